@@ -1,0 +1,48 @@
+cmake_minimum_required(VERSION 3.21)
+project(Knotwork VERSION 0.1.0 LANGUAGES C DESCRIPTION "Adaptive isogeometric Poisson solver")
+
+option(KNOTWORK_WERROR "Treat compiler warnings as errors" OFF)
+option(KNOTWORK_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+option(KNOTWORK_FUZZ "Build the libFuzzer targets (needs Clang)" OFF)
+option(BUILD_TESTING "Build the tests" ON)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_STANDARD_REQUIRED ON)
+set(CMAKE_C_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+include(GNUInstallDirs)
+
+find_package(MPI REQUIRED COMPONENTS C)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(PETSC REQUIRED IMPORTED_TARGET PETSc>=3.18)
+set(HDF5_PREFER_PARALLEL TRUE)
+find_package(HDF5 REQUIRED COMPONENTS C)
+find_package(GSL REQUIRED)
+find_package(EXPAT REQUIRED)
+
+add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wwrite-strings
+                    -Wformat=2 -Wundef -Wvla -Wno-psabi $<$<BOOL:${KNOTWORK_WERROR}>:-Werror>)
+add_compile_options(-fopenmp-simd -fno-math-errno -ffp-contract=fast)
+add_compile_definitions(_XOPEN_SOURCE=700 _DEFAULT_SOURCE)
+if(KNOTWORK_SANITIZE OR KNOTWORK_FUZZ)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+                      $<$<BOOL:${KNOTWORK_FUZZ}>:-fsanitize=fuzzer-no-link>)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+
+# The tests link these objects, to reach names that the shared library hides.
+file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/*.c estimators/*.c solvers/*.c)
+list(FILTER library_sources EXCLUDE REGEX "/src/cli/")
+add_library(knotwork_objects OBJECT ${library_sources})
+set_target_properties(knotwork_objects PROPERTIES POSITION_INDEPENDENT_CODE ON C_VISIBILITY_PRESET hidden)
+target_include_directories(knotwork_objects PUBLIC include src .)
+target_compile_definitions(knotwork_objects PRIVATE KW_VERSION="${PROJECT_VERSION}")
+target_link_libraries(knotwork_objects PUBLIC PkgConfig::PETSC MPI::MPI_C HDF5::HDF5 GSL::gsl EXPAT::EXPAT m)
+
+if(BUILD_TESTING)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

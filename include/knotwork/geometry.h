@@ -1,0 +1,25 @@
+/* The domain: one or more NURBS patches in 1, 2 or 3 dimensions. Every rank holds all of it. */
+#ifndef KNOTWORK_GEOMETRY_H
+#define KNOTWORK_GEOMETRY_H
+
+#include <knotwork/base.h>
+
+typedef struct KwGeometry_ *KwGeometry;
+
+/* The box x0,x1[,y0,y1[,z0,z1]], or the unit box if `bounds` is NULL. */
+KW_EXPORT PetscErrorCode KwGeometryCreateBox(MPI_Comm comm, PetscInt dim, const PetscReal bounds[],
+                                             KwGeometry *geometry);
+
+/* Read a GeoPDEs or G+Smo file; its content tells which. */
+KW_EXPORT PetscErrorCode KwGeometryCreateFromFile(MPI_Comm comm, const char path[], KwGeometry *geometry);
+
+/* Release this handle. Objects made from the geometry keep it alive. */
+KW_EXPORT PetscErrorCode KwGeometryDestroy(KwGeometry *geometry);
+
+/* Not collective. */
+KW_EXPORT PetscErrorCode KwGeometryGetDimension(KwGeometry geometry, PetscInt *dim);
+
+/* List the patches, the subdomains and the numbered sides, with where they lie. NULL is the standard output. */
+KW_EXPORT PetscErrorCode KwGeometryView(KwGeometry geometry, PetscViewer viewer);
+
+#endif

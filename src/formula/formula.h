@@ -1,0 +1,29 @@
+/* Formulas in x, y, z (and the normal), compiled for evaluation in batches, with exact derivatives. */
+#ifndef KW_FORMULA_FORMULA_H
+#define KW_FORMULA_FORMULA_H
+
+#include "base/base.h"
+
+typedef struct KwFormula_ *KwFormula;
+
+/* Rows of the arguments and of the results of an evaluation. */
+enum { KW_IN_POINT = 0, KW_IN_NORMAL = 3, KW_INPUTS = 6 };
+enum { KW_OUT_VALUE = 0, KW_OUT_GRADIENT = 1, KW_OUT_LAPLACIAN = 4, KW_OUTPUTS = 5 };
+
+/* Compile `text` for a domain of `dim` dimensions; nx, ny, nz are known only `on_boundary`.
+   A mistake is PETSC_ERR_USER_INPUT, with its column. */
+PetscErrorCode KwFormulaCreate(const char text[], PetscInt dim, bool on_boundary, KwFormula *formula);
+PetscErrorCode KwFormulaDestroy(KwFormula *formula);
+
+/* Evaluate at n points. Only the rows of `out` that are not NULL are computed; only the first dim coordinates, and the
+   normal if the formula names it, are read. The normal counts as constant in derivatives. NaN is a result here. */
+PetscErrorCode KwFormulaEvaluate(KwFormula formula, PetscInt n, const PetscReal *const in[KW_INPUTS],
+                                 PetscReal *const out[KW_OUTPUTS]);
+
+/* Whether the formula names no variable, and then its value. */
+bool KwFormulaIsConstant(KwFormula formula, PetscReal *value);
+
+/* Whether the value may be discontinuous: it holds a comparison, a conditional, floor, mod, atan2 or the like. */
+bool KwFormulaMayJump(KwFormula formula);
+
+#endif

@@ -1,0 +1,39 @@
+find_package(cmocka CONFIG REQUIRED)
+
+file(GLOB support_sources CONFIGURE_DEPENDS support/*.c)
+add_library(test_support STATIC ${support_sources} $<TARGET_OBJECTS:knotwork_objects>)
+target_link_libraries(test_support PUBLIC knotwork_objects ${CMOCKA_LIBRARIES})
+target_compile_definitions(test_support PUBLIC KW_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
+                           KW_BINARY_DIR="${PROJECT_BINARY_DIR}" KW_MPIEXEC="${MPIEXEC_EXECUTABLE}")
+
+# Quick start-up, and leave to run as root on few cores.
+set(test_environment OMPI_MCA_ess_singleton_isolated=1 OMPI_MCA_pml=ob1 OMPI_ALLOW_RUN_AS_ROOT=1
+    OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_mpi_yield_when_idle=1
+    OMPI_MCA_hwloc_base_binding_policy=none OPENBLAS_NUM_THREADS=1)
+# MPI leaks, so leaks are counted on PETSc's allocator instead: see support/testing.c.
+list(APPEND test_environment ASAN_OPTIONS=detect_leaks=0)
+
+# Each file is one test program. Those named parallel-* run on three ranks.
+file(GLOB test_sources CONFIGURE_DEPENDS *.c)
+foreach(source ${test_sources})
+  get_filename_component(name ${source} NAME_WE)
+  add_executable(${name} ${source})
+  target_link_libraries(${name} test_support)
+  if(name MATCHES "^parallel-")
+    add_test(NAME ${name} COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 3 $<TARGET_FILE:${name}>)
+    set_tests_properties(${name} PROPERTIES PROCESSORS 2)
+  else()
+    add_test(NAME ${name} COMMAND ${name})
+  endif()
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${test_environment}" TIMEOUT 900)
+endforeach()
+
+if(KNOTWORK_FUZZ)
+  file(GLOB fuzz_sources CONFIGURE_DEPENDS fuzz/*.c)
+  foreach(source ${fuzz_sources})
+    get_filename_component(name ${source} NAME_WE)
+    add_executable(fuzz-${name} ${source})
+    target_link_libraries(fuzz-${name} test_support)
+    target_link_options(fuzz-${name} PRIVATE -fsanitize=fuzzer)
+  endforeach()
+endif()
