@@ -1,0 +1,281 @@
+/* Each node gets a gradient and a Laplacian from those of its operands, by the chain rule
+     grad f(a) = f' grad a,   lap f(a) = f' lap a + f'' |grad a|^2,
+   which costs much less than differentiating twice in each direction. */
+#include "formula/derivative.h"
+
+typedef struct {
+  KwTerm gradient[KW_MAX_DIM], laplacian;
+} Derivatives;
+
+/* The partial derivatives of an operation f(a, b). Those left out are KW_ZERO. */
+typedef struct {
+  KwTerm a, aa, b, bb, ab;
+} Partials;
+
+/* Arithmetic in which KW_ZERO is a term that is absent, so that it cancels even an infinite factor. */
+
+static KwTerm Sum(KwGraph *g, KwTerm a, KwTerm b)
+{
+  if (a == KW_ZERO) return b;
+  return b == KW_ZERO ? a : KwGraphBinary(g, KW_OP_ADD, a, b);
+}
+
+static KwTerm Difference(KwGraph *g, KwTerm a, KwTerm b)
+{
+  return KwGraphBinary(g, KW_OP_SUBTRACT, a, b);
+}
+
+static KwTerm Product(KwGraph *g, KwTerm a, KwTerm b)
+{
+  return a == KW_ZERO || b == KW_ZERO ? KW_ZERO : KwGraphBinary(g, KW_OP_MULTIPLY, a, b);
+}
+
+static KwTerm Scaled(KwGraph *g, double factor, KwTerm a)
+{
+  return Product(g, KwGraphConstant(g, factor), a);
+}
+
+static KwTerm Square(KwGraph *g, KwTerm a)
+{
+  return Product(g, a, a);
+}
+
+static KwTerm Quotient(KwGraph *g, KwTerm a, KwTerm b)
+{
+  return KwGraphBinary(g, KW_OP_DIVIDE, a, b);
+}
+
+static KwTerm Inverse(KwGraph *g, KwTerm a)
+{
+  return Quotient(g, KW_ONE, a);
+}
+
+/* 1 - a^2, without cancellation near |a| = 1. */
+static KwTerm OneMinusSquare(KwGraph *g, KwTerm a)
+{
+  return Product(g, Difference(g, KW_ONE, a), Sum(g, KW_ONE, a));
+}
+
+/* f = a^p. Dividing f by a is quicker than two more powers, and p - 1 is not rounded; a = 0 takes the limit. */
+static Partials OfFixedPower(KwGraph *g, KwTerm f, KwTerm a, double p)
+{
+  const KwTerm first = Quotient(g, f, a), second = Quotient(g, first, a);
+
+  return (Partials){.a = Scaled(g, p, KwGraphSelect(g, a, first, KwGraphConstant(g, pow(0, p - 1)))),
+                    .aa = Scaled(g, p * (p - 1), KwGraphSelect(g, a, second, KwGraphConstant(g, pow(0, p - 2))))};
+}
+
+static Partials OfPower(KwGraph *g, KwTerm f, KwTerm a, KwTerm b)
+{
+  if (KwGraphIsConstant(g, b)) return OfFixedPower(g, f, a, g->nodes[b].value);
+  const KwTerm b1 = Difference(g, b, KW_ONE), b2 = Difference(g, b1, KW_ONE), log_a = KwGraphUnary(g, KW_OP_LOG, a);
+  const KwTerm lower = KwGraphBinary(g, KW_OP_POW, a, b1), fb = KwGraphBinary(g, KW_OP_CHAIN, log_a, f);
+
+  return (Partials){.a = KwGraphBinary(g, KW_OP_CHAIN, lower, b),
+                    .aa = KwGraphBinary(g, KW_OP_CHAIN, KwGraphBinary(g, KW_OP_POW, a, b2), Product(g, b, b1)),
+                    .b = fb,
+                    .bb = KwGraphBinary(g, KW_OP_CHAIN, log_a, fb),
+                    .ab = KwGraphBinary(g, KW_OP_CHAIN, Sum(g, KW_ONE, Product(g, b, log_a)), lower)};
+}
+
+static Partials OfQuotient(KwGraph *g, KwTerm f, KwTerm b)
+{
+  const KwTerm fa = Inverse(g, b), fb = Scaled(g, -1, Product(g, f, fa));
+
+  return (Partials){.a = fa, .b = fb, .bb = Scaled(g, -2, Product(g, fb, fa)), .ab = Scaled(g, -1, Square(g, fa))};
+}
+
+static Partials OfHypot(KwGraph *g, KwTerm f, KwTerm a, KwTerm b)
+{
+  const KwTerm inverse = Inverse(g, f), fa = Product(g, a, inverse), fb = Product(g, b, inverse);
+
+  return (Partials){.a = fa,
+                    .aa = Product(g, Square(g, fb), inverse),
+                    .b = fb,
+                    .bb = Product(g, Square(g, fa), inverse),
+                    .ab = Scaled(g, -1, Product(g, Product(g, fa, fb), inverse))};
+}
+
+static Partials OfAngle(KwGraph *g, KwTerm a, KwTerm b)
+{
+  const KwTerm inverse = Inverse(g, Sum(g, Square(g, a), Square(g, b)));
+  const KwTerm fa = Product(g, b, inverse), fb = Scaled(g, -1, Product(g, a, inverse));
+  const KwTerm faa = Scaled(g, 2, Product(g, fa, fb));
+
+  return (Partials){
+      .a = fa, .aa = faa, .b = fb, .bb = Scaled(g, -1, faa), .ab = Difference(g, Square(g, fb), Square(g, fa))};
+}
+
+/* J_n' = (J_{n-1} - J_{n+1}) / 2, which unlike Bessel's equation holds at 0 too. */
+static Partials OfBessel(KwGraph *g, KwTerm a, double order)
+{
+  KwTerm j[5];
+
+  for (int i = 0; i < 5; i++) j[i] = KwGraphBinary(g, KW_OP_BESSEL, a, KwGraphConstant(g, order + i - 2));
+  return (Partials){.a = Scaled(g, 0.5, Difference(g, j[1], j[3])),
+                    .aa = Scaled(g, 0.25, Sum(g, Sum(g, j[0], j[4]), Scaled(g, -2, j[2])))};
+}
+
+/* f' = slope and f'' = factor * rate * slope, as for most functions of one argument. */
+static Partials Growing(KwGraph *g, KwTerm slope, double factor, KwTerm rate)
+{
+  return (Partials){.a = slope, .aa = Product(g, Scaled(g, factor, rate), slope)};
+}
+
+static Partials OfLogarithm(KwGraph *g, double factor, KwTerm argument)
+{
+  const KwTerm inverse = Inverse(g, argument);
+
+  return Growing(g, Scaled(g, factor, inverse), -1, inverse);
+}
+
+/* f' = factor / sqrt(q), where q = +-1 + sign a^2. */
+static Partials OfArcSine(KwGraph *g, KwTerm a, double factor, KwTerm q, double sign)
+{
+  const KwTerm root = Inverse(g, KwGraphUnary(g, KW_OP_SQRT, q));
+
+  return Growing(g, Scaled(g, factor, root), -sign, Product(g, a, Square(g, root)));
+}
+
+/* f' = 1 / q, where q = 1 + sign a^2. */
+static Partials OfArcTangent(KwGraph *g, KwTerm a, KwTerm q, double sign)
+{
+  const KwTerm slope = Inverse(g, q);
+
+  return Growing(g, slope, -2 * sign, Product(g, a, slope));
+}
+
+static Partials OfErrorFunction(KwGraph *g, KwTerm a, double sign)
+{
+  return Growing(g, Scaled(g, sign * M_2_SQRTPI, KwGraphUnary(g, KW_OP_EXP, Scaled(g, -1, Square(g, a)))), -2, a);
+}
+
+static KwTerm UnitWithSignOf(KwGraph *g, KwTerm a)
+{
+  return KwGraphBinary(g, KW_OP_COPYSIGN, KW_ONE, a);
+}
+
+static Partials OfOperation(KwGraph *g, KwTerm f)
+{
+  const KwTerm a = g->nodes[f].operand[0], b = g->nodes[f].operand[1];
+
+  switch (g->nodes[f].operation) {
+  case KW_OP_ADD: return (Partials){.a = KW_ONE, .b = KW_ONE};
+  case KW_OP_SUBTRACT: return (Partials){.a = KW_ONE, .b = KwGraphConstant(g, -1)};
+  case KW_OP_MULTIPLY: return (Partials){.a = b, .b = a, .ab = KW_ONE};
+  case KW_OP_DIVIDE: return OfQuotient(g, f, b);
+  case KW_OP_NEGATE: return (Partials){.a = KwGraphConstant(g, -1)};
+  case KW_OP_SQUARE: return (Partials){.a = Scaled(g, 2, a), .aa = KwGraphConstant(g, 2)};
+  case KW_OP_POW: return OfPower(g, f, a, b);
+  case KW_OP_SQRT: return Growing(g, Scaled(g, 0.5, Inverse(g, f)), -0.5, Square(g, Inverse(g, f)));
+  case KW_OP_CBRT: return OfFixedPower(g, f, a, 1.0 / 3);
+  case KW_OP_HYPOT: return OfHypot(g, f, a, b);
+  case KW_OP_EXP: return Growing(g, f, 1, KW_ONE);
+  case KW_OP_EXP2: return Growing(g, Scaled(g, M_LN2, f), M_LN2, KW_ONE);
+  case KW_OP_EXPM1: return Growing(g, KwGraphUnary(g, KW_OP_EXP, a), 1, KW_ONE);
+  case KW_OP_LOG: return OfLogarithm(g, 1, a);
+  case KW_OP_LOG2: return OfLogarithm(g, M_LOG2E, a);
+  case KW_OP_LOG10: return OfLogarithm(g, M_LOG10E, a);
+  case KW_OP_LOG1P: return OfLogarithm(g, 1, Sum(g, KW_ONE, a));
+  case KW_OP_SIN: return (Partials){.a = KwGraphUnary(g, KW_OP_COS, a), .aa = Scaled(g, -1, f)};
+  case KW_OP_COS: return (Partials){.a = Scaled(g, -1, KwGraphUnary(g, KW_OP_SIN, a)), .aa = Scaled(g, -1, f)};
+  case KW_OP_TAN: return Growing(g, Sum(g, KW_ONE, Square(g, f)), 2, f);
+  case KW_OP_ASIN: return OfArcSine(g, a, 1, OneMinusSquare(g, a), -1);
+  case KW_OP_ACOS: return OfArcSine(g, a, -1, OneMinusSquare(g, a), -1);
+  case KW_OP_ATAN: return OfArcTangent(g, a, Sum(g, KW_ONE, Square(g, a)), 1);
+  case KW_OP_SINH: return (Partials){.a = KwGraphUnary(g, KW_OP_COSH, a), .aa = f};
+  case KW_OP_COSH: return (Partials){.a = KwGraphUnary(g, KW_OP_SINH, a), .aa = f};
+  case KW_OP_TANH: return Growing(g, OneMinusSquare(g, f), -2, f);
+  case KW_OP_ASINH: return OfArcSine(g, a, 1, Sum(g, KW_ONE, Square(g, a)), 1);
+  case KW_OP_ACOSH: return OfArcSine(g, a, 1, Scaled(g, -1, OneMinusSquare(g, a)), 1);
+  case KW_OP_ATANH: return OfArcTangent(g, a, OneMinusSquare(g, a), -1);
+  case KW_OP_ERF: return OfErrorFunction(g, a, 1);
+  case KW_OP_ERFC: return OfErrorFunction(g, a, -1);
+  case KW_OP_BESSEL: return OfBessel(g, a, g->nodes[b].value);
+  case KW_OP_ABS: return (Partials){.a = UnitWithSignOf(g, a)};
+  case KW_OP_COPYSIGN: return (Partials){.a = Product(g, UnitWithSignOf(g, a), UnitWithSignOf(g, b))};
+  case KW_OP_ATAN2: return OfAngle(g, a, b);
+  case KW_OP_MOD:
+  case KW_OP_FMOD:
+    return (Partials){.a = KW_ONE, .b = KwGraphUnary(g, KW_OP_ROUND, Quotient(g, Difference(g, f, a), b))};
+  default: return (Partials){0}; /* constant, or constant in pieces */
+  }
+}
+
+/* A piecewise operand may rest on a singular point of f, as in max(x,0)^1.5. There its derivative 0 must win. */
+static KwTerm Link(KwGraph *g, KwTerm outer, KwTerm inner, bool piecewise)
+{
+  if (piecewise && inner != KW_ZERO && !KwGraphIsConstant(g, outer)) return KwGraphBinary(g, KW_OP_CHAIN, outer, inner);
+  return Product(g, outer, inner);
+}
+
+static KwTerm Dot(KwGraph *g, Derivatives a, Derivatives b)
+{
+  KwTerm sum = KW_ZERO;
+
+  for (int d = 0; d < KW_MAX_DIM; d++) sum = Sum(g, sum, Product(g, a.gradient[d], b.gradient[d]));
+  return sum;
+}
+
+static Derivatives ChainRule(KwGraph *g, KwTerm term, Derivatives a, Derivatives b)
+{
+  const Partials f = OfOperation(g, term);
+  const bool piecewise = g->nodes[term].roughness != KW_SMOOTH;
+  Derivatives result;
+
+  for (int d = 0; d < KW_MAX_DIM; d++)
+    result.gradient[d] = Sum(g, Link(g, f.a, a.gradient[d], piecewise), Link(g, f.b, b.gradient[d], piecewise));
+  result.laplacian = Sum(g, Link(g, f.a, a.laplacian, piecewise), Link(g, f.b, b.laplacian, piecewise));
+  if (f.aa != KW_ZERO) result.laplacian = Sum(g, result.laplacian, Link(g, f.aa, Dot(g, a, a), piecewise));
+  if (f.bb != KW_ZERO) result.laplacian = Sum(g, result.laplacian, Link(g, f.bb, Dot(g, b, b), piecewise));
+  if (f.ab != KW_ZERO)
+    result.laplacian = Sum(g, result.laplacian, Link(g, f.ab, Scaled(g, 2, Dot(g, a, b)), piecewise));
+  return result;
+}
+
+static KwTerm Either(KwGraph *g, KwTerm condition, KwTerm a, KwTerm b)
+{
+  return a == b ? a : KwGraphSelect(g, condition, a, b);
+}
+
+static Derivatives Branch(KwGraph *g, KwTerm condition, Derivatives a, Derivatives b)
+{
+  Derivatives result = {.laplacian = Either(g, condition, a.laplacian, b.laplacian)};
+
+  for (int d = 0; d < KW_MAX_DIM; d++) result.gradient[d] = Either(g, condition, a.gradient[d], b.gradient[d]);
+  return result;
+}
+
+static Derivatives OfNode(KwGraph *g, KwTerm term, const Derivatives known[])
+{
+  const KwNode node = g->nodes[term];
+  const KwTerm a = node.operand[0], b = node.operand[1], c = node.operand[2];
+  Derivatives result = {0};
+
+  switch (node.operation) {
+  case KW_OP_CONSTANT: return result;
+  case KW_OP_INPUT:
+    if (node.value < KW_IN_NORMAL) result.gradient[(int)node.value - KW_IN_POINT] = KW_ONE;
+    return result;
+  case KW_OP_SELECT: return Branch(g, a, known[b], known[c]);
+  case KW_OP_MIN: return Branch(g, KwGraphBinary(g, KW_OP_LESS, a, b), known[a], known[b]);
+  case KW_OP_MAX: return Branch(g, KwGraphBinary(g, KW_OP_LESS, b, a), known[a], known[b]);
+  default:
+    /* sqrt(u)^2 is smooth at u = 0, where its factors are not. */
+    if (node.operation == KW_OP_SQUARE && g->nodes[a].operation == KW_OP_SQRT) return known[g->nodes[a].operand[0]];
+    return ChainRule(g, term, known[a], known[b]);
+  }
+}
+
+PetscErrorCode KwDifferentiate(KwGraph *graph, KwTerm terms[KW_OUTPUTS])
+{
+  const KwTerm root = terms[KW_OUT_VALUE];
+  Derivatives *known;
+
+  PetscCall(PetscCalloc1(root + 1, &known));
+  for (KwTerm term = 0; term <= root; term++) known[term] = OfNode(graph, term, known);
+  for (int d = 0; d < KW_MAX_DIM; d++) terms[KW_OUT_GRADIENT + d] = known[root].gradient[d];
+  terms[KW_OUT_LAPLACIAN] = known[root].laplacian;
+  PetscCall(PetscFree(known));
+  return graph->status;
+}

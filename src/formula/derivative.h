@@ -1,0 +1,12 @@
+/* Symbolic gradients and Laplacians. */
+#ifndef KW_FORMULA_DERIVATIVE_H
+#define KW_FORMULA_DERIVATIVE_H
+
+#include "formula/formula.h"
+#include "formula/graph.h"
+
+/* Given terms[KW_OUT_VALUE], add its derivatives to the graph and fill in the other terms.
+   The graph grows by a bounded number of nodes for each node that it had. */
+PetscErrorCode KwDifferentiate(KwGraph *graph, KwTerm terms[KW_OUTPUTS]);
+
+#endif

@@ -1,0 +1,71 @@
+#include "formula/formula.h"
+
+#include "formula/derivative.h"
+#include "formula/parser.h"
+#include "formula/program.h"
+
+struct KwFormula_ {
+  KwGraph graph;
+  KwTerm terms[KW_OUTPUTS];
+  bool differentiated;
+  KwProgram programs[1 << KW_OUTPUTS]; /* one for each set of outputs, compiled when first asked for */
+};
+
+PetscErrorCode KwFormulaCreate(const char text[], PetscInt dim, bool on_boundary, KwFormula *formula)
+{
+  *formula = NULL;
+  PetscCheck(dim >= 1 && dim <= KW_MAX_DIM, PETSC_COMM_SELF, PETSC_ERR_ARG_OUTOFRANGE,
+             "A formula cannot have %" PetscInt_FMT " dimensions", dim);
+  PetscCall(PetscNew(formula));
+  KwGraph *graph = &(*formula)->graph;
+  PetscErrorCode status = KwGraphCreate(graph);
+  if (!status) status = KwParse(text, (int)dim, on_boundary, graph, &(*formula)->terms[KW_OUT_VALUE]);
+  if (status) PetscCall(KwFormulaDestroy(formula));
+  return status;
+}
+
+PetscErrorCode KwFormulaDestroy(KwFormula *formula)
+{
+  if (!*formula) return 0;
+  for (int wanted = 0; wanted < 1 << KW_OUTPUTS; wanted++) PetscCall(KwProgramDestroy(&(*formula)->programs[wanted]));
+  PetscCall(KwGraphDestroy(&(*formula)->graph));
+  PetscCall(PetscFree(*formula));
+  return 0;
+}
+
+static PetscErrorCode Prepare(KwFormula formula, unsigned wanted)
+{
+  if (wanted != 1U << KW_OUT_VALUE && !formula->differentiated) {
+    PetscCall(KwDifferentiate(&formula->graph, formula->terms));
+    formula->differentiated = true;
+  }
+  PetscCall(KwProgramCreate(&formula->graph, formula->terms, wanted, &formula->programs[wanted]));
+  return 0;
+}
+
+PetscErrorCode KwFormulaEvaluate(KwFormula formula, PetscInt n, const PetscReal *const in[KW_INPUTS],
+                                 PetscReal *const out[KW_OUTPUTS])
+{
+  unsigned wanted = 0;
+
+  for (int k = 0; k < KW_OUTPUTS; k++)
+    if (out[k]) wanted |= 1U << k;
+  if (n <= 0 || !wanted) return 0;
+  if (!formula->programs[wanted]) PetscCall(Prepare(formula, wanted));
+  PetscCall(KwProgramRun(formula->programs[wanted], n, in, out));
+  return 0;
+}
+
+bool KwFormulaIsConstant(KwFormula formula, PetscReal *value)
+{
+  const KwTerm root = formula->terms[KW_OUT_VALUE];
+
+  if (!KwGraphIsConstant(&formula->graph, root)) return false;
+  if (value) *value = formula->graph.nodes[root].value;
+  return true;
+}
+
+bool KwFormulaMayJump(KwFormula formula)
+{
+  return formula->graph.nodes[formula->terms[KW_OUT_VALUE]].roughness == KW_JUMPING;
+}

@@ -1,0 +1,249 @@
+/* formula    = {name "=" expression ";"} expression [";"]
+   expression = operand {infix operand} ["?" expression ":" expression]
+   operand    = ("+" | "-" | "!") operand | primary ["^" operand]
+   primary    = number | name | name "(" expression {"," expression} ")" | "(" expression ")" */
+#include "formula/parser.h"
+
+#include "formula/names.h"
+#include "formula/scanner.h"
+
+typedef struct {
+  KwScanner scanner;
+  KwGraph *graph;
+  KwScope *scope;
+  int depth;
+} Parser;
+
+typedef enum { DISJUNCTION, CONJUNCTION, COMPARISON, SUM, PRODUCT } Precedence;
+
+typedef struct {
+  const char *symbol;
+  Precedence precedence;
+  KwOperation operation;
+  bool mirrored;
+} Infix;
+
+static const Infix infixes[] = {{"||", DISJUNCTION, KW_OP_OR, false},
+                                {"&&", CONJUNCTION, KW_OP_AND, false},
+                                {"<", COMPARISON, KW_OP_LESS, false},
+                                {">", COMPARISON, KW_OP_LESS, true},
+                                {"<=", COMPARISON, KW_OP_LESS_EQUAL, false},
+                                {">=", COMPARISON, KW_OP_LESS_EQUAL, true},
+                                {"==", COMPARISON, KW_OP_EQUAL, false},
+                                {"!=", COMPARISON, KW_OP_UNEQUAL, false},
+                                {"+", SUM, KW_OP_ADD, false},
+                                {"-", SUM, KW_OP_SUBTRACT, false},
+                                {"*", PRODUCT, KW_OP_MULTIPLY, false},
+                                {"/", PRODUCT, KW_OP_DIVIDE, false}};
+
+#define REFUSE_AT(parser, place, ...) KwScannerRefuse(&(parser)->scanner, place, __VA_ARGS__)
+#define REFUSE(parser, ...) REFUSE_AT(parser, (parser)->scanner.token.start, __VA_ARGS__)
+
+static PetscErrorCode ParseExpression(Parser *parser, KwTerm *term);
+static PetscErrorCode ParseOperand(Parser *parser, KwTerm *term);
+
+static bool Sees(const Parser *parser, const char symbol[])
+{
+  return strcmp(parser->scanner.token.text, symbol) == 0;
+}
+
+static bool AtEnd(const Parser *parser)
+{
+  return parser->scanner.token.kind == KW_TOKEN_END;
+}
+
+static PetscErrorCode Advance(Parser *parser)
+{
+  return KwScannerAdvance(&parser->scanner);
+}
+
+/* Pass the current symbol, and parse what it opens. All recursion goes through here, which bounds the stack. */
+static PetscErrorCode Descend(Parser *parser, PetscErrorCode (*parse)(Parser *, KwTerm *), KwTerm *term)
+{
+  if (parser->depth == KW_MAX_FORMULA_DEPTH) return REFUSE(parser, "nested more than %d deep", KW_MAX_FORMULA_DEPTH);
+  parser->depth++;
+  PetscCall(Advance(parser));
+  PetscCall(parse(parser, term));
+  parser->depth--;
+  return 0;
+}
+
+/* An expression has ended at a token that cannot follow it: say what the likely mistake is. */
+static PetscErrorCode RefuseSequel(const Parser *parser, const char expected[])
+{
+  const KwToken *token = &parser->scanner.token;
+
+  if (AtEnd(parser)) return REFUSE(parser, "the formula ends where %s is expected", expected);
+  if (KwScannerSeesDefinition(&parser->scanner))
+    return REFUSE(parser, "missing ';' before the definition of '%s'", token->text);
+  if (token->kind != KW_TOKEN_SYMBOL || Sees(parser, "("))
+    return REFUSE(parser, "missing operator before '%s'; a product needs *, as in 2*x", token->text);
+  if (Sees(parser, "=")) return REFUSE(parser, "'=' defines a name; to compare, write ==");
+  if (token->splits_number) return REFUSE(parser, "decimal comma; write a point, as in 0.5");
+  return REFUSE(parser, "unexpected '%s' where %s is expected", token->text, expected);
+}
+
+static PetscErrorCode Close(Parser *parser, const char *opening)
+{
+  if (AtEnd(parser) || Sees(parser, ";")) return REFUSE_AT(parser, opening, "this '(' is never closed");
+  return Sees(parser, ")") ? Advance(parser) : RefuseSequel(parser, "')'");
+}
+
+static PetscErrorCode CheckArguments(const Parser *parser, const KwFunction *function, const char *name, int count,
+                                     const char *doubtful_comma)
+{
+  const int least = function->least_arguments, most = function->most_arguments;
+
+  if (count > least && doubtful_comma)
+    return REFUSE_AT(parser, doubtful_comma, "decimal comma? Write a point, as in 0.5%s",
+                     count <= most ? ", or a space after a comma between arguments" : "");
+  if (count >= least && count <= most) return 0;
+  const char *bound = least == most ? "" : count < least ? "at least " : "at most ";
+  const int limit = count < least ? least : most;
+  return REFUSE_AT(parser, name, "%s takes %s%d argument%s, not %d", function->name, bound, limit,
+                   limit == 1 ? "" : "s", count);
+}
+
+static PetscErrorCode ParseCall(Parser *parser, const KwFunction *function, KwTerm *term)
+{
+  const char *name = parser->scanner.token.start, *doubtful_comma = NULL;
+  KwTerm arguments[KW_MAX_ARGUMENTS];
+  int count = 0;
+
+  PetscCall(Advance(parser));
+  if (!Sees(parser, "("))
+    return REFUSE_AT(parser, name, "%s is a function; its arguments go in parentheses right after it", function->name);
+  const char *opening = parser->scanner.token.start;
+  do {
+    if (parser->scanner.token.splits_number) doubtful_comma = parser->scanner.token.start;
+    PetscCall(Descend(parser, ParseExpression, &arguments[PetscMin(count, KW_MAX_ARGUMENTS - 1)]));
+    count++;
+  } while (Sees(parser, ","));
+  PetscCall(Close(parser, opening));
+  PetscCall(CheckArguments(parser, function, name, count, doubtful_comma));
+  *term = KwFunctionCall(function, parser->graph, count, arguments);
+  return 0;
+}
+
+static PetscErrorCode ParsePrimary(Parser *parser, KwTerm *term)
+{
+  const KwToken *token = &parser->scanner.token;
+
+  if (token->kind == KW_TOKEN_NUMBER) {
+    *term = KwGraphConstant(parser->graph, token->number);
+    return Advance(parser);
+  }
+  if (token->kind == KW_TOKEN_NAME) {
+    const KwFunction *function = KwFunctionFind(token->text);
+
+    if (function) return ParseCall(parser, function, term);
+    PetscCall(KwScopeFind(parser->scope, &parser->scanner, term));
+    return Advance(parser);
+  }
+  if (AtEnd(parser)) return REFUSE(parser, "the formula ends where a value is expected");
+  if (!Sees(parser, "(")) return REFUSE(parser, "unexpected '%s' where a value is expected", token->text);
+  const char *opening = token->start;
+  PetscCall(Descend(parser, ParseExpression, term));
+  return Close(parser, opening);
+}
+
+static PetscErrorCode ParseOperand(Parser *parser, KwTerm *term)
+{
+  const bool minus = Sees(parser, "-"), negation = Sees(parser, "!");
+
+  if (minus || negation || Sees(parser, "+")) {
+    PetscCall(Descend(parser, ParseOperand, term));
+    if (minus) *term = KwGraphUnary(parser->graph, KW_OP_NEGATE, *term);
+    if (negation) *term = KwGraphBinary(parser->graph, KW_OP_EQUAL, *term, KW_ZERO);
+    return 0;
+  }
+  PetscCall(ParsePrimary(parser, term));
+  if (!Sees(parser, "^")) return 0;
+  KwTerm exponent = KW_ZERO;
+  PetscCall(Descend(parser, ParseOperand, &exponent));
+  *term = KwGraphBinary(parser->graph, KW_OP_POW, *term, exponent);
+  return 0;
+}
+
+static const Infix *SeenInfix(const Parser *parser)
+{
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(infixes); i++)
+    if (Sees(parser, infixes[i].symbol)) return &infixes[i];
+  return NULL;
+}
+
+/* Operands joined by operators of at least the given precedence. */
+static PetscErrorCode ParseChain(Parser *parser, int precedence, KwTerm *term)
+{
+  bool compared = false;
+
+  PetscCall(ParseOperand(parser, term));
+  for (const Infix *infix; (infix = SeenInfix(parser)) && (int)infix->precedence >= precedence;) {
+    KwTerm right = KW_ZERO;
+
+    if (compared && infix->precedence == COMPARISON)
+      return REFUSE(parser, "comparisons do not chain; write a < b && b < c");
+    compared = infix->precedence == COMPARISON;
+    PetscCall(Advance(parser));
+    PetscCall(ParseChain(parser, (int)infix->precedence + 1, &right));
+    *term = infix->mirrored ? KwGraphBinary(parser->graph, infix->operation, right, *term)
+                            : KwGraphBinary(parser->graph, infix->operation, *term, right);
+  }
+  return 0;
+}
+
+static PetscErrorCode ParseExpression(Parser *parser, KwTerm *term)
+{
+  KwTerm if_true = KW_ZERO, if_false = KW_ZERO;
+
+  PetscCall(ParseChain(parser, DISJUNCTION, term));
+  if (!Sees(parser, "?")) return 0;
+  PetscCall(Descend(parser, ParseExpression, &if_true));
+  if (!Sees(parser, ":")) return RefuseSequel(parser, "the ':' of c ? a : b");
+  PetscCall(Descend(parser, ParseExpression, &if_false));
+  *term = KwGraphSelect(parser->graph, *term, if_true, if_false);
+  return 0;
+}
+
+static PetscErrorCode ParseDefinition(Parser *parser)
+{
+  const KwToken name = parser->scanner.token;
+  KwTerm term = KW_ZERO;
+
+  PetscCall(KwScopeCheckNew(parser->scope, &parser->scanner));
+  PetscCall(Advance(parser));
+  PetscCall(Advance(parser));
+  PetscCall(ParseExpression(parser, &term));
+  if (Sees(parser, ";")) PetscCall(Advance(parser));
+  else if (!AtEnd(parser)) return RefuseSequel(parser, "';'");
+  if (AtEnd(parser))
+    return REFUSE(parser, "no value follows the definition; leave out '%s =', or end with '; %s'", name.text,
+                  name.text);
+  KwScopeDefine(parser->scope, name.text, term);
+  return 0;
+}
+
+static PetscErrorCode ParseFormula(Parser *parser, const char text[], KwTerm *root)
+{
+  PetscCall(KwScannerStart(&parser->scanner, text));
+  if (AtEnd(parser)) return REFUSE(parser, "the formula is empty");
+  while (KwScannerSeesDefinition(&parser->scanner)) PetscCall(ParseDefinition(parser));
+  PetscCall(ParseExpression(parser, root));
+  if (Sees(parser, ")")) return REFUSE(parser, "this ')' closes nothing");
+  if (Sees(parser, ";")) {
+    PetscCall(Advance(parser));
+    if (!AtEnd(parser)) return REFUSE(parser, "text after the formula's value; only definitions may come before a ';'");
+  }
+  return AtEnd(parser) ? parser->graph->status : RefuseSequel(parser, "an operator");
+}
+
+PetscErrorCode KwParse(const char text[], int dim, bool on_boundary, KwGraph *graph, KwTerm *root)
+{
+  Parser parser = {.graph = graph};
+
+  KwRequire(strlen(text) <= KW_MAX_FORMULA_LENGTH, "the formula is longer than %d characters", KW_MAX_FORMULA_LENGTH);
+  PetscCall(KwScopeCreate(graph, dim, on_boundary, &parser.scope));
+  const PetscErrorCode status = ParseFormula(&parser, text, root);
+  PetscCall(PetscFree(parser.scope));
+  return status;
+}
