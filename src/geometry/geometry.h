@@ -17,6 +17,10 @@ typedef struct {
   bool reversed[KW_MAX_DIM];      /* whether our tangential direction d runs against it */
 } KwSide;
 
+typedef struct {
+  PetscReal lower[KW_MAX_DIM], upper[KW_MAX_DIM];
+} KwBounds;
+
 /* Parameters run over [0, 1]. Directions beyond the dimension have degree 0 and one span.
    Breaks and continuities agree along every interface. */
 typedef struct {
@@ -30,6 +34,8 @@ typedef struct {
   bool affine;        /* each span is mapped affinely */
   PetscInt subdomain; /* users' number, from 1 */
   KwSide sides[2 * KW_MAX_DIM];
+  int handedness;   /* the sign of the Jacobian's determinant */
+  KwBounds *bounds; /* a box around the patch, then boxes around ever fewer of its spans: see locate.c */
 } KwPatch;
 
 struct KwGeometry_ {
@@ -39,6 +45,7 @@ struct KwGeometry_ {
   KwPatch *patches;
   PetscInt side_count, subdomain_count;           /* the highest numbers in use */
   PetscReal lower[KW_MAX_DIM], upper[KW_MAX_DIM]; /* a box around the domain */
+  PetscReal tolerance;                            /* a point this near to the domain counts as in it */
   char *text; /* the decoded file, or a box in GeoPDEs' format: enough to make this geometry again */
 };
 

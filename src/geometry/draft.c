@@ -1,0 +1,149 @@
+/* What can be checked in a file without evaluating its patches. */
+#include "geometry/draft.h"
+
+/* Magnitudes within this and its inverse keep products of coordinates and weights far from overflow. */
+static const PetscReal largest_value = 1e30;
+/* Knots, and coordinates that ought to be 0, may be off by this part of their range. */
+static const PetscReal rounding = 1e-12;
+
+PetscErrorCode KwDraftClear(KwDraft *draft)
+{
+  for (int p = 0; draft->patches && p < draft->patch_count; p++) {
+    KwNurbs *nurbs = &draft->patches[p];
+    for (int d = 0; d < KW_MAX_DIM; d++) PetscCall(PetscFree(nurbs->knots[d]));
+    PetscCall(PetscFree(nurbs->points));
+    PetscCall(PetscFree(nurbs->weights));
+  }
+  PetscCall(PetscFree(draft->patches));
+  return 0;
+}
+
+int64_t KwNurbsSize(const KwNurbs *nurbs, int dim)
+{
+  int64_t size = 1;
+  for (int d = 0; d < dim; d++) size = PetscMin(size * nurbs->count[d], (int64_t)INT32_MAX);
+  return size;
+}
+
+static PetscErrorCode ClaimSide(KwDraft *draft, int line, int patch, int side, KwSide role)
+{
+  KwNurbs *nurbs = &draft->patches[patch];
+  const KwSideKind earlier = nurbs->sides[side].kind;
+  const char *both = earlier != role.kind           ? "an interface and a boundary"
+                     : earlier == KW_SIDE_INTERFACE ? "two interfaces"
+                                                    : "two boundaries";
+
+  KwRequire(!nurbs->side_line[side], "line %d: side %d of patch %d is in %s; see also line %d", line, side + 1,
+            patch + 1, both, nurbs->side_line[side]);
+  nurbs->sides[side] = role;
+  nurbs->side_line[side] = line;
+  return 0;
+}
+
+PetscErrorCode KwDraftAddInterface(KwDraft *draft, int line, int patch, int side, KwSide other)
+{
+  KwSide back = {.kind = KW_SIDE_INTERFACE, .patch = patch, .side = side};
+
+  KwRequire(other.patch != patch || other.side != side, "line %d: the interface joins side %d of patch %d to itself",
+            line, side + 1, patch + 1);
+  other.kind = KW_SIDE_INTERFACE;
+  other.reversed[side / 2] = false;
+  for (int d = draft->dim; d < KW_MAX_DIM; d++) other.direction[d] = d;
+  for (int d = 0; d < KW_MAX_DIM; d++) {
+    back.direction[other.direction[d]] = d;
+    back.reversed[other.direction[d]] = other.reversed[d];
+  }
+  PetscCall(ClaimSide(draft, line, patch, side, other));
+  PetscCall(ClaimSide(draft, line, (int)other.patch, (int)other.side, back));
+  return 0;
+}
+
+PetscErrorCode KwDraftAddBoundary(KwDraft *draft, int line, int patch, int side, int number)
+{
+  return ClaimSide(draft, line, patch, side, (KwSide){.kind = KW_SIDE_BOUNDARY, .number = number});
+}
+
+static PetscErrorCode CheckMultiplicities(const PetscReal knots[], int degree, int count, PetscReal tolerance)
+{
+  const int last = count + degree;
+
+  KwRequire(knots[degree] - knots[0] <= tolerance && knots[last] - knots[count] <= tolerance,
+            "the knots are unclamped: with degree %d, the first and the last must each stand %d times", degree,
+            degree + 1);
+  KwRequire(knots[degree + 1] - knots[0] > tolerance && knots[last] - knots[count - 1] > tolerance,
+            "an end knot has a multiplicity above %d, the degree plus 1", degree + 1);
+  for (int i = degree + 1; i + degree < count; i++)
+    KwRequire(knots[i + degree] - knots[i] > tolerance,
+              "the inner knot %g has a multiplicity above the degree, %d, which tears the patch", knots[i], degree);
+  return 0;
+}
+
+static PetscErrorCode NormaliseKnots(PetscReal knots[], int degree, int count)
+{
+  const int last = count + degree;
+  const PetscReal start = knots[0], length = knots[last] - start;
+
+  for (int i = 0; i <= last; i++) {
+    KwRequire(fabs(knots[i]) <= largest_value, "the knot %g is too large", knots[i]);
+    KwRequire(!i || knots[i] >= knots[i - 1] - rounding * fabs(length), "the knots are falling: %.15g follows %.15g",
+              knots[i], knots[i - 1]);
+  }
+  KwRequire(length >= 1 / largest_value, "all knots are equal");
+  PetscCall(CheckMultiplicities(knots, degree, count, 4 * (degree + 1) * rounding * length));
+  for (int i = 0; i <= last; i++) {
+    knots[i] = i <= degree ? 0 : i >= count ? 1 : (knots[i] - start) / length;
+    if (i && knots[i] - knots[i - 1] <= rounding) knots[i] = knots[i - 1];
+  }
+  return CheckMultiplicities(knots, degree, count, 0);
+}
+
+/* Equal weights cancel, and are made 1. */
+static PetscErrorCode NormaliseWeights(KwNurbs *nurbs, int size)
+{
+  const PetscReal first = nurbs->weights[0];
+  bool equal = true;
+
+  for (int i = 0; i < size; i++) {
+    const PetscReal weight = nurbs->weights[i];
+    KwRequire(weight > 0, "weight %d is %g, but weights must be positive", i + 1, weight);
+    KwRequire(weight <= largest_value && weight >= 1 / largest_value, "weight %d is %g, outside %g to %g", i + 1,
+              weight, 1 / largest_value, largest_value);
+    equal = equal && weight == first;
+  }
+  if (!equal) return 0;
+  for (int i = 0; i < size * nurbs->coordinates; i++) nurbs->points[i] /= first;
+  for (int i = 0; i < size; i++) nurbs->weights[i] = 1;
+  return 0;
+}
+
+static PetscErrorCode CheckCoordinates(const KwNurbs *nurbs, int dim, int size)
+{
+  PetscReal reach = 0;
+
+  for (int c = 0; c < nurbs->coordinates; c++)
+    for (int i = 0; i < size; i++) {
+      const PetscReal x = nurbs->points[c * size + i] / nurbs->weights[i];
+      KwRequire(fabs(x) <= largest_value, "control point %d has %c = %g, beyond %g", i + 1, "xyz"[c], x, largest_value);
+      if (c < dim) reach = fmax(reach, fabs(x));
+      else
+        KwRequire(fabs(x) <= rounding * reach,
+                  "a %s in space is not supported: control point %d has %c = %g, where 0 is needed",
+                  dim == 1 ? "curve" : "surface", i + 1, "xyz"[c], x);
+    }
+  return 0;
+}
+
+PetscErrorCode KwDraftNormalise(KwDraft *draft)
+{
+  for (int p = 0; p < draft->patch_count; p++) {
+    KwNurbs *nurbs = &draft->patches[p];
+    const int size = (int)KwNurbsSize(nurbs, draft->dim);
+
+    for (int d = 0; d < draft->dim; d++)
+      PetscCall(KwBlame(NormaliseKnots(nurbs->knots[d], nurbs->degree[d], nurbs->count[d]), "patch %d: line %d", p + 1,
+                        nurbs->knot_line[d]));
+    PetscCall(KwBlame(NormaliseWeights(nurbs, size), "patch %d: line %d", p + 1, nurbs->weight_line));
+    PetscCall(KwBlame(CheckCoordinates(nurbs, draft->dim, size), "patch %d: line %d", p + 1, nurbs->point_line));
+  }
+  return 0;
+}

@@ -1,0 +1,205 @@
+/* Finding the interfaces between patches, and checking that their sides coincide. */
+#include "geometry/draft.h"
+#include "geometry/patch.h"
+#include "geometry/side.h"
+
+/* Where two sides are furthest apart at matching parameters. */
+typedef struct {
+  PetscReal width;
+  PetscReal x[2][KW_MAX_DIM];
+} Gap;
+
+/* Parameter n of `per_span` for each span, and one more for the end. */
+static PetscReal SampleParameter(const KwPatch *patch, int d, PetscInt per_span, PetscInt n)
+{
+  const PetscInt span = PetscMin(n / per_span, patch->spans[d] - 1);
+  return KwBetween(patch->breaks[d][span], patch->breaks[d][span + 1], (PetscReal)(n - span * per_span) / per_span);
+}
+
+/* Rational functions of degrees p and q that agree at p + q + 1 points are equal, so so many a span decide.
+   Stops at the first gap wider than `enough`. */
+static Gap MeasureGap(KwGeometry geometry, int p, int side, const KwSide *interface, PetscReal enough)
+{
+  const KwPatch *patch = &geometry->patches[p], *other = &geometry->patches[interface->patch];
+  PetscInt per_span[KW_MAX_DIM], count[KW_MAX_DIM];
+  Gap widest = {0};
+
+  for (int d = 0; d < KW_MAX_DIM; d++) {
+    per_span[d] = PetscMax(patch->degree[d] + other->degree[interface->direction[d]], 1);
+    count[d] = d < geometry->dim && d != side / 2 ? patch->spans[d] * per_span[d] + 1 : 1;
+  }
+  for (int64_t n = 0; n < (int64_t)count[0] * count[1] * count[2] && widest.width <= enough; n++) {
+    const int64_t index[] = {n % count[0], n / count[0] % count[1], n / count[0] / count[1]};
+    PetscReal u[KW_MAX_DIM], across[KW_MAX_DIM];
+    Gap gap;
+
+    for (int d = 0; d < KW_MAX_DIM; d++) u[d] = SampleParameter(patch, d, per_span[d], (PetscInt)index[d]);
+    u[side / 2] = side % 2;
+    KwSideCross(interface, side, u, across);
+    KwPatchEvaluate(patch, geometry->dim, u, gap.x[0], NULL);
+    KwPatchEvaluate(other, geometry->dim, across, gap.x[1], NULL);
+    gap.width = KwDistance(gap.x[0], gap.x[1]);
+    if (gap.width > widest.width) widest = gap;
+  }
+  return widest;
+}
+
+static PetscReal InterfaceTolerance(KwGeometry geometry, int p, int side, const KwSide *interface)
+{
+  return fmin(KwSideTolerance(&geometry->patches[p], geometry->dim, side),
+              KwSideTolerance(&geometry->patches[interface->patch], geometry->dim, (int)interface->side));
+}
+
+/* Whether two sides coincide in some orientation, which `interface` then takes. */
+static bool Orient(KwGeometry geometry, int p, int side, KwSide *interface)
+{
+  const PetscReal tolerance = InterfaceTolerance(geometry, p, side, interface);
+
+  for (int orientation = 0; orientation < KwOrientationCount(geometry->dim); orientation++) {
+    *interface = KwSideOriented(geometry->dim, side, (int)interface->patch, (int)interface->side, orientation);
+    if (MeasureGap(geometry, p, side, interface, tolerance).width <= tolerance) return true;
+  }
+  return false;
+}
+
+/* Whether the patches lie on opposite sides of their interface: continued across it, the parameters of the one must
+   have the handedness of the other. */
+static bool FaceEachOther(KwGeometry geometry, int p, int side, const KwSide *interface)
+{
+  int sign = side % 2 == interface->side % 2 ? -1 : 1;
+
+  for (int d = 0; d < KW_MAX_DIM; d++) {
+    if (interface->reversed[d]) sign = -sign;
+    for (int e = 0; e < d; e++)
+      if (interface->direction[e] > interface->direction[d]) sign = -sign;
+  }
+  return sign * geometry->patches[p].handedness == geometry->patches[interface->patch].handedness;
+}
+
+/* Say why the sides of an interface differ. */
+static PetscErrorCode RefuseGap(KwGeometry geometry, int p, int side, KwSide interface, const Gap *gap)
+{
+  const KwPatch *patch = &geometry->patches[p], *other = &geometry->patches[interface.patch];
+  const PetscReal tolerance = InterfaceTolerance(geometry, p, side, &interface);
+  const KwPointText here = KwFormatPoint(geometry->dim, gap->x[0], KwPatchDiameter(patch));
+  const KwPointText there = KwFormatPoint(geometry->dim, gap->x[1], KwPatchDiameter(patch));
+  PetscReal u[KW_MAX_DIM], to_other, from_other;
+
+  KwRequire(!Orient(geometry, p, side, &interface),
+            "the orientation is wrong: as declared, it leaves a gap between %s and %s, but in another the sides agree",
+            here.text, there.text);
+  PetscCall(KwPatchProject(other, geometry->dim, (int)interface.side, gap->x[0], tolerance, u, &to_other));
+  PetscCall(KwPatchProject(patch, geometry->dim, side, gap->x[1], tolerance, u, &from_other));
+  KwRequire(fmax(to_other, from_other) > tolerance,
+            "the parametrisations disagree: the sides touch, but one is at %s where the other is at %s", here.text,
+            there.text);
+  SETERRQ(PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "there is a gap of %.3g between %s and %s; %.2g is allowed",
+          gap->width, here.text, there.text, tolerance);
+}
+
+static PetscErrorCode CheckInterface(KwGeometry geometry, int p, int side, const KwSide *interface)
+{
+  const Gap gap = MeasureGap(geometry, p, side, interface, INFINITY);
+
+  if (gap.width > InterfaceTolerance(geometry, p, side, interface))
+    return RefuseGap(geometry, p, side, *interface, &gap);
+  KwRequire(FaceEachOther(geometry, p, side, interface), "the patches overlap: both lie on the same side of it");
+  geometry->tolerance = fmax(geometry->tolerance, gap.width);
+  return 0;
+}
+
+PetscErrorCode KwGeometryCheckInterfaces(KwGeometry geometry, const KwDraft *draft)
+{
+  for (int p = 0; p < draft->patch_count; p++)
+    for (int s = 0; s < 2 * draft->dim; s++) {
+      const KwSide *side = &draft->patches[p].sides[s];
+      if (side->kind != KW_SIDE_INTERFACE || side->patch < p || (side->patch == p && side->side < s)) continue;
+      PetscCall(KwBlame(CheckInterface(geometry, p, s, side),
+                        "line %d: interface of patch %d, side %d and patch %d, side %d", draft->patches[p].side_line[s],
+                        p + 1, s + 1, (int)side->patch + 1, (int)side->side + 1));
+    }
+  return 0;
+}
+
+void KwDraftFindCollapsedSides(KwDraft *draft, KwGeometry geometry)
+{
+  for (int p = 0; p < draft->patch_count; p++)
+    for (int s = 0; s < 2 * draft->dim; s++) {
+      KwSide *side = &draft->patches[p].sides[s];
+      if (side->kind == KW_SIDE_COLLAPSED || !KwSideIsCollapsed(&geometry->patches[p], draft->dim, s)) continue;
+      if (side->kind == KW_SIDE_INTERFACE) {
+        /* Nothing flows through an interface without measure. If only one side has none, the gap is refused later. */
+        if (!KwSideIsCollapsed(&geometry->patches[side->patch], draft->dim, (int)side->side)) continue;
+        draft->patches[side->patch].sides[side->side] = (KwSide){.kind = KW_SIDE_COLLAPSED};
+      }
+      *side = (KwSide){.kind = KW_SIDE_COLLAPSED, .number = side->number};
+    }
+}
+
+/* An outer side in search of its partner. */
+typedef struct {
+  int patch, side;
+  PetscReal middle[KW_MAX_DIM], tolerance;
+  PetscReal key; /* the middle's place along a skew line, on which few sides of a regular layout meet */
+} Candidate;
+
+static int CompareCandidates(const void *a, const void *b)
+{
+  const Candidate *first = a, *second = b;
+  if (first->key != second->key) return first->key < second->key ? -1 : 1;
+  return first->patch != second->patch ? first->patch - second->patch : first->side - second->side;
+}
+
+/* Neither collapsed, nor joined, nor listed by the file as a boundary. */
+static bool IsFree(const KwDraft *draft, int patch, int side)
+{
+  return draft->patches[patch].sides[side].kind == KW_SIDE_BOUNDARY && !draft->patches[patch].side_line[side];
+}
+
+static PetscErrorCode PairSides(KwDraft *draft, KwGeometry geometry, Candidate candidates[])
+{
+  Candidate *end = candidates;
+
+  for (int p = 0; p < draft->patch_count; p++)
+    for (int s = 0; s < 2 * draft->dim; s++) {
+      if (!IsFree(draft, p, s)) continue;
+      *end = (Candidate){.patch = p, .side = s, .tolerance = KwSideTolerance(&geometry->patches[p], draft->dim, s)};
+      KwSideMiddle(&geometry->patches[p], draft->dim, s, end->middle);
+      end->key = 0.7548776662 * end->middle[0] + 0.5698402910 * end->middle[1] + 0.3183098862 * end->middle[2];
+      end++;
+    }
+  qsort(candidates, (size_t)(end - candidates), sizeof *candidates, CompareCandidates);
+
+  for (const Candidate *a = candidates; a < end; a++)
+    for (const Candidate *b = a + 1; b < end && b->key - a->key <= a->tolerance && IsFree(draft, a->patch, a->side);
+         b++) {
+      KwSide interface = {.patch = b->patch, .side = b->side};
+      if (IsFree(draft, b->patch, b->side) && KwDistance(a->middle, b->middle) <= a->tolerance &&
+          Orient(geometry, a->patch, a->side, &interface))
+        PetscCall(KwDraftAddInterface(draft, draft->patches[PetscMax(a->patch, b->patch)].line, a->patch, a->side,
+                                      interface));
+    }
+  return 0;
+}
+
+PetscErrorCode KwDraftFindInterfaces(KwDraft *draft, KwGeometry geometry)
+{
+  Candidate *candidates;
+
+  PetscCall(PetscMalloc1(2 * draft->dim * draft->patch_count, &candidates));
+  const PetscErrorCode status = PairSides(draft, geometry, candidates);
+  PetscCall(PetscFree(candidates));
+  PetscCall(status);
+
+  /* Left as it is, such a contact would be a slit that nobody asked for. */
+  for (int p = 0; p < draft->patch_count; p++)
+    for (int s = 0; s < 2 * draft->dim; s++) {
+      int neighbour = -1;
+      if (IsFree(draft, p, s)) PetscCall(KwSideFindNeighbour(geometry, p, s, &neighbour));
+      KwRequire(neighbour < 0,
+                "patch %d: line %d: side %d touches or overlaps patch %d, but is no conforming interface: "
+                "they share no whole side, or the parametrisations disagree",
+                p + 1, draft->patches[p].line, s + 1, neighbour + 1);
+    }
+  return 0;
+}
