@@ -1,0 +1,60 @@
+/* The text of -help, made from the table. */
+#include "io/options/reader.h"
+
+enum { HELP_COLUMN = 34, HELP_WIDTH = 100 };
+
+/* What the option does, then its words, range and default. */
+static void Describe(const KwOption *option, size_t size, char text[])
+{
+  char words[256] = "", range[64] = "";
+  const char *notes[] = {words, range, option->fallback};
+  size_t length = 0;
+
+  for (const char *at = option->words; at && *at && length + 2 < sizeof words; at++) {
+    words[length++] = *at;
+    if (*at == ',') words[length++] = ' ';
+  }
+  if (option->high) KwDescribeRange(option, sizeof range, range);
+  length = (size_t)snprintf(text, size, "%s", option->help);
+  bool opened = false;
+  for (int i = 0; i < 3 && length < size; i++) {
+    if (!notes[i] || !*notes[i]) continue;
+    const char *lead = i == 2 ? "default " : i == 0 && option->kind == KW_VALUE_INTEGER ? "or " : "";
+    length += (size_t)snprintf(text + length, size - length, "%s%s%s", opened ? "; " : " (", lead, notes[i]);
+    opened = true;
+  }
+  if (opened && length < size) (void)snprintf(text + length, size - length, ")");
+}
+
+static void PrintOption(const KwOption *option, FILE *stream)
+{
+  char description[512], *rest = description;
+  int column = fprintf(stream, "  %s%s %s", option->name, option->numbered ? "[_N]" : "", option->argument);
+
+  Describe(option, sizeof description, description);
+  if (column >= HELP_COLUMN) column = HELP_WIDTH;
+  for (const char *word; (word = strsep(&rest, " "));) {
+    if (column + 1 + (int)strlen(word) > HELP_WIDTH) column = fputc('\n', stream) == EOF;
+    column += fprintf(stream, "%*s %s", PetscMax(0, HELP_COLUMN - column), "", word);
+  }
+  (void)fputc('\n', stream);
+}
+
+void KwSettingsPrintHelp(FILE *stream)
+{
+  (void)fputs("Usage: knotwork [FILE.opts | EXAMPLE ...] [-option value ...]\n\n"
+              "Solves a Poisson problem with adaptive splines. Later files beat earlier ones, and the command line\n"
+              "beats all. A path in a file is relative to that file. For instance:\n\n"
+              "  knotwork lshape -space_degree 4 -output out\n"
+              "  knotwork -problem_exact \"sin(pi*x)*sin(pi*y)\"\n",
+              stream);
+  for (const KwOption *option = kw_options; option->name; option++) {
+    if (option->heading) (void)fprintf(stream, "\n%s\n", option->heading);
+    PrintOption(option, stream);
+  }
+  (void)fputs(
+      "\nThe value none takes back an option that has no default. PETSc's options work too, such as -ksp_rtol,\n"
+      "-pc_type, -ksp_monitor and -log_view.\n\n"
+      "Exit codes: 0 done, 1 failure while computing or writing, 2 bad input, 3 rate missed.\n",
+      stream);
+}

@@ -1,0 +1,149 @@
+/* Check a value against its option, and give it its one clean form. */
+#include "io/options/reader.h"
+
+#include "base/text.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <unistd.h>
+
+/* One trimmed line of UTF-8. Values from the command line have not been decoded yet. */
+static char *PlainText(const KwReader *reader, const char value[])
+{
+  char message[KW_MESSAGE_SIZE], *decoded = KwTextDecode(value, strlen(value), message);
+
+  if (!decoded) return KwReaderFail(reader, "the value holds control characters"), NULL;
+  char *text = KwSettingsAllocate(reader->settings, strlen(decoded) + 1), *out = text;
+  for (const char *in = decoded; *in; in++) *out++ = *in == '\n' || *in == '\t' ? ' ' : *in;
+  free(decoded);
+  return KwTrim(text);
+}
+
+/* Drop the quotes around a whole value: a shell leaves curly ones, for instance. */
+static char *Unquote(char text[])
+{
+  size_t closing;
+  const size_t opening = KwOpeningQuote(text);
+  const char *end = opening ? KwClosingQuote(text, &closing) : NULL;
+
+  if (!end || end[closing]) return text;
+  text[end - text] = '\0';
+  return KwTrim(text + opening);
+}
+
+static char *MinusForDash(char text[])
+{
+  char *out = text;
+
+  for (const char *in = text; *in; in++) {
+    const bool dash = !strncmp(in, "–", strlen("–"));
+    *out++ = dash ? '-' : *in;
+    if (dash) in += strlen("–") - 1;
+  }
+  *out = '\0';
+  return text;
+}
+
+static char *Lower(char text[])
+{
+  for (char *at = text; *at; at++) *at = (char)tolower((unsigned char)*at);
+  return text;
+}
+
+static const char *Boolean(const char text[])
+{
+  if (KwWordsHold("true,yes,on,1", text)) return "true";
+  return KwWordsHold("false,no,off,0", text) ? "false" : NULL;
+}
+
+static const char *CleanWord(const KwReader *reader, const char text[])
+{
+  const char *blank = strchr(text, ' ');
+  return blank ? KwReaderFail(reader, "stray word \"%.40s\" after the value", blank + 1), NULL : text;
+}
+
+/* The formula compiler judges the rest. */
+static const char *CleanFormula(const KwReader *reader, char text[])
+{
+  if (KwOpeningQuote(text)) return KwReaderFail(reader, "the quotes do not enclose the whole formula"), NULL;
+  return KwWordsHold("none", text) ? "none" : MinusForDash(text);
+}
+
+static const char *CleanChoice(const KwReader *reader, const KwOption *option, char text[])
+{
+  if (!CleanWord(reader, text)) return NULL;
+  for (char *at = Lower(text); (at = strchr(at, '-'));) *at = '_';
+  if (KwWordsHold("dörfler,dÖrfler,doerfler", text) && KwWordsHold(option->words, "dorfler")) return "dorfler";
+  if (KwWordsHold(option->words, text)) return text;
+  return KwReaderFail(reader, "\"%.40s\" is not one of %s", text, option->words), NULL;
+}
+
+static const char *CleanChoices(const KwReader *reader, const KwOption *option, char text[])
+{
+  const char *list = "";
+
+  if (KwWordsHold("all", text)) return "all";
+  for (char *entry; (entry = strsep(&text, ","));) {
+    const char *word = CleanChoice(reader, option, KwTrim(entry));
+    if (!word) return NULL;
+    if (KwWordsHold(list, word)) return KwReaderFail(reader, "%s is listed twice", word), NULL;
+    list = KwSettingsFormat(reader->settings, "%s%s%s", list, *list ? "," : "", word);
+  }
+  return list;
+}
+
+/* Absolute, so that saved options hold in any folder. ".." stays: it may follow a symbolic link. */
+static const char *CleanPath(const KwReader *reader, const char path[])
+{
+  const char *home = getenv("HOME"), *folder = reader->folder;
+  char here[PETSC_MAX_PATH_LEN];
+
+  if (home && *home == '/' && !strncmp(path, "~/", 2))
+    return KwSettingsFormat(reader->settings, "%s%s", home, path + 1);
+  if (*path == '/') return KwSettingsFormat(reader->settings, "%s", path);
+  while (!strncmp(path, "./", 2) && path[2] && path[2] != '/') path += 2;
+  if (*folder == '/') return KwSettingsFormat(reader->settings, "%s%s", folder, path);
+  if (!getcwd(here, sizeof here)) return KwReaderFail(reader, "no working folder: %s", strerror(errno)), NULL;
+  return KwSettingsFormat(reader->settings, "%s/%s%s", here[1] ? here : "", folder, path);
+}
+
+static bool LooksLikePoints(const char text[])
+{
+  return strchr("0123456789+-.", *text) && strpbrk(text, "0123456789") && !text[strspn(text, "0123456789+-.eE,; ")];
+}
+
+const char *KwCleanValue(const KwReader *reader, const KwOption *option, const char value[])
+{
+  const KwValueKind kind = option->kind;
+  const bool may_be_path = kind == KW_VALUE_PATH || kind == KW_VALUE_PROBE;
+
+  if (!value && (kind == KW_VALUE_FLAG || kind == KW_VALUE_VIEWER)) return "true";
+  if (!value && kind == KW_VALUE_UNKNOWN) return "";
+  if (value && may_be_path && *value == '/') return CleanPath(reader, value);
+  if (value && kind == KW_VALUE_SWEEP && strstr(value, "='/")) return KwSettingsFormat(reader->settings, "%s", value);
+  char *text = PlainText(reader, value ? value : "");
+  if (!text) return NULL;
+  const bool curly = KwOpeningQuote(text) > 1;
+  text = Unquote(text);
+  if (!*text) return KwReaderFail(reader, "needs a value"), NULL;
+  if (KwWordsHold("none", text) && option->help && kind != KW_VALUE_FLAG && !option->fallback) return "none";
+  if (kind != KW_VALUE_CHOICES && KwWordsHold(option->words, text)) return Lower(text);
+
+  switch (kind) {
+  case KW_VALUE_FLAG:
+    return Boolean(text) ? Boolean(text)
+                         : (KwReaderFail(reader, "stray word \"%.40s\": it takes no value", text), NULL);
+  case KW_VALUE_VIEWER: return Boolean(text) ? Boolean(text) : CleanWord(reader, text);
+  case KW_VALUE_WORD: return CleanWord(reader, Lower(text));
+  case KW_VALUE_CHOICE: return CleanChoice(reader, option, text);
+  case KW_VALUE_CHOICES: return CleanChoices(reader, option, text);
+  case KW_VALUE_FORMULA: return CleanFormula(reader, text);
+  case KW_VALUE_SWEEP:
+  case KW_VALUE_UNKNOWN: return text;
+  case KW_VALUE_PROBE:
+    if (LooksLikePoints(text) || strchr(text, ';')) return KwCleanNumbers(reader, option, MinusForDash(text));
+    return CleanPath(reader, curly ? text : value);
+  case KW_VALUE_PATH: return CleanPath(reader, curly ? text : value);
+  default: return KwCleanNumbers(reader, option, MinusForDash(text));
+  }
+}
