@@ -49,12 +49,15 @@ static bool ClearVariable(const char name[])
 
 PetscErrorCode KwSettingsInitializePetsc(KwSettings settings)
 {
+  /* PETSc 3.18 heeds -skip_petscrc only as an argument, and keeps the pointers. */
+  static char program[] = "knotwork", skip[] = "-skip_petscrc", *arguments[] = {program, skip, NULL};
+  char **argv = arguments;
+  int argc = 2;
   const bool plain = ClearVariable("PETSC_OPTIONS"), yaml = ClearVariable("PETSC_OPTIONS_YAML");
 
   if (!settings->mistake[0]) PetscCall(KwSettingsInsert(settings));
-  PetscCall(PetscOptionsSetValue(NULL, "-skip_petscrc", NULL));
-  PetscCall(PetscInitializeNoArguments());
-  PetscCall(MarkUsed("-skip_petscrc"));
+  PetscCall(PetscInitialize(&argc, &argv, NULL, NULL));
+  PetscCall(MarkUsed(skip));
   if (plain || yaml)
     PetscCall(PetscFPrintf(PETSC_COMM_WORLD, stderr, "note: %s is ignored; give options in a file or as arguments\n",
                            plain ? "PETSC_OPTIONS" : "PETSC_OPTIONS_YAML"));
