@@ -1,0 +1,13 @@
+# The deal.II baseline is a project of its own, so that Knotwork needs neither deal.II nor a C++ compiler.
+cmake_minimum_required(VERSION 3.21)
+set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type")
+
+find_package(deal.II 9.4 REQUIRED HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
+if(NOT DEAL_II_WITH_TRILINOS)
+  message(FATAL_ERROR "The baseline needs a deal.II with Trilinos, for its algebraic multigrid")
+endif()
+deal_ii_initialize_cached_variables()
+project(KnotworkBaseline LANGUAGES C CXX)
+
+add_executable(baseline baseline.cc)
+deal_ii_setup_target(baseline)
