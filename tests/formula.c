@@ -53,6 +53,27 @@ static void CheckLikeLibm(const char text[], double x, double y, double want)
 static const double samples[] = {0,   -0.0, 1e-300, 1e-17, -1e-17, 0.3,  -0.5,     1,         -1, 1.7,
                                  2.5, -3,   40,     -800,  800,    1e22, INFINITY, -INFINITY, NAN};
 
+/* Vector functions take other paths when one lane holds an extreme argument; the other lanes must not notice. */
+static void CheckLanesAreIndependent(const char text[])
+{
+  enum { N = 256 };
+  double x[N], y[N], together[N];
+  KwFormula formula = Compile(text);
+  gsl_rng *rng = gsl_rng_alloc(gsl_rng_mt19937);
+
+  for (int i = 0; i < N; i++) {
+    x[i] = i % 3 ? 4 * gsl_rng_uniform(rng) - 1 : samples[gsl_rng_uniform_int(rng, COUNT(samples))];
+    y[i] = i % 5 ? 4 * gsl_rng_uniform(rng) - 1 : samples[gsl_rng_uniform_int(rng, COUNT(samples))];
+  }
+  assert_ok(KwFormulaEvaluate(formula, N, (const double *[KW_INPUTS]){x, y}, (double *[KW_OUTPUTS]){together}));
+  for (int i = 0; i < N; i++) {
+    const double alone = EvaluateAt(formula, (double[]){x[i], y[i], 0}).of[VALUE];
+    assert_true(alone == together[i] || (isnan(alone) && isnan(together[i])));
+  }
+  gsl_rng_free(rng);
+  assert_ok(KwFormulaDestroy(&formula));
+}
+
 TEST(functions_of_one_argument_match_libm)
 {
 #define CASE(name)                                                                                                     \
@@ -70,6 +91,7 @@ TEST(functions_of_one_argument_match_libm)
 
   for (int c = 0; c < COUNT(cases); c++)
     for (int i = 0; i < COUNT(samples); i++) CheckLikeLibm(cases[c].text, samples[i], 0, cases[c].function(samples[i]));
+  for (int c = 0; c < COUNT(cases); c++) CheckLanesAreIndependent(cases[c].text);
 }
 
 TEST(functions_of_two_arguments_match_libm)
@@ -87,6 +109,9 @@ TEST(functions_of_two_arguments_match_libm)
       CheckLikeLibm("max(x,y)", x, y, undefined ? NAN : fmax(x, y));
       CheckLikeLibm("copysign(x,y)", x, y, undefined ? NAN : copysign(x, y));
     }
+  CheckLanesAreIndependent("x^y");
+  CheckLanesAreIndependent("atan2(x,y)");
+  CheckLanesAreIndependent("hypot(x,y)");
 }
 
 TEST(operators_bind_as_documented)
