@@ -9,32 +9,17 @@ typedef struct {
   PetscReal x[2][KW_MAX_DIM];
 } Gap;
 
-/* Parameter n of `per_span` for each span, and one more for the end. */
-static PetscReal SampleParameter(const KwPatch *patch, int d, PetscInt per_span, PetscInt n)
-{
-  const PetscInt span = PetscMin(n / per_span, patch->spans[d] - 1);
-  return KwBetween(patch->breaks[d][span], patch->breaks[d][span + 1], (PetscReal)(n - span * per_span) / per_span);
-}
-
-/* Rational functions of degrees p and q that agree at p + q + 1 points are equal, so so many a span decide.
+/* Rational functions of degrees p and q that agree at p + q + 1 points are equal, so that many a span decide.
    Stops at the first gap wider than `enough`. */
 static Gap MeasureGap(KwGeometry geometry, int p, int side, const KwSide *interface, PetscReal enough)
 {
   const KwPatch *patch = &geometry->patches[p], *other = &geometry->patches[interface->patch];
-  PetscInt per_span[KW_MAX_DIM], count[KW_MAX_DIM];
-  Gap widest = {0};
+  PetscInt per_span[KW_MAX_DIM];
+  PetscReal u[KW_MAX_DIM], across[KW_MAX_DIM];
+  Gap widest = {0}, gap;
 
-  for (int d = 0; d < KW_MAX_DIM; d++) {
-    per_span[d] = PetscMax(patch->degree[d] + other->degree[interface->direction[d]], 1);
-    count[d] = d < geometry->dim && d != side / 2 ? patch->spans[d] * per_span[d] + 1 : 1;
-  }
-  for (int64_t n = 0; n < (int64_t)count[0] * count[1] * count[2] && widest.width <= enough; n++) {
-    const int64_t index[] = {n % count[0], n / count[0] % count[1], n / count[0] / count[1]};
-    PetscReal u[KW_MAX_DIM], across[KW_MAX_DIM];
-    Gap gap;
-
-    for (int d = 0; d < KW_MAX_DIM; d++) u[d] = SampleParameter(patch, d, per_span[d], (PetscInt)index[d]);
-    u[side / 2] = side % 2;
+  for (int d = 0; d < KW_MAX_DIM; d++) per_span[d] = patch->degree[d] + other->degree[interface->direction[d]];
+  for (int64_t n = 0; widest.width <= enough && KwSideGridPoint(patch, geometry->dim, side, per_span, n, u); n++) {
     KwSideCross(interface, side, u, across);
     KwPatchEvaluate(patch, geometry->dim, u, gap.x[0], NULL);
     KwPatchEvaluate(other, geometry->dim, across, gap.x[1], NULL);

@@ -30,7 +30,23 @@ void KwSideCross(const KwSide *interface, int side, const PetscReal u[KW_MAX_DIM
   across[interface->direction[side / 2]] = interface->side % 2;
 }
 
-void KwSideParameters(PetscInt dim, int side, PetscReal first, PetscReal second, PetscReal u[KW_MAX_DIM])
+bool KwSideGridPoint(const KwPatch *patch, PetscInt dim, int side, const PetscInt parts[KW_MAX_DIM], int64_t n,
+                     PetscReal u[KW_MAX_DIM])
+{
+  for (int d = 0; d < KW_MAX_DIM; d++) {
+    u[d] = d == side / 2 ? side % 2 : 0;
+    if (d == side / 2 || d >= dim) continue;
+    const int64_t count = (int64_t)patch->spans[d] * parts[d] + 1, index = n % count;
+    const int64_t span = PetscMin(index / parts[d], patch->spans[d] - 1);
+    u[d] =
+        KwBetween(patch->breaks[d][span], patch->breaks[d][span + 1], (PetscReal)(index - span * parts[d]) / parts[d]);
+    n /= count;
+  }
+  return n == 0;
+}
+
+/* The parameters on a side at which its tangential ones are `first` and `second`. */
+static void SideParameters(PetscInt dim, int side, PetscReal first, PetscReal second, PetscReal u[KW_MAX_DIM])
 {
   u[side / 2] = side % 2;
   u[Tangential(side, 0)] = dim > 1 ? first : 0;
@@ -41,7 +57,7 @@ void KwSideMiddle(const KwPatch *patch, PetscInt dim, int side, PetscReal x[KW_M
 {
   PetscReal u[KW_MAX_DIM];
 
-  KwSideParameters(dim, side, 0.5, 0.5, u);
+  SideParameters(dim, side, 0.5, 0.5, u);
   KwPatchEvaluate(patch, dim, u, x, NULL);
 }
 
@@ -51,7 +67,7 @@ static PetscReal Thickness(const KwPatch *patch, PetscInt dim, int side)
   enum { PIECES = 4 };
   PetscReal u[KW_MAX_DIM], x[PIECES + 1][KW_MAX_DIM], length = 0;
 
-  KwSideParameters(dim, side, 0.5, 0.5, u);
+  SideParameters(dim, side, 0.5, 0.5, u);
   for (int i = 0; i <= PIECES; i++) {
     u[side / 2] = (PetscReal)i / PIECES;
     KwPatchEvaluate(patch, dim, u, x[i], NULL);
@@ -76,7 +92,7 @@ static PetscReal CutMeasure(const KwPatch *patch, PetscInt dim, int side, PetscR
   for (PetscInt n = 0; n < count_a * count_b; n++) {
     const PetscInt i = n % count_a, j = n / count_a;
     PetscReal u[KW_MAX_DIM], x[KW_MAX_DIM], jacobian[KW_MAX_DIM][KW_MAX_DIM], square = 0;
-    KwSideParameters(dim, side, (i + 0.5) / count_a, (j + 0.5) / count_b, u);
+    SideParameters(dim, side, (i + 0.5) / count_a, (j + 0.5) / count_b, u);
     u[side / 2] = level;
     KwPatchEvaluate(patch, dim, u, x, jacobian);
     for (int c = 0; c < KW_MAX_DIM; c++) {

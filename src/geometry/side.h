@@ -17,8 +17,9 @@ KwSide KwSideOriented(PetscInt dim, int side, int other_patch, int other_side, i
 /* The other patch's parameters for the point u of an interface. */
 void KwSideCross(const KwSide *interface, int side, const PetscReal u[KW_MAX_DIM], PetscReal across[KW_MAX_DIM]);
 
-/* The parameters on a side at which its tangential ones are `first` and `second`. */
-void KwSideParameters(PetscInt dim, int side, PetscReal first, PetscReal second, PetscReal u[KW_MAX_DIM]);
+/* The parameters of point n of a grid on a side, which cuts each span into even parts; false past the last point. */
+bool KwSideGridPoint(const KwPatch *patch, PetscInt dim, int side, const PetscInt parts[KW_MAX_DIM], int64_t n,
+                     PetscReal u[KW_MAX_DIM]);
 
 /* The point at the middle of a side's parameters. */
 void KwSideMiddle(const KwPatch *patch, PetscInt dim, int side, PetscReal x[KW_MAX_DIM]);
