@@ -75,14 +75,15 @@ static bool IsValue(const Arguments *arguments, KwValueKind kind, const char wor
 
 static bool ReadOption(Arguments *arguments, const KwKey *key)
 {
+  const char *name = strcmp(key->name, "-h") ? key->name : "-help";
   const char *value = *key->rest ? key->rest : NULL;
 
   if (!value && arguments->next < arguments->end && !strcmp(*arguments->next, "=")) arguments->next++;
   if (!value && arguments->next < arguments->end &&
-      IsValue(arguments, KwReaderKind(&arguments->reader, key->name), *arguments->next))
+      IsValue(arguments, KwReaderKind(&arguments->reader, name), *arguments->next))
     value = *arguments->next++;
   arguments->last_option = KwSettingsFormat(arguments->reader.settings, "%s", key->name);
-  return KwReaderSet(&arguments->reader, key->name, value);
+  return KwReaderSet(&arguments->reader, name, value);
 }
 
 static bool ScanOption(const char word[], KwKey *key)

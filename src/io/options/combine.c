@@ -71,7 +71,11 @@ static KwSettings CopyForRun(KwSettings settings, const KwSetting *sweep, PetscI
 bool KwSettingsCheckTogether(KwSettings settings)
 {
   const KwSetting *sweep = KwSettingsFind(settings, "-sweep");
+  const KwSetting *swept = sweep ? KwSettingsFind(settings, sweep->sweep->name) : NULL;
 
+  if (swept && swept->layer > sweep->layer)
+    return KwSettingsFail(settings, "%s: %s: is swept (%s); add -sweep none for a single run", swept->origin,
+                          swept->name, sweep->origin);
   for (PetscInt run = 0; sweep && run < sweep->sweep->count; run++) {
     KwSettings copy = CopyForRun(settings, sweep, run);
     if (copy->mistake[0]) KwSettingsFail(settings, "%s", copy->mistake);

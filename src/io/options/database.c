@@ -20,10 +20,7 @@ PetscErrorCode KwSettingsInsert(KwSettings settings)
 {
   for (const KwSetting *setting = settings->entries; setting < settings->entries + settings->count; setting++) {
     if (!BelongsInDatabase(setting)) continue;
-    /* As a viewer, "true" would name a file. */
-    const bool is_switch = setting->option->kind == KW_VALUE_VIEWER || setting->option->kind == KW_VALUE_FLAG;
-    const bool bare = !*setting->value || (is_switch && !strcmp(setting->value, "true"));
-    PetscCall(PetscOptionsSetValue(NULL, setting->name, bare ? NULL : setting->value));
+    PetscCall(PetscOptionsSetValue(NULL, setting->name, KwSettingIsBare(setting) ? NULL : setting->value));
     if (setting->ours) PetscCall(MarkUsed(setting->name));
   }
   return 0;
@@ -81,10 +78,10 @@ static PetscErrorCode RefuseUnused(KwSettings settings, const KwSetting *setting
   KwSuggestPetsc(&nearest);
   for (size_t i = 0; i < settings->count; i++)
     if (used[i]) KwSuggest(&nearest, settings->entries[i].name);
-  const bool misspelt = nearest.name[0] && nearest.distance > 0;
-  if (!finished && MayBeUsedElsewhere(settings, setting) && !(misspelt && nearest.distance <= 2)) return 0;
-  KwRequire(!misspelt || nearest.distance > 3, "%s: unknown or unused option %s; did you mean %s?", setting->origin,
-            setting->name, nearest.name);
+  const bool misspelt = nearest.name[0] && nearest.distance > 0 && nearest.distance <= KW_SLIP;
+  if (!finished && MayBeUsedElsewhere(settings, setting) && !misspelt) return 0;
+  KwRequire(!misspelt, "%s: unknown or unused option %s; did you mean %s?", setting->origin, setting->name,
+            nearest.name);
   SETERRQ(PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "%s: %s: PETSc has no use for this option with the solver chosen",
           setting->origin, setting->name);
 }

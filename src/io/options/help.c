@@ -52,9 +52,8 @@ void KwSettingsPrintHelp(FILE *stream)
     if (option->heading) (void)fprintf(stream, "\n%s\n", option->heading);
     PrintOption(option, stream);
   }
-  (void)fputs(
-      "\nThe value none takes back an option that has no default. PETSc's options work too, such as -ksp_rtol,\n"
-      "-pc_type, -ksp_monitor and -log_view.\n\n"
-      "Exit codes: 0 done, 1 failure while computing or writing, 2 bad input, 3 rate missed.\n",
-      stream);
+  (void)fputs("\nThe value none takes back an option that has no default. PETSc's options work too, such as\n"
+              "-ksp_rtol, -pc_type, -ksp_monitor and -log_view.\n\n"
+              "Exit codes: 0 done, 1 failure while computing or writing, 2 bad input, 3 rate missed.\n",
+              stream);
 }

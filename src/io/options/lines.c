@@ -22,7 +22,7 @@ static char *ReadEscaped(const KwReader *reader, const char **at, char value[])
       in += 3;
     } else break;
   }
-  if (*in != '\'') return KwReaderFail(reader, "$'...' needs its closing quote, and knows only \\x01 to \\xFF"), NULL;
+  if (*in != '\'') return KwReaderReject(reader, "$'...' needs its closing quote, and knows only \\x01 to \\xFF");
   *out = '\0';
   *at = in + 1;
   return value;
@@ -33,7 +33,7 @@ static char *ReadQuoted(const KwReader *reader, const char **at, char value[])
   size_t mark;
   const char *start = *at + KwOpeningQuote(*at), *end = KwClosingQuote(*at, &mark);
 
-  if (!end) return KwReaderFail(reader, "the closing quote is missing"), NULL;
+  if (!end) return KwReaderReject(reader, "the closing quote is missing");
   memcpy(value, start, (size_t)(end - start));
   value[end - start] = '\0';
   *at = end + mark;
@@ -50,8 +50,8 @@ static char *ReadBare(const KwReader *reader, KwValueKind kind, const char **at,
   for (; *end; *out++ = *end++) {
     const bool new_word = end > *at && strchr(KW_BLANKS, end[-1]);
     if (is_path && (new_word ? IsForeignComment(end) || *end == '\\' : *end == '#'))
-      return KwReaderFail(reader, "is \"%.40s\" part of the path? Quote the path, or start a comment with \" #\"", end),
-             NULL;
+      return KwReaderReject(reader, "is \"%.40s\" part of the path? Quote the path, or start a comment with \" #\"",
+                            end);
     if (*end == '#' || (new_word && KwStartsOption(end, kind))) break;
   }
   *out = '\0';
@@ -63,7 +63,7 @@ static char *ReadValue(const KwReader *reader, KwValueKind kind, const char **at
 {
   if (!strncmp(*at, "$'", 2)) return ReadEscaped(reader, at, buffer);
   char *value = KwOpeningQuote(*at) ? ReadQuoted(reader, at, buffer) : ReadBare(reader, kind, at, buffer);
-  if (value && strstr(value, "${")) return KwReaderFail(reader, "${...} is not expanded in an options file"), NULL;
+  if (value && strstr(value, "${")) return KwReaderReject(reader, "${...} is not expanded in an options file");
   return value;
 }
 

@@ -37,6 +37,9 @@ KwReader KwReaderStart(KwSettings settings, const char label[], KwLayer layer);
 /* KwSettingsFail, with the place and the subject in front. */
 bool KwReaderFail(const KwReader *reader, const char format[], ...) __attribute__((format(printf, 2, 3)));
 
+/* The same for functions that return a pointer. */
+#define KwReaderReject(...) (KwReaderFail(__VA_ARGS__), NULL)
+
 /* The kind of value that `name` takes under the current prefix; KW_VALUE_UNKNOWN for an unknown name. */
 KwValueKind KwReaderKind(const KwReader *reader, const char name[]);
 

@@ -126,6 +126,12 @@ bool KwSettingInForce(const KwSetting *setting)
   return !setting->ours || strcmp(setting->value, "none") != 0 || (setting->option->fallback && setting->number < 0);
 }
 
+bool KwSettingIsBare(const KwSetting *setting)
+{
+  const bool is_switch = setting->option->kind == KW_VALUE_VIEWER || setting->option->kind == KW_VALUE_FLAG;
+  return !*setting->value || (is_switch && !strcmp(setting->value, "true"));
+}
+
 const KwSetting *KwSettingsFind(KwSettings settings, const char name[])
 {
   for (const KwSetting *setting = settings->entries; setting < settings->entries + settings->count; setting++)

@@ -54,6 +54,9 @@ bool KwSettingsAdd(KwSettings settings, KwSetting setting);
 /* Whether the setting is neither overridden nor a `none` or `false` that takes the option back. */
 bool KwSettingInForce(const KwSetting *setting);
 
+/* Whether it is a switch that is on. These go without a value: to PETSc, a viewer "true" would be a file. */
+bool KwSettingIsBare(const KwSetting *setting);
+
 /* The setting in force, or NULL. */
 const KwSetting *KwSettingsFind(KwSettings settings, const char name[]);
 

@@ -63,12 +63,12 @@ const char *KwCleanSweep(const KwReader *reader, const char value[], const KwSwe
   KwKey key;
 
   if (!KwScanKey(value, &key) || !key.separated)
-    return KwReaderFail(reader, "\"%.60s\" is not NAME=V1/V2/..., such as space_degree=2/3/4", value), NULL;
+    return KwReaderReject(reader, "\"%.60s\" is not NAME=V1/V2/..., such as space_degree=2/3/4", value);
   const KwOption *option = KwReaderLookUp(reader, key.name);
   if (!option) return NULL;
   if (KwWordsHold("-sweep,-restart,-output,-options_file", key.name) || KwOptionIsGlobal(key.name) ||
-      (option->help && option->kind == KW_VALUE_FLAG))
-    return KwReaderFail(reader, "%s cannot be swept", key.name), NULL;
+      (KwOptionIsOurs(option) && option->kind == KW_VALUE_FLAG))
+    return KwReaderReject(reader, "%s cannot be swept", key.name);
 
   KwSweepPlan *runs = KwSettingsAllocate(settings, sizeof *runs);
   KwReader about_values = *reader;

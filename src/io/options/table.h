@@ -6,6 +6,9 @@
 
 enum { KW_NAME_SIZE = 128 };
 
+/* A name this near to a known one is taken for a slip of the hand. */
+enum { KW_SLIP = 2 };
+
 typedef enum {
   KW_VALUE_FLAG,
   KW_VALUE_INTEGER,
@@ -37,6 +40,12 @@ typedef struct {
   bool numbered;        /* NAME_1, NAME_2, ... exist too */
   const char *heading;  /* starts a group in the help */
 } KwOption;
+
+/* Only ours have a help line. */
+static inline bool KwOptionIsOurs(const KwOption *option)
+{
+  return option->help;
+}
 
 /* Ends with an entry that has no name. */
 extern const KwOption kw_options[];

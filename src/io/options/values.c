@@ -12,7 +12,7 @@ static char *PlainText(const KwReader *reader, const char value[])
 {
   char message[KW_MESSAGE_SIZE], *decoded = KwTextDecode(value, strlen(value), message);
 
-  if (!decoded) return KwReaderFail(reader, "the value holds control characters"), NULL;
+  if (!decoded) return KwReaderReject(reader, "the value holds control characters");
   char *text = KwSettingsAllocate(reader->settings, strlen(decoded) + 1), *out = text;
   for (const char *in = decoded; *in; in++) *out++ = *in == '\n' || *in == '\t' ? ' ' : *in;
   free(decoded);
@@ -28,7 +28,7 @@ static char *Unquote(char text[])
 
   if (!end || end[closing]) return text;
   text[end - text] = '\0';
-  return KwTrim(text + opening);
+  return Unquote(KwTrim(text + opening));
 }
 
 static char *MinusForDash(char text[])
@@ -59,13 +59,24 @@ static const char *Boolean(const char text[])
 static const char *CleanWord(const KwReader *reader, const char text[])
 {
   const char *blank = strchr(text, ' ');
-  return blank ? KwReaderFail(reader, "stray word \"%.40s\" after the value", blank + 1), NULL : text;
+  return blank ? KwReaderReject(reader, "stray word \"%.40s\" after the value", blank + 1) : text;
+}
+
+/* PETSc judges the rest, but would take NaN and wrap a large integer around. */
+static const char *CleanUnknown(const KwReader *reader, const char text[])
+{
+  const char *digits = text + (*text == '-' || *text == '+');
+
+  if (KwWordsHold("nan", digits)) return KwReaderReject(reader, "\"%s\" is not a finite number", text);
+  if (!digits[strspn(digits, "0123456789")] && strtod(digits, NULL) > (double)PETSC_MAX_INT)
+    return KwReaderReject(reader, "%.40s is too large for an integer", text);
+  return text;
 }
 
 /* The formula compiler judges the rest. */
 static const char *CleanFormula(const KwReader *reader, char text[])
 {
-  if (KwOpeningQuote(text)) return KwReaderFail(reader, "the quotes do not enclose the whole formula"), NULL;
+  if (KwOpeningQuote(text)) return KwReaderReject(reader, "the quotes do not enclose the whole formula");
   return KwWordsHold("none", text) ? "none" : MinusForDash(text);
 }
 
@@ -75,7 +86,7 @@ static const char *CleanChoice(const KwReader *reader, const KwOption *option, c
   for (char *at = Lower(text); (at = strchr(at, '-'));) *at = '_';
   if (KwWordsHold("dörfler,dÖrfler,doerfler", text) && KwWordsHold(option->words, "dorfler")) return "dorfler";
   if (KwWordsHold(option->words, text)) return text;
-  return KwReaderFail(reader, "\"%.40s\" is not one of %s", text, option->words), NULL;
+  return KwReaderReject(reader, "\"%.40s\" is not one of %s", text, option->words);
 }
 
 static const char *CleanChoices(const KwReader *reader, const KwOption *option, char text[])
@@ -86,7 +97,7 @@ static const char *CleanChoices(const KwReader *reader, const KwOption *option, 
   for (char *entry; (entry = strsep(&text, ","));) {
     const char *word = CleanChoice(reader, option, KwTrim(entry));
     if (!word) return NULL;
-    if (KwWordsHold(list, word)) return KwReaderFail(reader, "%s is listed twice", word), NULL;
+    if (KwWordsHold(list, word)) return KwReaderReject(reader, "%s is listed twice", word);
     list = KwSettingsFormat(reader->settings, "%s%s%s", list, *list ? "," : "", word);
   }
   return list;
@@ -103,7 +114,7 @@ static const char *CleanPath(const KwReader *reader, const char path[])
   if (*path == '/') return KwSettingsFormat(reader->settings, "%s", path);
   while (!strncmp(path, "./", 2) && path[2] && path[2] != '/') path += 2;
   if (*folder == '/') return KwSettingsFormat(reader->settings, "%s%s", folder, path);
-  if (!getcwd(here, sizeof here)) return KwReaderFail(reader, "no working folder: %s", strerror(errno)), NULL;
+  if (!getcwd(here, sizeof here)) return KwReaderReject(reader, "no working folder: %s", strerror(errno));
   return KwSettingsFormat(reader->settings, "%s/%s%s", here[1] ? here : "", folder, path);
 }
 
@@ -119,27 +130,28 @@ const char *KwCleanValue(const KwReader *reader, const KwOption *option, const c
 
   if (!value && (kind == KW_VALUE_FLAG || kind == KW_VALUE_VIEWER)) return "true";
   if (!value && kind == KW_VALUE_UNKNOWN) return "";
+  /* An absolute path keeps its bytes, whatever they are; also in a sweep. */
   if (value && may_be_path && *value == '/') return CleanPath(reader, value);
-  if (value && kind == KW_VALUE_SWEEP && strstr(value, "='/")) return KwSettingsFormat(reader->settings, "%s", value);
+  if (value && kind == KW_VALUE_SWEEP && isalpha((unsigned char)*value) && strstr(value, "'/"))
+    return KwSettingsFormat(reader->settings, "%s", value);
   char *text = PlainText(reader, value ? value : "");
   if (!text) return NULL;
   const bool curly = KwOpeningQuote(text) > 1;
   text = Unquote(text);
-  if (!*text) return KwReaderFail(reader, "needs a value"), NULL;
-  if (KwWordsHold("none", text) && option->help && kind != KW_VALUE_FLAG && !option->fallback) return "none";
+  if (!*text) return KwReaderReject(reader, "needs a value");
+  if (KwWordsHold("none", text) && KwOptionIsOurs(option) && kind != KW_VALUE_FLAG && !option->fallback) return "none";
   if (kind != KW_VALUE_CHOICES && KwWordsHold(option->words, text)) return Lower(text);
 
   switch (kind) {
   case KW_VALUE_FLAG:
-    return Boolean(text) ? Boolean(text)
-                         : (KwReaderFail(reader, "stray word \"%.40s\": it takes no value", text), NULL);
+    return Boolean(text) ? Boolean(text) : KwReaderReject(reader, "stray word \"%.40s\": it takes no value", text);
   case KW_VALUE_VIEWER: return Boolean(text) ? Boolean(text) : CleanWord(reader, text);
   case KW_VALUE_WORD: return CleanWord(reader, Lower(text));
   case KW_VALUE_CHOICE: return CleanChoice(reader, option, text);
   case KW_VALUE_CHOICES: return CleanChoices(reader, option, text);
   case KW_VALUE_FORMULA: return CleanFormula(reader, text);
-  case KW_VALUE_SWEEP:
-  case KW_VALUE_UNKNOWN: return text;
+  case KW_VALUE_SWEEP: return text;
+  case KW_VALUE_UNKNOWN: return CleanUnknown(reader, text);
   case KW_VALUE_PROBE:
     if (LooksLikePoints(text) || strchr(text, ';')) return KwCleanNumbers(reader, option, MinusForDash(text));
     return CleanPath(reader, curly ? text : value);

@@ -29,7 +29,6 @@ bool KwScanKey(const char text[], KwKey *key)
   key->separated = colon || *at == '=';
   at += key->separated;
   key->rest = at + strspn(at, KW_BLANKS);
-  if (!strcmp(key->name, "-h")) (void)snprintf(key->name, sizeof key->name, "-help");
   return true;
 }
 
@@ -41,8 +40,11 @@ bool KwStartsOption(const char text[], KwValueKind kind)
   if (!key.dashed) return kind != KW_VALUE_SWEEP && kind != KW_VALUE_FORMULA && key.separated && KwOptionFind(key.name);
   if (kind == KW_VALUE_SWEEP) return !key.separated;
   if (kind != KW_VALUE_FORMULA) return true;
-  /* -x, -pi and -x-y are formulas; -spce_degree is a misspelt option. */
-  return KwOptionFind(key.name) || memchr(text, '_', (size_t)(key.rest - text));
+  if (KwOptionFind(key.name)) return true;
+  /* -x, -pi and -k_1 are formulas; -spce_degree is a misspelt option. */
+  KwSuggestion nearest = {.misspelt = key.name};
+  if (strchr(key.name, '_') && strlen(key.name) > strlen("-a_max")) KwSuggestOurs(&nearest);
+  return nearest.name[0] && nearest.distance <= KW_SLIP;
 }
 
 /* Editors mix straight and curly marks, so any mark closes a curly one of its family. */

@@ -7,10 +7,8 @@
 
 static bool Yield(const KwSetting *setting, KwSettingsItem *item)
 {
-  const bool is_switch = setting->option->kind == KW_VALUE_VIEWER || setting->option->kind == KW_VALUE_FLAG;
-
   item->name = setting->name;
-  item->value = is_switch && !strcmp(setting->value, "true") ? "" : setting->value;
+  item->value = KwSettingIsBare(setting) ? "" : setting->value;
   item->origin = setting->origin;
   return true;
 }

@@ -247,7 +247,8 @@ static bool ReadBlockMap(Yaml *yaml, const char name[])
     if (!ReadPair(yaml, name, indent, false)) return false;
     if (NextIndentation(yaml) != END && !StartsLine(yaml)) return Unexpected(yaml, "a new line");
   } while (NextIndentation(yaml) == indent);
-  return NextIndentation(yaml) < indent || KwReaderFail(yaml->reader, "the indentation matches no line above");
+  return NextIndentation(yaml) < indent ||
+         KwReaderFail(yaml->reader, "the indentation matches no line above; are tabs and spaces mixed?");
 }
 
 /* Set the option as of its key's line. */
