@@ -29,16 +29,16 @@ static Gap MeasureGap(KwGeometry geometry, int p, int side, const KwSide *interf
   return widest;
 }
 
-static PetscReal InterfaceTolerance(KwGeometry geometry, int p, int side, const KwSide *interface)
+static PetscReal InterfaceTolerance(KwGeometry geometry, int p, const KwSide *interface)
 {
-  return fmin(KwSideTolerance(&geometry->patches[p], geometry->dim, side),
-              KwSideTolerance(&geometry->patches[interface->patch], geometry->dim, (int)interface->side));
+  return fmin(KwSideTolerance(&geometry->patches[p], geometry->dim),
+              KwSideTolerance(&geometry->patches[interface->patch], geometry->dim));
 }
 
 /* Whether two sides coincide in some orientation, which `interface` then takes. */
 static bool Orient(KwGeometry geometry, int p, int side, KwSide *interface)
 {
-  const PetscReal tolerance = InterfaceTolerance(geometry, p, side, interface);
+  const PetscReal tolerance = InterfaceTolerance(geometry, p, interface);
 
   for (int orientation = 0; orientation < KwOrientationCount(geometry->dim); orientation++) {
     *interface = KwSideOriented(geometry->dim, side, (int)interface->patch, (int)interface->side, orientation);
@@ -65,7 +65,7 @@ static bool FaceEachOther(KwGeometry geometry, int p, int side, const KwSide *in
 static PetscErrorCode RefuseGap(KwGeometry geometry, int p, int side, KwSide interface, const Gap *gap)
 {
   const KwPatch *patch = &geometry->patches[p], *other = &geometry->patches[interface.patch];
-  const PetscReal tolerance = InterfaceTolerance(geometry, p, side, &interface);
+  const PetscReal tolerance = InterfaceTolerance(geometry, p, &interface);
   const KwPointText here = KwFormatPoint(geometry->dim, gap->x[0], KwPatchDiameter(patch));
   const KwPointText there = KwFormatPoint(geometry->dim, gap->x[1], KwPatchDiameter(patch));
   PetscReal u[KW_MAX_DIM], to_other, from_other;
@@ -86,8 +86,7 @@ static PetscErrorCode CheckInterface(KwGeometry geometry, int p, int side, const
 {
   const Gap gap = MeasureGap(geometry, p, side, interface, INFINITY);
 
-  if (gap.width > InterfaceTolerance(geometry, p, side, interface))
-    return RefuseGap(geometry, p, side, *interface, &gap);
+  if (gap.width > InterfaceTolerance(geometry, p, interface)) return RefuseGap(geometry, p, side, *interface, &gap);
   KwRequire(FaceEachOther(geometry, p, side, interface), "the patches overlap: both lie on the same side of it");
   geometry->tolerance = fmax(geometry->tolerance, gap.width);
   return 0;
@@ -148,7 +147,7 @@ static PetscErrorCode PairSides(KwDraft *draft, KwGeometry geometry, Candidate c
   for (int p = 0; p < draft->patch_count; p++)
     for (int s = 0; s < 2 * draft->dim; s++) {
       if (!IsFree(draft, p, s)) continue;
-      *end = (Candidate){.patch = p, .side = s, .tolerance = KwSideTolerance(&geometry->patches[p], draft->dim, s)};
+      *end = (Candidate){.patch = p, .side = s, .tolerance = KwSideTolerance(&geometry->patches[p], draft->dim)};
       KwSideMiddle(&geometry->patches[p], draft->dim, s, end->middle);
       end->key = 0.7548776662 * end->middle[0] + 0.5698402910 * end->middle[1] + 0.3183098862 * end->middle[2];
       end++;

@@ -67,7 +67,11 @@ PetscErrorCode KwScanReal(KwScanner *scanner, const char what[], PetscReal *valu
   const size_t length = KwScanMore(scanner) ? strcspn(scanner->next, word_ends) : 0;
 
   *value = 0;
-  if (!ParseNumber(scanner->next, length, value)) return KwScanRefuse(*scanner, what);
+  if (!ParseNumber(scanner->next, length, value)) {
+    const bool is_unfinished = length && !scanner->next[length] && strchr("+-", scanner->next[length - 1]);
+    if (is_unfinished) scanner->next += length;
+    return KwScanRefuse(*scanner, what);
+  }
   scanner->next += length;
   return 0;
 }

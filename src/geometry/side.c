@@ -61,25 +61,27 @@ void KwSideMiddle(const KwPatch *patch, PetscInt dim, int side, PetscReal x[KW_M
   KwPatchEvaluate(patch, dim, u, x, NULL);
 }
 
-/* Roughly, the length of the parameter line that crosses the patch from the middle of a side. */
-static PetscReal Thickness(const KwPatch *patch, PetscInt dim, int side)
+/* Roughly, the length of the parameter line that crosses the patch through its middle in direction d. */
+static PetscReal Thickness(const KwPatch *patch, PetscInt dim, int d)
 {
   enum { PIECES = 4 };
-  PetscReal u[KW_MAX_DIM], x[PIECES + 1][KW_MAX_DIM], length = 0;
+  PetscReal u[] = {0.5, 0.5, 0.5}, x[PIECES + 1][KW_MAX_DIM], length = 0;
 
-  SideParameters(dim, side, 0.5, 0.5, u);
   for (int i = 0; i <= PIECES; i++) {
-    u[side / 2] = (PetscReal)i / PIECES;
+    u[d] = (PetscReal)i / PIECES;
     KwPatchEvaluate(patch, dim, u, x[i], NULL);
     if (i) length += KwDistance(x[i - 1], x[i]);
   }
   return length;
 }
 
-PetscReal KwSideTolerance(const KwPatch *patch, PetscInt dim, int side)
+PetscReal KwSideTolerance(const KwPatch *patch, PetscInt dim)
 {
+  PetscReal tolerance = gap_tolerance * KwPatchDiameter(patch);
+
   /* The two faces of a thin layer are not one. */
-  return fmin(gap_tolerance * KwPatchDiameter(patch), Thickness(patch, dim, side) / 100);
+  for (int d = 0; d < dim; d++) tolerance = fmin(tolerance, Thickness(patch, dim, d) / 100);
+  return tolerance;
 }
 
 /* Roughly, the length or area of the cut parallel to a side at which the normal parameter is `level`. */
@@ -111,7 +113,7 @@ bool KwSideIsCollapsed(const KwPatch *patch, PetscInt dim, int side)
 
 PetscErrorCode KwSideFindNeighbour(KwGeometry geometry, int patch, int side, int *neighbour)
 {
-  const PetscReal reach = KwSideTolerance(&geometry->patches[patch], geometry->dim, side);
+  const PetscReal reach = KwSideTolerance(&geometry->patches[patch], geometry->dim);
   PetscReal x[KW_MAX_DIM], u[KW_MAX_DIM], distance = INFINITY;
 
   KwSideMiddle(&geometry->patches[patch], geometry->dim, side, x);

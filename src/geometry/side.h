@@ -24,8 +24,8 @@ bool KwSideGridPoint(const KwPatch *patch, PetscInt dim, int side, const PetscIn
 /* The point at the middle of a side's parameters. */
 void KwSideMiddle(const KwPatch *patch, PetscInt dim, int side, PetscReal x[KW_MAX_DIM]);
 
-/* How far apart two points of a side may be, and still count as one. */
-PetscReal KwSideTolerance(const KwPatch *patch, PetscInt dim, int side);
+/* How far apart two points on the sides of a patch may be, and still count as one. */
+PetscReal KwSideTolerance(const KwPatch *patch, PetscInt dim);
 
 /* Whether a side has no length or area to speak of. */
 bool KwSideIsCollapsed(const KwPatch *patch, PetscInt dim, int side);

@@ -76,7 +76,7 @@ static PetscErrorCode ViewPatches(KwGeometry geometry, PetscViewer viewer)
 static PetscErrorCode ViewRemarks(KwGeometry geometry, Piece piece, const KwBounds *bounds, PetscViewer viewer)
 {
   const KwPatch *patch = &geometry->patches[piece.patch];
-  const PetscReal tolerance = KwSideTolerance(patch, geometry->dim, piece.side);
+  const PetscReal tolerance = KwSideTolerance(patch, geometry->dim);
   PetscReal middle[KW_MAX_DIM], opposite[KW_MAX_DIM];
   bool is_level = false;
   int neighbour;

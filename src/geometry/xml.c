@@ -122,9 +122,7 @@ static void OnAttributeDeclaration(void *context, const char *element PETSC_UNUS
    says, so it is fed as "<?_xml", an instruction like any other. */
 static bool Feed(XML_Parser parser, const char text[])
 {
-  const char *declaration = strstr(text, "<?xml");
-
-  if (declaration) {
+  for (const char *declaration; (declaration = strstr(text, "<?xml"));) {
     if (!XML_Parse(parser, text, (int)(declaration - text), XML_FALSE) || !XML_Parse(parser, "<?_", 3, XML_FALSE))
       return false;
     text = declaration + strlen("<?");

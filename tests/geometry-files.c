@@ -1,0 +1,311 @@
+/* The two file formats: the forms that are read alike, and the mistakes that are named. */
+#include "base/text.h"
+#include "geometry/geometry.h"
+#include "support/testing.h"
+
+#define GEOPDES DATA("geometry/two-squares.txt")
+#define GISMO DATA("geometry/two-squares.xml")
+#define ANNULUS DATA("geometry/annulus.xml")
+
+/* A file with its first `from` replaced by `to`, and what the message must then say. */
+typedef struct {
+  const char *path, *from, *to, *message;
+} Edit;
+
+static char *ReadText(const char path[])
+{
+  char message[KW_MESSAGE_SIZE], *text = KwTextRead(path, message);
+  assert_non_null(text);
+  return text;
+}
+
+static PetscErrorCode ParseEdited(Edit edit, KwGeometry *geometry)
+{
+  char *text = ReadText(edit.path), edited[4096];
+  const char *place = strstr(text, edit.from);
+
+  assert_contains(text, edit.from);
+  (void)snprintf(edited, sizeof edited, "%.*s%s%s", (int)(place - text), text, edit.to, place + strlen(edit.from));
+  free(text);
+  return KwGeometryCreateFromText(PETSC_COMM_WORLD, "name", edited, geometry);
+}
+
+static void CheckRefusals(PetscInt count, const Edit edits[])
+{
+  for (PetscInt i = 0; i < count; i++) {
+    KwGeometry geometry;
+    assert_refused(ParseEdited(edits[i], &geometry), edits[i].message);
+    assert_null(geometry);
+  }
+}
+
+/* The last patch of the two squares, or of a rectangle like it, takes (1/4, 1/4) to (5/4, 3/4). */
+static void CheckAndDestroy(KwGeometry geometry, int patches, int sides)
+{
+  PetscReal x[3];
+
+  assert_true(geometry->dim == 2 && geometry->patch_count == patches && geometry->side_count == sides);
+  KwPatchEvaluate(&geometry->patches[patches - 1], 2, (PetscReal[]){0.25, 0.25, 0}, x, NULL);
+  assert_true(x[0] == 1.25 && x[1] == 0.75);
+  assert_ok(KwGeometryDestroy(&geometry));
+}
+
+TEST(HeadersOfAllVersionsAreRead)
+{
+  static const char *const headers[] = {"2 2",
+                                        "2 2 1",
+                                        "2 2 1 0 1\nPATCH 1",
+                                        "# v.2.1\n2 2 1 0",
+                                        "2 1",
+                                        "2",
+                                        "2 1 0 0",
+                                        "# nurbs mesh v.0.6\n2 1",
+                                        "# nurbs mesh v.0.7\n2 1 0 1\nthe only one"};
+
+  for (int i = 0; i < COUNT(headers); i++) {
+    char text[256];
+    KwGeometry geometry;
+    (void)snprintf(text, sizeof text, "%s\n1 1\n2 2\n0 0 1 1\n0 0 1 1\n1 2 1 2\n1 1 0 0\n1 1 1 1\n", headers[i]);
+    assert_ok(KwGeometryCreateFromText(PETSC_COMM_WORLD, "name", text, &geometry));
+    CheckAndDestroy(geometry, 1, 4);
+  }
+}
+
+TEST(OtherSpellingsGiveTheSameGeometry)
+{
+  static const Edit edits[] = {
+      {GEOPDES, "2.1: (0,2) x (0,1) in two squares; the second is upside down.\n2 2 2", "0.7\n2 2", NULL},
+      {GEOPDES, "PATCH 2\n", "\n\n  patch two # upside down\n", NULL},
+      {GEOPDES, "PATCH 2\n", "", NULL},
+      {GEOPDES, "1 2 1 2 1 2", "\t1. +2\n.1D+1 2e0 # wrapped\n1 2.000", NULL},
+      {GEOPDES, "0 0 2 2", "-7 -7.00000000000001 -5 -5", NULL},
+      {GEOPDES, "INTERFACE 1", "the seam", NULL},
+      {GEOPDES, "BOUNDARY 3", "External boundary 3", NULL},
+      {GISMO, "<?xml", "\n <?xml version='1.0'?><!-- größer --> <?xml", NULL},
+      {GISMO, "UTF-8\"?>", "UTF-16\"?><!DOCTYPE xml SYSTEM 'absent.dtd'>", NULL},
+      {GISMO, "<xml>", "<xml><Function>x &lt; y</Function><Geometry type='THBSpline2' id='1'/>", NULL},
+      {GISMO, "1 1  2 1", "<![CDATA[1 1]]> 2<!---->1", NULL},
+      {GISMO, "<interfaces>10 2 11 1 0 1 1 0</interfaces>", "", NULL}};
+
+  for (int i = 0; i < COUNT(edits); i++) {
+    KwGeometry geometry;
+    assert_ok(ParseEdited(edits[i], &geometry));
+    CheckAndDestroy(geometry, 2, strcmp(edits[i].path, GISMO) ? 7 : 6);
+  }
+}
+
+TEST(WindowsFilesAreRead)
+{
+  for (int f = 0; f < 2; f++) {
+    char *text = ReadText(f ? GISMO : GEOPDES), bytes[4096] = "\xFF\xFE";
+    size_t size = 2;
+    KwGeometry geometry;
+
+    for (const char *c = text; *c; c++, size += 2) {
+      if (*c == '\n') bytes[size] = '\r', size += 2;
+      bytes[size] = *c;
+    }
+    free(text);
+    assert_ok(KwGeometryCreateFromFile(PETSC_COMM_WORLD, ScratchFile("utf-16", bytes, size), &geometry));
+    CheckAndDestroy(geometry, 2, f ? 6 : 7);
+  }
+}
+
+TEST(WhatNoRecordListsGetsFurtherNumbers)
+{
+  static const PetscInt numbers[2][4] = {{4, 0, 3, 5}, {0, 6, 7, 3}};
+  KwGeometry geometry;
+
+  assert_ok(KwGeometryCreateFromFile(PETSC_COMM_WORLD, GEOPDES, &geometry));
+  for (int p = 0; p < 2; p++)
+    for (int s = 0; s < 4; s++) assert_int_equal(geometry->patches[p].sides[s].number, numbers[p][s]);
+  assert_true(geometry->patches[0].subdomain == 5 && geometry->patches[1].subdomain == 4);
+  assert_ok(KwGeometryDestroy(&geometry));
+}
+
+TEST(GismoFilesCanDeclareSlits)
+{
+  static const Edit edits[] = {
+      {GISMO, "10 2 11 1 0 1 1 0", "", NULL},
+      {GISMO, "<interfaces>10 2 11 1 0 1 1 0</interfaces>", "<boundary>10 2 11 1</boundary>", NULL},
+      {ANNULUS, "</xml>", "<MultiPatch><patches type='id_range'>7 7</patches><interfaces/></MultiPatch></xml>", NULL}};
+
+  for (int i = 0; i < COUNT(edits); i++) {
+    KwGeometry geometry;
+    assert_ok(ParseEdited(edits[i], &geometry));
+    assert_int_equal(geometry->patches[0].sides[1].kind, KW_SIDE_BOUNDARY);
+    assert_int_equal(geometry->side_count, 4 * geometry->patch_count);
+    assert_ok(KwGeometryDestroy(&geometry));
+  }
+}
+
+TEST(BadPatchesAreRefusedWithPatchAndLine)
+{
+  static const Edit edits[] = {
+      {GEOPDES, "1 2 1 2 1 2", "1 2 1 0.5 1 2", "name: patch 2: line 11: the patch is folded"},
+      {GEOPDES, "1 1 0.5 0.5 0 0", "1 1 2 2 0 0", "patch 2: line 11: the patch is folded"},
+      {GEOPDES, "1 2 1 2 1 2", "1 1 1 1 1 1", "patch 2: line 11: the patch is degenerate: it has no area"},
+      {GEOPDES, "0 0 2 2", "0 1 2 3", "patch 2: line 14: the knots are unclamped"},
+      {GEOPDES, "0 0 0.5 1 1", "0 0 1.5 1 1", "patch 2: line 15: the knots are falling: 1 follows 1.5"},
+      {GEOPDES, "0 0 0.5 1 1", "0 0 0 1 1", "patch 2: line 15: an end knot has a multiplicity above 2"},
+      {GEOPDES, "0 0 2 2", "2 2 2 2", "all knots are equal"},
+      {GEOPDES, "0 0 2 2", "-1e308 -1e308 1e308 1e308", "too large"},
+      {GEOPDES, "1 1 1 1 1 1", "1 1 0 1 1 1", "patch 2: line 18: weight 3 is 0"},
+      {GEOPDES, "1 1 1 1 1 1", "1 1 1e-300 1 1 1", "weight 3 is 1e-300"},
+      {GEOPDES, "1 2 1 2 1 2", "1 2 1 2 1 2e300", "line 16: control point 6 has x = 2e+300"},
+      {ANNULUS, "1 0.7", "1 -0.7", "patch 1: line 10: weight 2 is -0.707107"},
+      {ANNULUS, "1 1 2 2 3 3", "1 1 1 2 3 3", "patch 1: line 7: the inner knot 1"},
+      {ANNULUS, "1 1 2 2 3 3", "1 1 1.00000000000001 2 3 3", "has a multiplicity above the degree, 2"},
+      {ANNULUS, "2 2 0", "2 2 0.1", "patch 1: line 15: a surface in space"},
+      {GISMO, "TensorBSpline2\" id=\"11", "THBSpline2\" id=\"11", "patch 2: line 11: a THB"}};
+  /* The slope is a multiple of 3 (t - 0.4)^2 - 0.001, which is negative only between the samples. */
+  const char *narrow_fold = "1 1\n3\n4\n0 0 0 0 1 1 1 1\n0 0.479 -0.242 0.837\n1 1 1 1\n";
+  KwGeometry geometry;
+
+  CheckRefusals(COUNT(edits), edits);
+  assert_refused(KwGeometryCreateFromText(PETSC_COMM_WORLD, "name", narrow_fold, &geometry), "folded");
+  assert_refused(KwGeometryCreateFromText(PETSC_COMM_WORLD, "name", "1 2\n1\n2\n0 0 1 1\n0 1\n0 1\n1 1\n", &geometry),
+                 "a curve in space");
+}
+
+TEST(MistakesInGeoPDEsFilesAreNamed)
+{
+  static const Edit edits[] = {
+      {GEOPDES, "0.5 0.5", "0,5 0,5", "patch 2: line 17: expected a number, found '0,5'; write a point for a decimal"},
+      {GEOPDES, "0.5 0.5", "0.5 nan", "line 17: expected a number, found 'nan'"},
+      {GEOPDES, "0.5 0.5", "0.5 1e999", "found '1e999'"},
+      {GEOPDES, "0.5 0.5", "0.5 0x1", "found '0x1'"},
+      {GEOPDES, "0.5 0.5", "0.5 1/2", "found '1/2'"},
+      {GEOPDES, "0.5 0.5", "0.5", "line 17: expected 6 y coordinates, found 5"},
+      {GEOPDES, "0 0 2 2", "0 0 1 2 2", "line 14: expected 4 knots, found 5"},
+      {GEOPDES, "2 2 2 1 1", "2 2 3 1 1", "line 19: found INTERFACE, but the header announces 3 patches"},
+      {GEOPDES, "2 2 2 1 1", "2 2 1 1 1", "line 11: a patch too many"},
+      {GEOPDES, "2 2 2 1 1", "2 2 2 0 1", "line 2: the header announces 0 INTERFACE records, but the file has 1"},
+      {GEOPDES, "2 2 2 1 1", "4 4 2 1 1", "the dimension is 4"},
+      {GEOPDES, "2 2 2 1 1", "2 1 2 1 1", "the physical dimension is 1"},
+      {GEOPDES, "2 2 2 1 1", "2 2 2 1 1 1", "at most 5 numbers"},
+      {GEOPDES, "2 2 2 1 1", "solid cube", "expected the header of a GeoPDEs file"},
+      {GEOPDES, "2 2 2 1 1", "3 1", "read as GeoPDEs version 0.6 or 0.7"},
+      {GEOPDES, "PATCH 2\n1 1", "PATCH 2\n1 0", "line 12: expected a degree from 1 to 15, found '0'"},
+      {GEOPDES, "PATCH 2\n1 1", "PATCH 2\n1 1.5", "found '1.5'"},
+      {GEOPDES, "2 1\n-1", "3 1\n-1", "line 21: expected a patch from 1 to 2"},
+      {GEOPDES, "2 1\n-1", "2 5\n-1", "line 21: expected a side from 1 to 4"},
+      {GEOPDES, "2 1\n-1", "1 2\n-1", "joins side 2 of patch 1 to itself"},
+      {GEOPDES, "SUB", "INTERFACE 2\n1 1\n2 1\n1\nSUB", "line 23: side 1 of patch 2 is in two interfaces"},
+      {GEOPDES, "2 4\n", "2 4\nBOUNDARY 1\n1\n1 3\n", "line 31: side 3 of patch 1 is in two boundaries"},
+      {GEOPDES, "2 4\n", "2 1\n", "line 28: side 1 of patch 2 is in an interface and a boundary; see also line 19"},
+      {GEOPDES, "2 4\n", "2 4\nBOUNDARY 3\n1\n1 1\n", "a second BOUNDARY 3"},
+      {GEOPDES, "2 4\n", "2 4\n2 3\n", "line 29: expected INTERFACE, SUBDOMAIN, BOUNDARY or the end"},
+      {GEOPDES, "BOUNDARY 3", "BOUNDARY 0", "must be from 1"},
+      {GEOPDES, "BOUNDARY 3", "SUBDOMAIN 1\n1 2\nBOUNDARY 3", "patch 2 is in two subdomains"}};
+
+  CheckRefusals(COUNT(edits), edits);
+}
+
+TEST(MistakesInGismoFilesAreNamed)
+{
+  static const Edit edits[] = {
+      {GISMO, "--> 1 0", "--> 1,0 0", "patch 2: line 17: expected a number, found '1,0'"},
+      {GISMO, "1 0  2 0", "1 0  2", "line 16: expected 4 control points of 2 coordinates, found 7 numbers"},
+      {GISMO, "</Geometry>", "</Geometrie>", "line 10: bad XML: mismatched tag"},
+      {GISMO, " geoDim=\"2\"", "", "<coefs> needs one number as its attribute geoDim"},
+      {GISMO, "degree=\"1\"", "degree=\"16\"", "expected degree to be from 1 to 15"},
+      {GISMO, "degree=\"1\"", "degree=\"2\"", "4 knots are too few"},
+      {GISMO, "index=\"0\"", "index=\"1\"", "put them in order"},
+      {GISMO, "TensorBSpline2", "TensorBSpline4", "the type 'TensorBSpline4' is not supported"},
+      {GISMO, "TensorBSpline2", "TensorBSpline3", "a <Basis> for each of 3 directions"},
+      {GISMO, "TensorBSpline2\" id=\"11", "BSpline\" id=\"11", "its dimension is 1, but that of patch 1 is 2"},
+      {GISMO, "\n    </Basis>", "<weights>1 2 1 2</weights></Basis>", "a B-spline has no weights"},
+      {GISMO, "id=\"11\"", "id=\"10\"", "a second <Geometry> with the id 10"},
+      {GISMO, ">10 11<", ">10 12<", "patch 3: line 20: no <Geometry>"},
+      {GISMO, "10 2 11 1", "0 2 1 1", "line 21: the id 0 is not among the <patches>"},
+      {GISMO, "0 1 1 0</i", "1 0 1 0</i", "the interface's directions"},
+      {GISMO, "0 1 1 0</i", "0 1 1</i", "cut off where an orientation flag should follow"},
+      {GISMO, "</xml>", "<MultiPatch/></xml>", "a second <MultiPatch>"},
+      {ANNULUS, "1 0.70710678118654757", "", "expected 18 weights, found 16"}};
+
+  CheckRefusals(COUNT(edits), edits);
+}
+
+TEST(EntitiesAreNeverExpanded)
+{
+  static const Edit edits[] = {
+      {GISMO, "<xml>", "<!DOCTYPE xml [<!ENTITY a '0 0'><!ENTITY b '&a;&a;'>]><xml>&b;", "line 3: XML entities"},
+      {GISMO, "<xml>", "<!DOCTYPE xml [<!ENTITY a SYSTEM 'annulus.xml'>]><xml>&a;", "entities are not supported"},
+      {GISMO, "<xml>", "<!DOCTYPE xml SYSTEM 'absent.dtd'><xml>&a;", "entities are not supported"},
+      {GISMO, "<xml>", "<!DOCTYPE xml [<!ATTLIST Basis a CDATA 'b'>]><xml>", "are not supported"},
+      {GISMO, "<xml>", "<xml>&a;", "undefined entity"}};
+
+  CheckRefusals(COUNT(edits), edits);
+}
+
+TEST(HugeCountsAreRefused)
+{
+  static const Edit edits[] = {{GEOPDES, "2 2 2 1 1", "2 2 4294967298 1 1", "found '4294967298'"},
+                               {GEOPDES, "2 2 2 1 1", "2 2 20000 1 1", "the number of patches is 20000"},
+                               {GEOPDES, "2 3\n0", "2000000 2000000\n0", "more than 4000000 control points"},
+                               {GEOPDES, "2 3\n0", "2000000 2\n0", "expected 2000002 knots, found 4"},
+                               {GEOPDES, "(y = 0)\n2", "\n2000000000", "a count of sides from 0 to 8"},
+                               {GEOPDES, "BOUNDARY 3", "BOUNDARY 99999999999999999999", "must be from 1 to"},
+                               {GISMO, ">10 11<", ">0 1000000000<", "more than 10000 patches"}};
+  char nested[3 * 100 + 1] = "";
+  KwGeometry geometry;
+
+  CheckRefusals(COUNT(edits), edits);
+  for (int i = 0; i + 1 < COUNT(nested); i++) nested[i] = "<a>"[i % 3];
+  assert_refused(KwGeometryCreateFromText(PETSC_COMM_WORLD, "name", nested, &geometry), "nested more than");
+}
+
+/* A file of 200 kB, whose 14^3 spans of degree 15 would take 360 MB. */
+TEST(AHugeBezierFormIsRefused)
+{
+  enum { DEGREE = 15, SPANS = 14, POINTS = (DEGREE + SPANS) * (DEGREE + SPANS) * (DEGREE + SPANS) };
+  char *text;
+  size_t length;
+  FILE *file = open_memstream(&text, &length);
+  KwGeometry geometry;
+
+  fprintf(file, "3 3\n15 15 15\n29 29 29\n");
+  for (int d = 0; d < 3; d++)
+    for (int i = -DEGREE; i <= SPANS + DEGREE; i++) fprintf(file, "%d\n", PetscClipInterval(i, 0, SPANS));
+  for (int i = 0; i < 4 * POINTS; i++) fprintf(file, "1\n");
+  assert_int_equal(fclose(file), 0);
+  assert_refused(KwGeometryCreateFromText(PETSC_COMM_WORLD, "name", text, &geometry), "too many knot spans");
+  free(text);
+}
+
+TEST(EveryCutIsRefused)
+{
+  KwGeometry geometry;
+
+  for (int f = 0; f < 2; f++) {
+    char *text = ReadText(f ? GISMO : GEOPDES);
+    const char *start = strstr(text, f ? "<xml>" : "PATCH");
+    /* Nothing announces BOUNDARY records, so a cut between them cannot show. */
+    for (char *cut = strstr(text, f ? "</xml>" : "\n2\nBOUNDARY"); cut > start; cut--) {
+      *cut = '\0';
+      assert_refused(KwGeometryCreateFromText(PETSC_COMM_WORLD, "name", text, &geometry), "cut off");
+    }
+    free(text);
+  }
+  assert_refused(KwGeometryCreateFromText(PETSC_COMM_WORLD, "name", "", &geometry), "empty");
+  assert_refused(KwGeometryCreateFromText(PETSC_COMM_WORLD, "name", "<html/>", &geometry), "holds no patch");
+  assert_refused(KwGeometryCreateFromFile(PETSC_COMM_WORLD, ScratchPath("absent.txt"), &geometry), "absent.txt");
+}
+
+int main(void)
+{
+  const struct CMUnitTest tests[] = {cmocka_unit_test(HeadersOfAllVersionsAreRead),
+                                     cmocka_unit_test(OtherSpellingsGiveTheSameGeometry),
+                                     cmocka_unit_test(WindowsFilesAreRead),
+                                     cmocka_unit_test(WhatNoRecordListsGetsFurtherNumbers),
+                                     cmocka_unit_test(GismoFilesCanDeclareSlits),
+                                     cmocka_unit_test(BadPatchesAreRefusedWithPatchAndLine),
+                                     cmocka_unit_test(MistakesInGeoPDEsFilesAreNamed),
+                                     cmocka_unit_test(MistakesInGismoFilesAreNamed),
+                                     cmocka_unit_test(EntitiesAreNeverExpanded),
+                                     cmocka_unit_test(HugeCountsAreRefused),
+                                     cmocka_unit_test(AHugeBezierFormIsRefused),
+                                     cmocka_unit_test(EveryCutIsRefused)};
+  return RUN_TESTS(tests);
+}
