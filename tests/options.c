@@ -135,8 +135,7 @@ TEST(YamlGivesTheCleanResult)
 {
   const char *const files[] = {
       "problem_source: -x * y # comment\nspace_type: lr\nspace_degree: 2,4\nadapt_max_dofs: 1e5",
-      "%YAML 1.1\n---\nproblem:\n  source: '-x * y'\nspace:\n  type: LR\n\n  degree: [2, 4]\n-adapt_max_dofs: "
-      "1e5\n...\n",
+      "%YAML 1.1\n---\nproblem:\n  source: '-x * y'\nspace:\n  type: LR\n\n  degree: [2, 4]\n-adapt_max_dofs: 1e5\n...",
       "problem_source: >-\n  -x\n  * y\nspace:\n\ttype: lr\n\tdegree:\n\t- 2\n\t- 4\nadapt: {max_dofs: 100000}\n",
       "problem_source:\n  -x *\n  y\nspace_type: \"l\\x72\"\nspace_degree:\n  - 2\n  - '4'\nadapt_max_dofs: 1e5\n",
       "{\"problem_source\":\"\\u2212x *\n y\",\n \"space\": {type: lr, degree: [2,\n4]}, adapt_max_dofs: 1e5,}",

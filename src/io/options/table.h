@@ -30,15 +30,14 @@ typedef enum {
 } KwValueKind;
 
 typedef struct {
-  const char *name;
-  KwValueKind kind;
-  const char *argument, *help;
+  const char *name, *argument, *help;
   const char *fallback; /* the default, unless it follows from other options */
   const char *words;    /* "a,b,c": the choices, or words allowed in place of a number or a path */
   double low, high;     /* the range; there is no upper end if `high` is 0 */
-  bool above_low;       /* `low` itself is outside */
-  bool numbered;        /* NAME_1, NAME_2, ... exist too */
-  const char *heading;  /* starts a group in the help */
+  KwValueKind kind;
+  bool above_low;      /* `low` itself is outside */
+  bool numbered;       /* NAME_1, NAME_2, ... exist too */
+  const char *heading; /* starts a group in the help */
 } KwOption;
 
 /* Only ours have a help line. */
