@@ -20,7 +20,7 @@ static void CheckSide(KwGeometry geometry, int p, int s)
 
   assert_true(other->sides[side->side].patch == p && other->sides[side->side].side == s);
   assert_int_equal(side->direction[s / 2], side->side / 2);
-  for (int d = 0; d < geometry->dim; d++) {
+  for (int d = 0; d < KW_MAX_DIM; d++) {
     const PetscInt e = side->direction[d], spans = patch->spans[d];
     if (d == s / 2) continue;
     across[e] = side->reversed[d] ? 1 - u[d] : u[d];

@@ -19,15 +19,15 @@ static PetscReal SpanMeasure(const KwPatch *patch, PetscInt dim, const PetscInt 
 {
   enum { POINTS = 16 };
   gsl_integration_glfixed_table *rule = gsl_integration_glfixed_table_alloc(POINTS);
-  const PetscInt counts[] = {POINTS, dim > 1 ? POINTS : 1, dim > 2 ? POINTS : 1};
+  const PetscInt counts[] = {POINTS, POINTS, POINTS};
   PetscReal sum = 0;
 
   for (PetscInt n = 0; n < counts[0] * counts[1] * counts[2]; n++) {
-    PetscReal u[3] = {0}, weight[3] = {1, 1, 1};
+    PetscReal u[3], weight[3];
     PetscInt node[3];
     KwSample sample;
     KwUnravel(n, counts, node);
-    for (int d = 0; d < dim; d++)
+    for (int d = 0; d < 3; d++)
       gsl_integration_glfixed_point(patch->breaks[d][span[d]], patch->breaks[d][span[d] + 1], node[d], &u[d],
                                     &weight[d], rule);
     KwPatchEvaluate(patch, dim, u, sample.x, sample.tangent);
@@ -185,14 +185,14 @@ static void EvaluateReference(const Reference *nurbs, const PetscReal u[], int a
 {
   double basis[3][16][2];
 
-  for (int d = 0; d < nurbs->dim; d++) {
+  for (int d = 0; d < PetscMin(nurbs->dim, 3); d++) {
     gsl_matrix_view view = gsl_matrix_view_array(basis[d][0], nurbs->count[d], 2);
     gsl_bspline_deriv_eval(2 + 3 * u[d], 1, &view.matrix, nurbs->basis[d]);
   }
   for (PetscInt n = 0, index[3]; n < nurbs->count[0] * nurbs->count[1] * nurbs->count[2]; n++) {
     PetscReal product = along < 0 ? 1 : 3;
     KwUnravel(n, nurbs->count, index);
-    for (int d = 0; d < nurbs->dim; d++) product *= basis[d][index[d]][d == along];
+    for (int d = 0; d < PetscMin(nurbs->dim, 3); d++) product *= basis[d][index[d]][d == along];
     for (int c = 0; c <= nurbs->dim; c++) sum[c] += product * nurbs->rows[c][n];
   }
 }

@@ -150,7 +150,6 @@ static PetscErrorCode ReadKnots(KwScanner *scanner, int dim, KwNurbs *nurbs)
 
 static PetscErrorCode ReadPatch(Reader *reader, KwNurbs *nurbs)
 {
-  static const char *const rows[] = {"x coordinates", "y coordinates", "z coordinates"};
   KwScanner *scanner = &reader->scanner;
 
   const bool named = AtName(scanner);
@@ -166,7 +165,7 @@ static PetscErrorCode ReadPatch(Reader *reader, KwNurbs *nurbs)
   const int size = (int)KwNurbsSize(nurbs, reader->draft->dim);
   nurbs->coordinates = reader->coordinates;
   for (int c = 0; c < nurbs->coordinates; c++) {
-    PetscCall(BeginRow(scanner, size, rows[c]));
+    PetscCall(BeginRow(scanner, size, c == 0 ? "x coordinates" : c == 1 ? "y coordinates" : "z coordinates"));
     if (!c) {
       nurbs->point_line = scanner->line;
       PetscCall(PetscMalloc1(size * nurbs->coordinates, &nurbs->points));

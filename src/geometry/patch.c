@@ -42,6 +42,9 @@ void KwNetRestrict(const KwPatch *patch, PetscInt dim, int d, const PetscReal kn
     for (PetscInt i = 0; i < stride; i++) RestrictRow(patch->degree[d], knots, a, b, net + block + i, stride);
 }
 
+/* The analyser cannot see that each stage below fills what the next one reads.
+   NOLINTBEGIN(clang-analyzer-core.UndefinedBinaryOperatorResult, clang-analyzer-core.uninitialized.Assign) */
+
 /* The Bernstein polynomials of a degree at t, and those of one degree less. */
 typedef struct {
   PetscInt degree;
@@ -114,6 +117,8 @@ static void DivideByWeight(Evaluation *work)
     }
   }
 }
+
+/* NOLINTEND(clang-analyzer-core.UndefinedBinaryOperatorResult, clang-analyzer-core.uninitialized.Assign) */
 
 /* Fix t in direction d, those before it being fixed. The last direction completes the sample. */
 static void Fix(Evaluation *work, int d, PetscReal t)

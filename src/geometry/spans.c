@@ -175,23 +175,24 @@ static PetscErrorCode ShareBreaks(KwGeometry geometry, KwDraft *draft, Family *f
   return 0;
 }
 
+/* Beyond the dimension, all indices are 0. */
 static void ExtractNet(const KwNurbs *nurbs, const KwPatch *patch, int dim, const PetscInt span[], PetscReal net[])
 {
   const PetscInt points = KwPatchNetPoints(patch), size = (PetscInt)KwNurbsSize(nurbs, dim);
   const PetscInt order[] = {patch->degree[0] + 1, patch->degree[1] + 1, patch->degree[2] + 1};
   PetscInt first[KW_MAX_DIM] = {0}; /* the first B-spline that lives on the span */
 
-  for (int d = 0; d < dim; d++)
+  for (int d = 0; d < KW_MAX_DIM && d < dim; d++)
     first[d] =
         KwFindSpan(nurbs->knots[d] + nurbs->degree[d], nurbs->count[d] - nurbs->degree[d], patch->breaks[d][span[d]]);
   for (PetscInt n = 0; n < points; n++) {
     PetscInt local[KW_MAX_DIM], source = 0;
     KwUnravel(n, order, local);
-    for (int d = dim - 1; d >= 0; d--) source = source * nurbs->count[d] + first[d] + local[d];
+    for (int d = KW_MAX_DIM - 1; d >= 0; d--) source = source * nurbs->count[d] + first[d] + local[d];
     for (int c = 0; c < dim; c++) net[c * points + n] = nurbs->points[c * size + source];
     net[dim * points + n] = nurbs->weights[source];
   }
-  for (int d = 0; d < dim; d++)
+  for (int d = 0; d < KW_MAX_DIM && d < dim; d++)
     KwNetRestrict(patch, dim, d, nurbs->knots[d] + first[d] + 1, patch->breaks[d][span[d]],
                   patch->breaks[d][span[d] + 1], net);
 }
