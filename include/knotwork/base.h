@@ -13,6 +13,10 @@
 #define KW_EXPORT extern __attribute__((visibility("default")))
 #endif
 
+/* Rows of the arguments and of the results, where data are evaluated at many points at once. */
+enum { KW_IN_POINT = 0, KW_IN_NORMAL = 3, KW_INPUTS = 6 };
+enum { KW_OUT_VALUE = 0, KW_OUT_GRADIENT = 1, KW_OUT_LAPLACIAN = 4, KW_OUTPUTS = 5 };
+
 /* The library's version, as "major.minor.patch". Not collective. */
 KW_EXPORT const char *KwVersion(void);
 

@@ -6,10 +6,6 @@
 
 typedef struct KwFormula_ *KwFormula;
 
-/* Rows of the arguments and of the results of an evaluation. */
-enum { KW_IN_POINT = 0, KW_IN_NORMAL = 3, KW_INPUTS = 6 };
-enum { KW_OUT_VALUE = 0, KW_OUT_GRADIENT = 1, KW_OUT_LAPLACIAN = 4, KW_OUTPUTS = 5 };
-
 /* Compile `text` for a domain of `dim` dimensions; nx, ny, nz are known only `on_boundary`.
    A mistake is PETSC_ERR_USER_INPUT, with its column. */
 PetscErrorCode KwFormulaCreate(const char text[], PetscInt dim, bool on_boundary, KwFormula *formula);

@@ -1,0 +1,66 @@
+#include "base/memory.h"
+
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+static void AskForHugePages(void *array, size_t bytes)
+{
+#ifdef MADV_HUGEPAGE
+  const uintptr_t page = (uintptr_t)sysconf(_SC_PAGESIZE), offset = (uintptr_t)array % page;
+
+  if (bytes >= (size_t)2 << 20) (void)madvise((char *)array - offset, bytes + offset, MADV_HUGEPAGE);
+#else
+  (void)array, (void)bytes;
+#endif
+}
+
+PetscErrorCode KwAllocate(size_t count, size_t size, bool clear, void *array)
+{
+  const size_t bytes = PetscMax(count, 1) * size; /* never NULL, so that offsets into it are defined */
+  void *block;
+
+  PetscCall(PetscMalloc(bytes, &block));
+  AskForHugePages(block, bytes);
+  if (clear) memset(block, 0, bytes);
+  memcpy(array, &block, sizeof block);
+  return 0;
+}
+
+PetscErrorCode KwReallocate(size_t count, size_t size, void *array)
+{
+  const size_t bytes = PetscMax(count, 1) * size;
+  void *block;
+
+  memcpy(&block, array, sizeof block);
+  if (!block) return KwAllocate(count, size, false, array);
+  PetscCall(PetscRealloc(bytes, &block));
+  AskForHugePages(block, bytes);
+  memcpy(array, &block, sizeof block);
+  return 0;
+}
+
+static double ControlGroupLimit(void)
+{
+  FILE *file = fopen("/sys/fs/cgroup/memory.max", "r");
+  char line[32] = "";
+
+  if (!file) return INFINITY;
+  const double limit = fgets(line, sizeof line, file) ? strtod(line, NULL) : 0;
+  (void)fclose(file);
+  return limit > 0 ? limit : INFINITY;
+}
+
+double KwMemoryLimit(int ranks_on_machine)
+{
+  const int resources[] = {RLIMIT_AS, RLIMIT_DATA};
+  double limit =
+      fmin((double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE), ControlGroupLimit()) / ranks_on_machine;
+
+  for (size_t i = 0; i < sizeof resources / sizeof *resources; i++) {
+    struct rlimit given;
+    if (!getrlimit(resources[i], &given) && given.rlim_cur != RLIM_INFINITY)
+      limit = fmin(limit, (double)given.rlim_cur);
+  }
+  return limit;
+}

@@ -1,0 +1,20 @@
+/* Large arrays, and how much memory there is for them. */
+#ifndef KW_BASE_MEMORY_H
+#define KW_BASE_MEMORY_H
+
+#include "base/base.h"
+
+/* PetscMalloc1 and PetscCalloc1 for arrays that grow with the mesh. They ask for huge pages, because first touching
+   small ones can cost as much as the work on them. Release with PetscFree. */
+#define KwMalloc(count, array) KwAllocate((size_t)(count), sizeof **(array), false, array)
+#define KwCalloc(count, array) KwAllocate((size_t)(count), sizeof **(array), true, array)
+PetscErrorCode KwAllocate(size_t count, size_t size, bool clear, void *array);
+
+/* Resize such an array, which may be NULL, keeping its contents. */
+#define KwRealloc(count, array) KwReallocate((size_t)(count), sizeof **(array), array)
+PetscErrorCode KwReallocate(size_t count, size_t size, void *array);
+
+/* The bytes that this process may use: its share of the machine's memory, or less if a limit is set on it. */
+double KwMemoryLimit(int ranks_on_machine);
+
+#endif

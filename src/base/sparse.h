@@ -1,0 +1,107 @@
+/* Sparse matrices that are built row by row on one rank, and the accumulator that sums such a row.
+   PETSc's Mat needs each row's length beforehand, and a search or a call for each row. */
+#ifndef KW_BASE_SPARSE_H
+#define KW_BASE_SPARSE_H
+
+#include "base/memory.h"
+
+/* Compressed rows. All zero is an empty matrix. */
+typedef struct {
+  PetscInt rows, *start, *column;
+  PetscReal *value;
+  size_t capacity; /* of column and value */
+} KwSparse;
+
+/* Make room for `rows` rows, with a guess at the number of entries. */
+PetscErrorCode KwSparseCreate(PetscInt rows, size_t entries, KwSparse *matrix);
+PetscErrorCode KwSparseDestroy(KwSparse *matrix);
+PetscErrorCode KwSparseGrow(KwSparse *matrix, size_t entries);
+PetscErrorCode KwSparseTranspose(const KwSparse *matrix, PetscInt columns, KwSparse *transpose);
+
+/* Where the next row is written. */
+typedef struct {
+  PetscInt *column;
+  PetscReal *value;
+} KwRowBuffer;
+
+/* Begin a row of at most `length` entries; KwSparseEndRow says how many it got. */
+static inline PetscErrorCode KwSparseBeginRow(KwSparse *matrix, PetscInt length, KwRowBuffer *row)
+{
+  const size_t used = (size_t)matrix->start[matrix->rows];
+
+  const PetscErrorCode status =
+      used + (size_t)length > matrix->capacity ? KwSparseGrow(matrix, used + (size_t)length) : 0;
+  *row = (KwRowBuffer){matrix->column + used, matrix->value + used};
+  return status;
+}
+
+static inline void KwSparseEndRow(KwSparse *matrix, PetscInt length)
+{
+  matrix->start[matrix->rows + 1] = matrix->start[matrix->rows] + length;
+  matrix->rows++;
+}
+
+/* One row times x. Four sums hide the latency of addition. */
+static inline PetscReal KwSparseDot(const KwSparse *matrix, PetscInt row, const PetscReal x[])
+{
+  const PetscInt *column = matrix->column + matrix->start[row], *end = matrix->column + matrix->start[row + 1];
+  const PetscReal *value = matrix->value + matrix->start[row];
+  PetscReal a = 0, b = 0, c = 0, d = 0;
+
+  for (; end - column >= 4; column += 4, value += 4) {
+    a += value[0] * x[column[0]];
+    b += value[1] * x[column[1]];
+    c += value[2] * x[column[2]];
+    d += value[3] * x[column[3]];
+  }
+  for (; column < end; column++, value++) a += *value * x[*column];
+  return (a + b) + (c + d);
+}
+
+/* y += factor times one row. */
+static inline void KwSparseSpread(const KwSparse *matrix, PetscInt row, PetscReal factor, PetscReal *restrict y)
+{
+  const PetscInt end = matrix->start[row + 1];
+
+#pragma GCC unroll 4
+  for (PetscInt k = matrix->start[row]; k < end; k++) y[matrix->column[k]] += factor * matrix->value[k];
+}
+
+/* A dense row with a bit for each column in use, so that the columns come out in order without being sorted. */
+typedef struct {
+  PetscReal *value;
+  uint64_t *bits;
+  PetscInt *words, word_count; /* the words of `bits` that are not zero */
+} KwAccumulator;
+
+PetscErrorCode KwAccumulatorCreate(PetscInt columns, KwAccumulator *sum);
+PetscErrorCode KwAccumulatorDestroy(KwAccumulator *sum);
+
+/* Note the columns 64 word + i in use, for each bit i of `mask`. */
+static inline void KwAccumulatorTouch(KwAccumulator *sum, PetscInt word, uint64_t mask)
+{
+  if (!sum->bits[word] && mask) sum->words[sum->word_count++] = word;
+  sum->bits[word] |= mask;
+}
+
+static inline void KwAccumulatorAdd(KwAccumulator *sum, PetscInt column, PetscReal value)
+{
+  KwAccumulatorTouch(sum, column >> 6, (uint64_t)1 << (column & 63));
+  sum->value[column] += value;
+}
+
+static inline void KwAccumulatorAddRow(KwAccumulator *sum, PetscReal factor, const KwSparse *matrix, PetscInt row)
+{
+  const PetscInt end = matrix->start[row + 1];
+
+  for (PetscInt k = matrix->start[row]; k < end; k++)
+    KwAccumulatorAdd(sum, matrix->column[k], factor * matrix->value[k]);
+}
+
+/* Move the entries to `row` by rising column, and return their number. The accumulator is empty afterwards. */
+PetscInt KwAccumulatorFlush(KwAccumulator *sum, KwRowBuffer row);
+
+/* The same, as the next row of a matrix. */
+PetscErrorCode KwSparseAppend(KwSparse *matrix, KwAccumulator *sum);
+
+#endif
