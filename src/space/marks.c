@@ -1,0 +1,131 @@
+/* From marks, given by name or by their place in the layout, to a refined space. */
+#include "space/space.h"
+
+#define ID_FORMAT                                                                                                      \
+  "of level %" PetscInt_FMT ", patch %" PetscInt_FMT " and index (%" PetscInt64_FMT ", %" PetscInt64_FMT               \
+  ", %" PetscInt64_FMT ")"
+#define ID_FIELDS(id) (id).level, (id).patch, (id).index[0], (id).index[1], (id).index[2]
+
+static bool Exists(const KwGrid *grid, bool cell, KwId id)
+{
+  if (id.level < 0 || id.level >= grid->levels || id.patch < 0 || id.patch >= grid->geometry->patch_count) return false;
+  const KwBox box = (cell ? KwGridCellBox : KwGridFunctionBox)(grid, id.level, id.patch);
+  for (PetscInt d = 0; d < KW_MAX_DIM; d++)
+    if (id.index[d] < 0 || id.index[d] >= box.hi[d]) return false;
+  return true;
+}
+
+static PetscErrorCode RequireExisting(const KwGrid *grid, bool cells, PetscInt n, const KwId ids[])
+{
+  for (PetscInt i = 0; i < n; i++)
+    KwRequire(Exists(grid, cells, ids[i]), "there is no %s " ID_FORMAT, cells ? "cell" : "function", ID_FIELDS(ids[i]));
+  return 0;
+}
+
+PetscErrorCode KwSpaceReadIds(KwSpace space, bool cells, PetscInt n, const KwId ids[], KwSet sets[])
+{
+  PetscCall(KwSpaceSetUp(space));
+  PetscCall(KwAgree(space->comm, RequireExisting(&space->grid, cells, n, ids)));
+  for (PetscInt i = 0; i < n; i++) PetscCall(KwSetAdd(&sets[ids[i].level], ids[i].patch, ids[i].index));
+  PetscCall(KwSetsUniteRanks(space->comm, space->grid.levels, sets));
+  for (PetscInt l = 0; !cells && l < space->grid.levels; l++) PetscCall(KwGridAddCopies(&space->grid, l, &sets[l]));
+  return 0;
+}
+
+PetscErrorCode KwSetsToIds(const KwSet sets[], PetscInt *n, KwId **ids)
+{
+  KwIndex size = 0;
+
+  for (PetscInt l = 0; l < KW_MAX_LEVELS; l++) size += sets[l].size;
+  PetscCall(PetscIntCast(size, n));
+  PetscCall(KwMalloc(size, ids));
+  KwId *id = *ids;
+  for (PetscInt l = 0; l < KW_MAX_LEVELS; l++)
+    for (KwCursor c = KwSetBegin(&sets[l]); KwSetNext(&c);) *id++ = (KwId){l, c.patch, {c.at[0], c.at[1], c.at[2]}};
+  return 0;
+}
+
+PetscErrorCode KwSetsRequireWithin(const KwSet sets[], const KwSet allowed[], const char noun[], const char property[])
+{
+  for (PetscInt l = 0; l < KW_MAX_LEVELS; l++) {
+    KwSet others = {0};
+    PetscCall(KwSetDifference(&sets[l], &allowed[l], &others));
+    KwCursor c = KwSetBegin(&others);
+    const bool found = KwSetNext(&c);
+    const KwId id = {l, c.patch, {c.at[0], c.at[1], c.at[2]}};
+    PetscCall(KwSetClear(&others));
+    KwRequire(!found, "the %s " ID_FORMAT " is not %s", noun, ID_FIELDS(id), property);
+  }
+  return 0;
+}
+
+PetscErrorCode KwSpaceRequireRoom(KwSpace space, const KwSet marked[])
+{
+  const PetscInt last = space->grid.levels - 1;
+
+  KwRequire(!marked[last].size, "level %" PetscInt_FMT " is the deepest that this space can hold", last);
+  return 0;
+}
+
+PetscErrorCode KwSpaceListCells(KwSpace space, PetscInt *n, KwId **cells)
+{
+  PetscCall(KwSpaceSetUp(space));
+  return KwSetsToIds(space->mesh.active, n, cells);
+}
+
+static PetscErrorCode RefineNamedCells(KwSpace space, PetscInt n, const KwId cells[], KwSet marked[])
+{
+  PetscCall(KwSpaceReadIds(space, true, n, cells, marked));
+  PetscCall(KwSetsRequireWithin(marked, space->mesh.active, "cell", "active"));
+  PetscCall(KwSpaceRequireRoom(space, marked));
+  PetscCall(KwSpaceChanged(space));
+  return space->ops->refine_cells(space, marked);
+}
+
+PetscErrorCode KwSpaceRefineCells(KwSpace space, PetscInt n, const KwId cells[])
+{
+  KwSet marked[KW_MAX_LEVELS] = {{0}};
+  const PetscErrorCode status = RefineNamedCells(space, n, cells, marked);
+
+  PetscCall(KwSetsClear(KW_MAX_LEVELS, marked));
+  return status;
+}
+
+static PetscErrorCode RefineOwnedCells(KwSpace space, KwList cells)
+{
+  KwSet marked[KW_MAX_LEVELS] = {{0}};
+
+  for (PetscInt i = 0; i < cells.count; i++) {
+    const KwCell *cell = &space->layout->cells[cells.items[i]];
+    PetscCall(KwSetAdd(&marked[cell->level], cell->patch, cell->at));
+  }
+  PetscCall(KwSetsUniteRanks(space->comm, space->mesh.levels, marked));
+  PetscErrorCode status = KwSpaceRequireRoom(space, marked);
+  if (!status) status = space->ops->refine_cells(space, marked);
+  PetscCall(KwSetsClear(KW_MAX_LEVELS, marked));
+  return status;
+}
+
+static PetscErrorCode CarryOver(KwSpace space, const KwLayout *old, PetscReal **values)
+{
+  const KwLayout *layout;
+  PetscReal *carried;
+
+  PetscCall(KwSpaceGetLayout(space, &layout));
+  PetscCall(KwCalloc(layout->node_count, &carried));
+  if (space->ops->carry_over) PetscCall(space->ops->carry_over(space, old, *values, carried));
+  PetscCall(PetscFree(*values));
+  *values = carried;
+  return 0;
+}
+
+PetscErrorCode KwSpaceRefineMarked(KwSpace space, bool cells, KwList marked, PetscReal **values)
+{
+  PetscCall(cells ? RefineOwnedCells(space, marked) : space->ops->refine_nodes(space, marked));
+  KwLayout *old = space->layout;
+  space->layout = NULL;
+  PetscCall(KwSpaceChanged(space));
+  const PetscErrorCode status = values ? CarryOver(space, old, values) : 0;
+  PetscCall(KwLayoutDestroy(&old));
+  return status;
+}

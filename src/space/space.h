@@ -1,0 +1,96 @@
+/* The interface that every kind of space implements, and that the layers below use. */
+#ifndef KW_SPACE_SPACE_H
+#define KW_SPACE_SPACE_H
+
+#include "space/layout.h"
+#include <knotwork/space.h>
+
+/* Arrays of sets have one set for each of KW_MAX_LEVELS levels. Other arrays go by the cells, pieces or nodes of the
+   space's layout. "The basis" is the one that users know, which may differ from the layout's truncated one. */
+typedef struct {
+  const char *name;
+  bool alternating; /* see KwGrid */
+  bool marks_cells; /* the cell estimator is its default */
+
+  /* Make the unrefined space and its mesh, or refuse the parameters. */
+  PetscErrorCode (*set_up)(KwSpace space);
+  PetscErrorCode (*destroy)(KwSpace space);
+  PetscErrorCode (*count)(KwSpace space, KwIndex *functions, KwIndex *elements);
+  /* Fill a new layout, given the owned cells. Not collective: the caller finishes it. */
+  PetscErrorCode (*lay_out)(KwSpace space, const KwSet owned[], KwLayout *layout);
+
+  /* Refine the elements of these active cells, which are the same on all ranks and may be overwritten. */
+  PetscErrorCode (*refine_cells)(KwSpace space, KwSet cells[]);
+  /* Refine these owned nodes. Collective. */
+  PetscErrorCode (*refine_nodes)(KwSpace space, KwList nodes);
+  /* Express in the layout's nodes a spline of the coarser layout `old`, whose mesh is gone. Collective; may be NULL. */
+  PetscErrorCode (*carry_over)(KwSpace space, const KwLayout *old, const PetscReal old_values[], PetscReal values[]);
+
+  /* The cells from which `restore` makes the same space again, given an unrefined one. */
+  PetscErrorCode (*save)(KwSpace space, KwSet cells[]);
+  PetscErrorCode (*restore)(KwSpace space, KwSet cells[]);
+  /* For each active node its place in the basis, whose order no partition changes; for the others -1. */
+  PetscErrorCode (*number)(KwSpace space, PetscInt places[]);
+  /* Turn the nodes' coefficients into those of the basis, or back. NULL if there is no difference. */
+  PetscErrorCode (*change_basis)(KwSpace space, bool to_nodes, PetscReal values[]);
+
+  /* For each active node, its basis function's weight in the partition of unity. NULL if all are 1. */
+  PetscErrorCode (*weigh)(KwSpace space, PetscReal weights[]);
+
+  /* Flag the nodes that do not vanish on the outer sides whose users' numbers are flagged in `sides`. */
+  PetscErrorCode (*find_side_nodes)(KwSpace space, const bool sides[], bool on_side[]);
+  /* Add to `nodes` the integrals against the basis, given those against the pieces, which may be overwritten. */
+  PetscErrorCode (*sum_moments)(KwSpace space, PetscReal pieces[], PetscReal nodes[]);
+  /* Add to `nodes` the values of the active cells in each one's support. `cells` may be overwritten. */
+  PetscErrorCode (*sum_supports)(KwSpace space, PetscReal cells[], PetscReal nodes[]);
+} KwSpaceOps;
+
+extern const KwSpaceOps kw_absorbing_space, kw_hierarchical_space, kw_truncated_space;
+
+struct KwSpace_ {
+  const KwSpaceOps *ops;
+  PetscInt references;
+  MPI_Comm comm;
+  KwGrid grid;
+  bool regularity_given, ready;
+  PetscInt gap;
+  KwMesh mesh;
+  void *data;       /* the kind's own */
+  KwLayout *layout; /* made on demand */
+  PetscInt64 state; /* counts the changes */
+};
+
+KwSpace KwSpaceRetain(KwSpace space);
+
+/* Check the parameters and make level 0, if that has not happened. */
+PetscErrorCode KwSpaceSetUp(KwSpace space);
+
+/* To be called after each change: it drops the layout. */
+PetscErrorCode KwSpaceChanged(KwSpace space);
+
+/* The layout, which lasts until the next change. Refuses a space that cannot fit in memory. Collective. */
+PetscErrorCode KwSpaceGetLayout(KwSpace space, const KwLayout **layout);
+
+/* Refine owned cells or nodes of the layout. Unless NULL, `*values` holds a spline's coefficients by node; it is
+   replaced by the same spline on the new layout, or by zero if the space cannot carry it over. Collective. */
+PetscErrorCode KwSpaceRefineMarked(KwSpace space, bool cells, KwList marked, PetscReal **values);
+
+/* For each node, the weight of its basis function in the partition of unity. */
+PetscErrorCode KwSpaceGetWeights(KwSpace space, PetscReal weights[]);
+
+/* The state that a file keeps of a space, as cells; restoring checks it, and needs an unrefined space. */
+PetscErrorCode KwSpaceSave(KwSpace space, KwSet cells[]);
+PetscErrorCode KwSpaceRestore(KwSpace space, KwSet cells[]);
+
+/* Between lists of names and a set for each level. Reading checks the names against the grid's cells or functions, and
+   unites all ranks' lists; it is collective. */
+PetscErrorCode KwSpaceReadIds(KwSpace space, bool cells, PetscInt n, const KwId ids[], KwSet sets[]);
+PetscErrorCode KwSetsToIds(const KwSet sets[], PetscInt *n, KwId **ids);
+
+/* Refuse the first member of `sets` that is not in `allowed`, as "the <noun> ... is not <property>". */
+PetscErrorCode KwSetsRequireWithin(const KwSet sets[], const KwSet allowed[], const char noun[], const char property[]);
+
+/* Refuse marks on the last level that the indices hold. */
+PetscErrorCode KwSpaceRequireRoom(KwSpace space, const KwSet marked[]);
+
+#endif
