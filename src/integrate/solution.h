@@ -1,0 +1,21 @@
+/* A spline that approximates the solution of a problem. */
+#ifndef KW_INTEGRATE_SOLUTION_H
+#define KW_INTEGRATE_SOLUTION_H
+
+#include "integrate/data.h"
+#include "space/space.h"
+
+/* It borrows all of this. The space's layout is current. */
+typedef struct {
+  KwSpace space;
+  KwProblem problem;
+  const PetscReal *pieces; /* coefficients */
+} KwSolution;
+
+/* The value and the gradient at n points, `dim` coordinates each, which are the same on all ranks. Either result may be
+   NULL. Where the gradient jumps, it is taken in the first patch, on the side of rising parameters; where the geometry
+   is singular it is NaN. A point outside the domain is refused. Collective. */
+PetscErrorCode KwSolutionEvaluate(KwSolution solution, PetscInt n, const PetscReal points[], PetscReal values[],
+                                  PetscReal gradients[]);
+
+#endif

@@ -1,0 +1,129 @@
+#include "integrate/tensor.h"
+
+#include "base/memory.h"
+
+enum { MAX_UNROLLED = 6 };
+
+PetscErrorCode KwPoolTake(KwPool *pool, size_t count, KwLanes **vectors)
+{
+  char *block;
+
+  PetscCall(KwRealloc(pool->count + 1, &pool->blocks));
+  PetscCall(PetscCalloc((count + 1) * sizeof(KwLanes), &block));
+  pool->blocks[pool->count++] = block;
+  *vectors = (KwLanes *)(block + sizeof(KwLanes) - (uintptr_t)block % sizeof(KwLanes));
+  return 0;
+}
+
+PetscErrorCode KwPoolDestroy(KwPool *pool)
+{
+  for (PetscInt i = 0; i < pool->count; i++) PetscCall(PetscFree(pool->blocks[i]));
+  PetscCall(PetscFree(pool->blocks));
+  pool->count = 0;
+  return 0;
+}
+
+/* Called with a constant length, the sum unrolls and a row of the factor stays in registers. */
+static inline __attribute__((always_inline)) void Contract(KwFactor factor, PetscInt length, PetscInt outer,
+                                                           PetscInt inner, const KwLanes *restrict in, bool add,
+                                                           KwLanes *restrict out)
+{
+  for (PetscInt i = 0; i < factor.rows; i++) {
+    const KwLanes *restrict row = factor.entries + i * factor.row_stride;
+    for (PetscInt o = 0; o < outer; o++) {
+      const KwLanes *from = in + (size_t)o * length * inner;
+      KwLanes *to = out + ((size_t)o * factor.rows + i) * inner;
+      for (PetscInt n = 0; n < inner; n++) {
+        KwLanes sum = row[0] * from[n];
+#pragma GCC unroll MAX_UNROLLED
+        for (PetscInt j = 1; j < length; j++) sum += row[j * factor.column_stride] * from[j * inner + n];
+        if (add) to[n] += sum;
+        else to[n] = sum;
+      }
+    }
+  }
+}
+
+static inline __attribute__((always_inline)) void ContractByLength(KwFactor factor, PetscInt outer, PetscInt inner,
+                                                                   const KwLanes *in, bool add, KwLanes *out)
+{
+  switch (factor.columns) {
+  case 2: Contract(factor, 2, outer, inner, in, add, out); break;
+  case 3: Contract(factor, 3, outer, inner, in, add, out); break;
+  case 4: Contract(factor, 4, outer, inner, in, add, out); break;
+  case 5: Contract(factor, 5, outer, inner, in, add, out); break;
+  default: Contract(factor, factor.columns, outer, inner, in, add, out);
+  }
+}
+
+KW_VECTORISED static void ContractVectorised(const KwFactor *factor, PetscInt outer, PetscInt inner, const KwLanes *in,
+                                             bool add, KwLanes *out)
+{
+  if (add) ContractByLength(*factor, outer, inner, in, true, out);
+  else if (inner == 1) ContractByLength(*factor, outer, 1, in, false, out);
+  else ContractByLength(*factor, outer, inner, in, false, out);
+}
+
+void KwContract(KwFactor factor, PetscInt outer, PetscInt inner, const KwLanes *in, bool add, KwLanes *out)
+{
+  ContractVectorised(&factor, outer, inner, in, add, out);
+}
+
+void KwContractAll(PetscInt dim, const KwFactor factors[], const KwLanes *in, KwLanes *const work[], bool add,
+                   KwLanes *out)
+{
+  PetscInt inner = 1;
+
+  for (PetscInt d = 0; d < dim; d++) {
+    const bool last = d == dim - 1;
+    PetscInt outer = 1;
+    for (PetscInt e = d + 1; e < dim; e++) outer *= factors[e].columns;
+    KwContract(factors[d], outer, inner, d ? work[d - 1] : in, last && add, last ? out : work[d]);
+    inner *= factors[d].rows;
+  }
+}
+
+PetscErrorCode KwJetCreate(KwPool *pool, PetscInt dim, PetscInt points, KwJet *jet)
+{
+  PetscCall(KwPoolTake(pool, (size_t)points, &jet->value));
+  for (PetscInt d = 0; d < dim; d++) {
+    PetscCall(KwPoolTake(pool, (size_t)points, &jet->first[d]));
+    for (PetscInt e = 0; e <= d; e++) {
+      PetscCall(KwPoolTake(pool, (size_t)points, &jet->second[d][e]));
+      jet->second[e][d] = jet->second[d][e];
+    }
+  }
+  return 0;
+}
+
+/* The directions in which a function has been differentiated so far. */
+typedef struct {
+  PetscInt count, direction[2];
+} Derivative;
+
+/* Derivatives that agree in the first directions share those contractions. */
+static void EvaluateFrom(const KwTensorBasis *basis, PetscInt d, PetscInt order, Derivative taken, const KwLanes *in,
+                         KwLanes *const work[], const KwJet *jet)
+{
+  PetscInt outer = 1, inner = 1;
+
+  for (PetscInt e = 0; e < d; e++) inner *= basis->points[e];
+  for (PetscInt e = d + 1; e < PetscMin(basis->dim, KW_MAX_DIM); e++) outer *= basis->size[e];
+  for (PetscInt here = 0;; here++) {
+    KwLanes *out = work[d];
+    if (d == basis->dim - 1)
+      out = taken.count == 0   ? jet->value
+            : taken.count == 1 ? jet->first[taken.direction[0]]
+                               : jet->second[taken.direction[0]][taken.direction[1]];
+    KwContract(KwTensorFactor(basis, d, here), outer, inner, in, false, out);
+    if (d + 1 < PetscMin(basis->dim, KW_MAX_DIM)) EvaluateFrom(basis, d + 1, order, taken, out, work, jet);
+    if (taken.count >= PetscMin(order, 2)) return;
+    taken.direction[taken.count++] = d;
+  }
+}
+
+void KwTensorEvaluate(const KwTensorBasis *basis, PetscInt order, const KwLanes *coefficients, KwLanes *const work[],
+                      const KwJet *jet)
+{
+  EvaluateFrom(basis, 0, order, (Derivative){0}, coefficients, work, jet);
+}

@@ -1,0 +1,263 @@
+#include "problem/problem.h"
+
+static const char *const names[KW_TERMS] = {"the exact solution", "the source",           "the diffusion",
+                                            "the reaction",       "the Dirichlet datum",  "the Neumann datum",
+                                            "the Robin datum",    "the Robin coefficient"};
+
+static bool OnBoundary(KwTerm term)
+{
+  return term >= KW_DIRICHLET;
+}
+
+static PetscInt LastRegion(KwProblem problem, KwTerm term)
+{
+  if (term == KW_EXACT) return KW_EVERYWHERE;
+  return OnBoundary(term) ? problem->geometry->side_count : problem->geometry->subdomain_count;
+}
+
+PetscErrorCode KwProblemCreate(KwGeometry geometry, KwProblem *handle)
+{
+  PetscCall(PetscNew(handle));
+  KwProblem problem = *handle;
+  problem->references = 1;
+  problem->geometry = KwGeometryRetain(geometry);
+  for (KwTerm term = KW_EXACT; term <= KW_ROBIN_COEFFICIENT; term++)
+    PetscCall(PetscCalloc1(LastRegion(problem, term) + 1, &problem->data[term]));
+  PetscCall(PetscMalloc1(geometry->side_count + 1, &problem->conditions));
+  for (PetscInt side = 0; side <= geometry->side_count; side++) problem->conditions[side] = KW_DIRICHLET;
+  return 0;
+}
+
+KwProblem KwProblemRetain(KwProblem problem)
+{
+  problem->references++;
+  return problem;
+}
+
+static PetscErrorCode ClearDatum(KwDatum *datum)
+{
+  PetscCall(KwFormulaDestroy(&datum->formula));
+  PetscCall(PetscFree(datum->label));
+  *datum = (KwDatum){0};
+  return 0;
+}
+
+PetscErrorCode KwProblemDestroy(KwProblem *handle)
+{
+  KwProblem problem = *handle;
+
+  *handle = NULL;
+  if (!problem || --problem->references) return 0;
+  for (KwTerm term = KW_EXACT; term <= KW_ROBIN_COEFFICIENT; term++) {
+    for (PetscInt region = 0; region <= LastRegion(problem, term); region++)
+      PetscCall(ClearDatum(&problem->data[term][region]));
+    PetscCall(PetscFree(problem->data[term]));
+  }
+  PetscCall(PetscFree(problem->conditions));
+  PetscCall(KwGeometryDestroy(&problem->geometry));
+  PetscCall(PetscFree(problem));
+  return 0;
+}
+
+static bool HasRegion(KwGeometry geometry, bool side, PetscInt number)
+{
+  for (PetscInt p = 0; p < geometry->patch_count; p++)
+    for (PetscInt s = 0; s < 2 * geometry->dim; s++)
+      if (number > 0 && number == (side ? geometry->patches[p].sides[s].number : geometry->patches[p].subdomain))
+        return true;
+  return false;
+}
+
+static PetscErrorCode RequireRegion(KwProblem problem, KwTerm term, PetscInt region)
+{
+  KwRequire(HasRegion(problem->geometry, OnBoundary(term), region),
+            "the geometry has no %s %" PetscInt_FMT "; its numbers go up to %" PetscInt_FMT " (see -geometry_view)",
+            OnBoundary(term) ? "side" : "subdomain", region, LastRegion(problem, term));
+  return 0;
+}
+
+static PetscErrorCode ResetDatum(KwProblem problem, KwTerm term, PetscInt region)
+{
+  KwRequire((unsigned)term < KW_TERMS, "there is no term %d", (int)term);
+  KwRequire(term != KW_EXACT || region == KW_EVERYWHERE, "the exact solution holds everywhere");
+  if (region != KW_EVERYWHERE) PetscCall(RequireRegion(problem, term, region));
+  return ClearDatum(&problem->data[term][region]);
+}
+
+PetscErrorCode KwProblemSetFormula(KwProblem problem, KwTerm term, PetscInt region, const char formula[])
+{
+  PetscCall(ResetDatum(problem, term, region));
+  return KwFormulaCreate(formula, problem->geometry->dim, OnBoundary(term), &problem->data[term][region].formula);
+}
+
+PetscErrorCode KwProblemSetCallback(KwProblem problem, KwTerm term, PetscInt region, KwCallback callback, void *context)
+{
+  PetscCall(ResetDatum(problem, term, region));
+  problem->data[term][region] = (KwDatum){.callback = callback, .context = context};
+  return 0;
+}
+
+PetscErrorCode KwProblemSetLabel(KwProblem problem, KwTerm term, PetscInt region, const char label[])
+{
+  PetscCall(PetscFree(problem->data[term][region].label));
+  return PetscStrallocpy(label, &problem->data[term][region].label);
+}
+
+PetscErrorCode KwProblemSetCondition(KwProblem problem, PetscInt side, KwTerm condition)
+{
+  KwRequire(condition == KW_DIRICHLET || condition == KW_NEUMANN || condition == KW_ROBIN,
+            "term %d is no boundary condition", (int)condition);
+  PetscCall(RequireRegion(problem, condition, side));
+  problem->conditions[side] = condition;
+  return 0;
+}
+
+static bool IsSet(const KwDatum *datum)
+{
+  return datum->formula || datum->callback;
+}
+
+const KwDatum *KwProblemFind(KwProblem problem, KwTerm term, PetscInt region)
+{
+  const KwDatum *data = problem->data[term];
+
+  if (term != KW_EXACT && IsSet(&data[region])) return &data[region];
+  return IsSet(&data[KW_EVERYWHERE]) ? &data[KW_EVERYWHERE] : NULL;
+}
+
+bool KwProblemIsConstant(KwProblem problem, KwTerm term, PetscInt region, PetscReal *value)
+{
+  const KwDatum *datum = KwProblemFind(problem, term, region);
+
+  *value = term == KW_DIFFUSION || term == KW_ROBIN_COEFFICIENT;
+  return !datum || (datum->formula && KwFormulaIsConstant(datum->formula, value));
+}
+
+bool KwProblemDiffusionMayJump(KwProblem problem, PetscInt subdomain)
+{
+  const KwDatum *datum = KwProblemFind(problem, KW_DIFFUSION, subdomain);
+
+  return datum && (datum->callback || KwFormulaMayJump(datum->formula));
+}
+
+/* The first value that is NaN, infinite or below `least`; or n. */
+KW_VECTORISED static PetscInt FindBadValue(PetscInt n, const PetscReal values[], PetscReal least)
+{
+  PetscInt64 good = 0;
+  PetscInt first = 0;
+
+#pragma omp simd reduction(+ : good)
+  for (PetscInt i = 0; i < n; i++) good += (values[i] >= least) & (values[i] <= PETSC_MAX_REAL);
+  if (good == n) return n;
+  while (values[first] >= least && values[first] <= PETSC_MAX_REAL) first++;
+  return first;
+}
+
+const char *KwPointText(PetscInt dim, const PetscReal *const in[], PetscInt point, char text[KW_POINT_TEXT])
+{
+  for (PetscInt d = 0, length = 0; d < dim; d++)
+    length += snprintf(text + length, (size_t)(KW_POINT_TEXT - length), "%s%c = %.6g", d ? ", " : "", 'x' + (int)d,
+                       in[d][point] + 0.0);
+  return text;
+}
+
+const char *KwProblemLabel(const KwDatum *datum, KwTerm term)
+{
+  return datum->label ? datum->label : names[term];
+}
+
+static PetscErrorCode CheckRow(KwProblem problem, const KwDatum *datum, KwTerm term, PetscInt row, PetscInt n,
+                               const PetscReal *const in[], const PetscReal values[])
+{
+  const bool has_sign =
+      row == KW_OUT_VALUE && (term == KW_DIFFUSION || term == KW_REACTION || term == KW_ROBIN_COEFFICIENT);
+  const PetscInt bad = FindBadValue(n, values, !has_sign ? -PETSC_MAX_REAL : term == KW_DIFFUSION ? 1e-300 : 0);
+  char point[KW_POINT_TEXT], value[32];
+
+  if (bad == n) return 0;
+  (void)snprintf(value, sizeof value, isnan(values[bad]) ? "NaN" : "%g", values[bad]);
+  SETERRQ(PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "%s: the %s is %s at %s%s", KwProblemLabel(datum, term),
+          row == KW_OUT_VALUE       ? "value"
+          : row == KW_OUT_LAPLACIAN ? "Laplacian"
+                                    : "gradient",
+          value, KwPointText(problem->geometry->dim, in, bad, point),
+          !has_sign || !isfinite(values[bad]) ? ""
+          : term == KW_DIFFUSION              ? ", but must be positive"
+                                              : ", but must not be negative");
+}
+
+static void Fill(PetscInt n, PetscReal value, PetscReal values[])
+{
+  for (PetscInt i = 0; values && i < n; i++) values[i] = value;
+}
+
+PetscErrorCode KwProblemEvaluate(KwProblem problem, KwTerm term, PetscInt region, PetscInt n,
+                                 const PetscReal *const in[], PetscReal *const out[])
+{
+  const KwDatum *datum = KwProblemFind(problem, term, region);
+  PetscReal constant;
+
+  if (!datum) {
+    (void)KwProblemIsConstant(problem, term, region, &constant);
+    for (PetscInt row = 0; row < KW_OUTPUTS; row++) Fill(n, row == KW_OUT_VALUE ? constant : 0, out[row]);
+    return 0;
+  }
+  /* A row that a callback forgets must not pass for data. */
+  for (PetscInt row = 0; datum->callback && row < KW_OUTPUTS; row++) Fill(n, NAN, out[row]);
+  PetscCall(datum->callback ? datum->callback(n, in, out, datum->context)
+                            : KwFormulaEvaluate(datum->formula, n, in, out));
+  for (PetscInt row = 0; row < KW_OUTPUTS; row++)
+    if (out[row]) PetscCall(CheckRow(problem, datum, term, row, n, in, out[row]));
+  return 0;
+}
+
+bool KwProblemGetCondition(KwProblem problem, PetscInt patch, PetscInt side, KwTerm *condition)
+{
+  const KwSide *outer = &problem->geometry->patches[patch].sides[side];
+
+  *condition = problem->conditions[outer->number];
+  return outer->kind == KW_SIDE_BOUNDARY;
+}
+
+static bool IsZero(KwProblem problem, KwTerm term, PetscInt region)
+{
+  PetscReal value;
+
+  return KwProblemIsConstant(problem, term, region, &value) && value == 0;
+}
+
+bool KwProblemIsFloating(KwProblem problem)
+{
+  for (PetscInt p = 0; p < problem->geometry->patch_count; p++) {
+    const KwPatch *patch = &problem->geometry->patches[p];
+    if (!IsZero(problem, KW_REACTION, patch->subdomain)) return false;
+    for (PetscInt s = 0; s < 2 * problem->geometry->dim; s++) {
+      KwTerm condition;
+      if (!KwProblemGetCondition(problem, p, s, &condition)) continue;
+      if (condition == KW_DIRICHLET ||
+          (condition == KW_ROBIN && !IsZero(problem, KW_ROBIN_COEFFICIENT, patch->sides[s].number)))
+        return false;
+    }
+  }
+  return true;
+}
+
+PetscErrorCode KwProblemCheck(KwProblem problem)
+{
+  static const char *const kinds[] = {[KW_DIRICHLET] = "Dirichlet", [KW_NEUMANN] = "Neumann", [KW_ROBIN] = "Robin"};
+
+  for (KwTerm term = KW_DIRICHLET; term <= KW_ROBIN_COEFFICIENT; term++) {
+    const KwTerm condition = term == KW_ROBIN_COEFFICIENT ? KW_ROBIN : term;
+    const KwDatum *data = problem->data[term];
+    bool used = false;
+    for (PetscInt side = 1; side <= problem->geometry->side_count; side++) {
+      used = used || problem->conditions[side] == condition;
+      KwRequire(!IsSet(&data[side]) || problem->conditions[side] == condition,
+                "%s: side %" PetscInt_FMT " has a %s condition, not a %s one", KwProblemLabel(&data[side], term), side,
+                kinds[problem->conditions[side]], kinds[condition]);
+    }
+    KwRequire(used || term == KW_DIRICHLET || !IsSet(data), "%s: no side has a %s condition",
+              KwProblemLabel(data, term), kinds[condition]);
+  }
+  return 0;
+}

@@ -1,0 +1,61 @@
+/* A problem's data, evaluated in batches and checked. */
+#ifndef KW_PROBLEM_PROBLEM_H
+#define KW_PROBLEM_PROBLEM_H
+
+#include "formula/formula.h"
+#include "geometry/geometry.h"
+#include <knotwork/problem.h>
+
+enum { KW_TERMS = KW_ROBIN_COEFFICIENT + 1 };
+
+/* One term on one region. */
+typedef struct {
+  KwFormula formula;
+  KwCallback callback;
+  void *context;
+  char *label; /* names it in messages */
+} KwDatum;
+
+struct KwProblem_ {
+  PetscInt references;
+  KwGeometry geometry;
+  KwDatum *data[KW_TERMS]; /* by region */
+  KwTerm *conditions;      /* by side */
+};
+
+KwProblem KwProblemRetain(KwProblem problem);
+
+/* Say where a term that is set came from, such as a file, a line and an option. */
+PetscErrorCode KwProblemSetLabel(KwProblem problem, KwTerm term, PetscInt region, const char label[]);
+
+/* That label, or else the term's name. */
+const char *KwProblemLabel(const KwDatum *datum, KwTerm term);
+
+/* One of a callback's points as text, for a message. */
+enum { KW_POINT_TEXT = 96 };
+const char *KwPointText(PetscInt dim, const PetscReal *const in[], PetscInt point, char text[KW_POINT_TEXT]);
+
+/* What holds on a region, or NULL if the term is not set there. */
+const KwDatum *KwProblemFind(KwProblem problem, KwTerm term, PetscInt region);
+
+/* Whether a term is one number on a region. One that is not set counts with its default, as if there were no u. */
+bool KwProblemIsConstant(KwProblem problem, KwTerm term, PetscInt region, PetscReal *value);
+
+/* Evaluate a term, as a KwCallback does. Refuses values that are not finite or have the wrong sign, with their point.
+ */
+PetscErrorCode KwProblemEvaluate(KwProblem problem, KwTerm term, PetscInt region, PetscInt n,
+                                 const PetscReal *const in[], PetscReal *const out[]);
+
+/* Whether the diffusion may be discontinuous within a subdomain. */
+bool KwProblemDiffusionMayJump(KwProblem problem, PetscInt subdomain);
+
+/* The condition on a side (2d + e) of a patch; false for an interface or a collapsed side. */
+bool KwProblemGetCondition(KwProblem problem, PetscInt patch, PetscInt side, KwTerm *condition);
+
+/* Whether the solution is determined up to a constant only. */
+bool KwProblemIsFloating(KwProblem problem);
+
+/* Refuse data that are set but can have no effect, such as Neumann data on a Dirichlet side. */
+PetscErrorCode KwProblemCheck(KwProblem problem);
+
+#endif
