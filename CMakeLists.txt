@@ -42,6 +42,20 @@ target_include_directories(knotwork_objects PUBLIC include src .)
 target_compile_definitions(knotwork_objects PRIVATE KW_VERSION="${PROJECT_VERSION}")
 target_link_libraries(knotwork_objects PUBLIC PkgConfig::PETSC MPI::MPI_C HDF5::HDF5 GSL::gsl EXPAT::EXPAT m)
 
+add_library(knotwork_library SHARED $<TARGET_OBJECTS:knotwork_objects>)
+target_include_directories(knotwork_library PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+                           $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_libraries(knotwork_library PUBLIC PkgConfig::PETSC MPI::MPI_C PRIVATE HDF5::HDF5 GSL::gsl EXPAT::EXPAT m)
+set_target_properties(knotwork_library PROPERTIES OUTPUT_NAME knotwork EXPORT_NAME knotwork VERSION ${PROJECT_VERSION}
+                      SOVERSION ${PROJECT_VERSION_MAJOR})
+
+set(examples_dir ${CMAKE_INSTALL_DATADIR}/knotwork/examples)
+file(RELATIVE_PATH examples_from_bin ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR}/knotwork/examples)
+add_executable(knotwork src/cli/main.c)
+target_compile_definitions(knotwork PRIVATE KW_EXAMPLES_FROM_BIN="${examples_from_bin}")
+target_link_libraries(knotwork knotwork_library)
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/examples ${PROJECT_BINARY_DIR}/examples SYMBOLIC)
+
 if(BUILD_TESTING)
   enable_testing()
   add_subdirectory(tests)

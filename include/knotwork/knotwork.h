@@ -1,0 +1,9 @@
+/* All of Knotwork. */
+#ifndef KNOTWORK_KNOTWORK_H
+#define KNOTWORK_KNOTWORK_H
+
+#include <knotwork/lineage.h>
+#include <knotwork/program.h>
+#include <knotwork/solver.h>
+
+#endif

@@ -1,0 +1,76 @@
+#include "solvers/history.h"
+
+#include <gsl/gsl_fit.h>
+
+const char *const kw_column_names[KW_COLUMNS] = {"step",
+                                                 "dofs",
+                                                 "cells",
+                                                 "levels",
+                                                 "marked",
+                                                 "estimator",
+                                                 "error_h1",
+                                                 "error_l2",
+                                                 "effectivity",
+                                                 "iterations",
+                                                 "seconds",
+                                                 "seconds_refine",
+                                                 "seconds_assemble",
+                                                 "seconds_precondition",
+                                                 "seconds_solve",
+                                                 "seconds_estimate",
+                                                 "seconds_mark",
+                                                 "seconds_errors",
+                                                 "energy"};
+
+KwRow KwRowEmpty(void)
+{
+  KwRow row = {{0}};
+
+  row.value[KW_ESTIMATOR] = row.value[KW_ERROR_H1] = row.value[KW_ERROR_L2] = row.value[KW_EFFECTIVITY] = NAN;
+  row.value[KW_ENERGY] = NAN;
+  return row;
+}
+
+PetscErrorCode KwHistoryAppend(KwHistory *history, KwRow row)
+{
+  PetscCall(KwRealloc(history->count + 1, &history->rows));
+  row.value[KW_STEP] = (PetscReal)history->count;
+  history->rows[history->count++] = row;
+  return 0;
+}
+
+PetscErrorCode KwColumnFind(const char name[], KwColumn *column)
+{
+  for (*column = KW_STEP; *column < KW_COLUMNS; ++*column)
+    if (!strcmp(name, kw_column_names[*column])) return 0;
+  SETERRQ(PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "the history has no column \"%s\"", name);
+}
+
+PetscErrorCode KwHistoryFitRate(const KwHistory *history, KwColumn column, PetscReal *rate)
+{
+  PetscReal *x, *y, intercept, slope, covariance[3], squares;
+  size_t n = 0;
+
+  PetscCall(PetscMalloc2(history->count, &x, history->count, &y));
+  for (PetscInt step = history->count - 1; step >= 0; step--) {
+    const PetscReal *value = history->rows[step].value;
+    if (!(value[column] > 0)) continue;
+    if (n > 1 && x[n - 1] < x[0] && log(10 * value[KW_DOFS]) < x[0]) break;
+    x[n] = log(value[KW_DOFS]);
+    y[n++] = log(value[column]);
+  }
+  *rate = NAN;
+  if (n > 1 && x[n - 1] < x[0] &&
+      !gsl_fit_linear(x, 1, y, 1, n, &intercept, &slope, covariance, covariance + 1, covariance + 2, &squares))
+    *rate = -slope;
+  PetscCall(PetscFree2(x, y));
+  return 0;
+}
+
+KwColumn KwHistoryRateColumn(const KwHistory *history)
+{
+  PetscInt known = 0;
+
+  for (PetscInt step = 0; step < history->count; step++) known += history->rows[step].value[KW_ERROR_H1] > 0;
+  return known > 1 ? KW_ERROR_H1 : KW_ESTIMATOR;
+}

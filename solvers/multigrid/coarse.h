@@ -1,0 +1,28 @@
+/* The solver of multigrid level 0, with the options prefix "coarse_". A small level is factored. A large one gets a
+   cycle of PETSc's PCMG over ever fewer cells in each knot span. */
+#ifndef KW_SOLVERS_MULTIGRID_COARSE_H
+#define KW_SOLVERS_MULTIGRID_COARSE_H
+
+#include "solvers/multigrid/level.h"
+#include <petscksp.h>
+
+/* Level 0 is the same in every step, and its unknowns go by the nodes' keys. So the solver outlives the layout. */
+typedef struct {
+  KSP ksp;
+  Vec diagonal, load, solution;
+  PetscSF to_nodes;
+} KwCoarse;
+
+/* `coarse` starts as all zero. Its solver is kept unless the matrix has changed. All of this is collective. */
+PetscErrorCode KwCoarseSetUp(KwCoarse *coarse, const KwLevel *level, const bool fixed[]);
+PetscErrorCode KwCoarseDestroy(KwCoarse *coarse);
+
+/* From the ranks' parts of the residual to the correction of all nodes of level 0. */
+PetscErrorCode KwCoarseSolve(KwCoarse *coarse, const KwLevel *level, const bool fixed[], PetscReal residual[],
+                             PetscReal correction[]);
+
+/* coarsening.c: give PCMG the prolongations below level 0, which leave out the rows
+   where `free_rows` is 0. The PC stays as it is if there is no need or no room. */
+PetscErrorCode KwCoarsen(const KwGrid *grid, Vec free_rows, PC pc);
+
+#endif

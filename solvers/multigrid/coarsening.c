@@ -1,0 +1,137 @@
+/* Grids below level 0, each with half the cells in a knot span. If their number is odd the spaces are not nested; the
+   prolongation still reproduces polynomials, and Galerkin coarse matrices ask no more. */
+#include "solvers/direct.h"
+#include "solvers/multigrid/coarse.h"
+
+enum { MOST_GRIDS = 32 };
+
+typedef struct {
+  KwGrid grid;
+  KwSet functions; /* representatives, in the order of the unknowns */
+} Stage;
+
+static PetscErrorCode CreateStage(const KwGrid *model, const PetscInt cells[], Stage *stage)
+{
+  *stage = (Stage){.grid = *model};
+  PetscCall(PetscArraycpy(stage->grid.cells, cells, KW_MAX_DIM));
+  PetscCall(KwGridSetUp(&stage->grid));
+  for (PetscInt patch = 0; patch < model->geometry->patch_count; patch++) {
+    const KwBox box = KwGridFunctionBox(&stage->grid, 0, patch);
+    PetscCall(KwSetAddBox(&stage->functions, &box));
+  }
+  KwSetSort(&stage->functions);
+  return KwGridRepresentatives(&stage->grid, 0, &stage->functions, &stage->functions);
+}
+
+static PetscErrorCode DestroyStage(Stage *stage)
+{
+  PetscCall(KwGridDestroy(&stage->grid));
+  return KwSetClear(&stage->functions);
+}
+
+/* A fine B-spline's coefficient in the coarse ones: their blossoms, on the coarse cell at its centre, at its knots. */
+static KwParents FindWeights(const KwAxis *fine, const KwAxis *coarse, KwIndex function)
+{
+  const PetscInt p = fine->degree;
+  const KwIndex many = fine->span_cells[0], few = coarse->span_cells[0];
+  const KwIndex middle = (KwAxisBreakpoint(fine, 0, function) + KwAxisBreakpoint(fine, 0, function + p + 1)) / 2;
+  const KwIndex cell = (2 * middle + 1) * few / (2 * many);
+  KwParents parents = {.first = KwAxisFirstFunction(coarse, 0, cell), .count = p + 1};
+  PetscReal knots[2 * KW_MAX_DEGREE] = {0}, arguments[KW_MAX_DEGREE] = {0};
+
+  KwAxisLocalKnots(coarse, 0, cell, knots);
+  for (PetscInt k = 0; k < p; k++) {
+    const KwIndex scaled = KwAxisBreakpoint(fine, 0, function + 1 + k) * few, below = scaled / many;
+    const PetscReal part = (PetscReal)(scaled % many) / (PetscReal)many;
+    arguments[k] = KwAxisLocalPosition(coarse, 0, cell, below);
+    if (part > 0) arguments[k] += part * (KwAxisLocalPosition(coarse, 0, cell, below + 1) - arguments[k]);
+  }
+  KwBsplineBlossom(p, knots, arguments, parents.weight);
+  return parents;
+}
+
+static PetscErrorCode AddRow(const Stage *fine, const Stage *coarse, const KwCursor *function, KwEntries *entries)
+{
+  KwParents parents[KW_MAX_DIM];
+
+  for (PetscInt d = 0; d < KW_MAX_DIM; d++)
+    parents[d] =
+        FindWeights(&fine->grid.axes[function->patch][d], &coarse->grid.axes[function->patch][d], function->at[d]);
+  for (PetscInt n = 0; n < parents[0].count * parents[1].count * parents[2].count; n++) {
+    PetscInt patch = function->patch;
+    PetscReal weight = 1;
+    KwIndex at[KW_MAX_DIM];
+    for (PetscInt d = 0, rest = n; d < KW_MAX_DIM; rest /= parents[d++].count) {
+      at[d] = parents[d].first + rest % parents[d].count;
+      weight *= parents[d].weight[rest % parents[d].count];
+    }
+    if (fabs(weight) < 1e-14) continue;
+    PetscCall(KwGridRepresent(&coarse->grid, 0, &patch, at));
+    PetscCall(
+        KwEntriesAdd(entries, (PetscInt)function->place, (PetscInt)KwSetFind(&coarse->functions, patch, at), weight));
+  }
+  return 0;
+}
+
+static PetscErrorCode CreateProlongation(const Stage *fine, const Stage *coarse, Mat *prolongation)
+{
+  const MPI_Comm comm = fine->grid.geometry->comm;
+  PetscInt rows = PETSC_DECIDE, columns = PETSC_DECIDE, end;
+  PetscInt all_rows = (PetscInt)fine->functions.size, all_columns = (PetscInt)coarse->functions.size;
+  KwEntries entries = {0};
+
+  PetscCall(PetscSplitOwnership(comm, &rows, &all_rows));
+  PetscCall(PetscSplitOwnership(comm, &columns, &all_columns));
+  PetscCallMPI(MPI_Scan(&rows, &end, 1, MPIU_INT, MPI_SUM, comm));
+  for (KwCursor c = KwSetBegin(&fine->functions); KwSetNext(&c);)
+    if (end - rows <= c.place && c.place < end) PetscCall(AddRow(fine, coarse, &c, &entries));
+  return KwEntriesToMatrix(&entries, comm, rows, columns, prolongation);
+}
+
+/* Halve the directions that still have enough cells; false if the stage is small enough, or cannot shrink. */
+static bool ChooseCells(const Stage *stage, PetscInt cells[KW_MAX_DIM])
+{
+  const KwGrid *grid = &stage->grid;
+  bool fewer = false;
+
+  for (PetscInt d = 0; d < KW_MAX_DIM; d++) {
+    cells[d] = grid->cells[d] >= 4 ? (grid->cells[d] + 1) / 2 : grid->cells[d];
+    fewer = fewer || cells[d] < grid->cells[d];
+  }
+  return fewer && grid->dim > 1 && stage->functions.size > (grid->dim == 2 ? 10000 : 3000);
+}
+
+static PetscErrorCode Configure(PC pc, PetscInt count, Mat prolongations[])
+{
+  PetscCall(PCSetType(pc, PCMG));
+  PetscCall(PCMGSetLevels(pc, count + 1, NULL));
+  PetscCall(PCMGSetGalerkin(pc, PC_MG_GALERKIN_BOTH));
+  for (PetscInt i = 0; i < count; i++) {
+    KSP smoother;
+    PC inner;
+    PetscCall(PCMGSetInterpolation(pc, count - i, prolongations[i]));
+    PetscCall(MatDestroy(&prolongations[i]));
+    PetscCall(PCMGGetSmoother(pc, count - i, &smoother));
+    PetscCall(KSPGetPC(smoother, &inner));
+    PetscCall(PCSetType(inner, PCBJACOBI));
+  }
+  return 0;
+}
+
+PetscErrorCode KwCoarsen(const KwGrid *grid, Vec free_rows, PC pc)
+{
+  Mat prolongations[MOST_GRIDS];
+  PetscInt cells[KW_MAX_DIM], count = 0;
+  Stage fine, coarse;
+
+  PetscCall(CreateStage(grid, grid->cells, &fine));
+  for (; ChooseCells(&fine, cells); count++, fine = coarse) {
+    PetscCall(CreateStage(grid, cells, &coarse));
+    PetscCall(CreateProlongation(&fine, &coarse, &prolongations[count]));
+    PetscCall(DestroyStage(&fine));
+  }
+  PetscCall(DestroyStage(&fine));
+  if (!count) return 0;
+  PetscCall(MatDiagonalScale(prolongations[0], free_rows, NULL));
+  return Configure(pc, count, prolongations);
+}

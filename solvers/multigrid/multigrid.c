@@ -1,0 +1,170 @@
+/* The V-cycle, behind PETSc's interface for preconditioners. */
+#include "solvers/multigrid/multigrid.h"
+
+#include "solvers/multigrid/coarse.h"
+#include <petsc/private/pcimpl.h>
+
+typedef struct {
+  const KwSystem *system;
+  PetscInt level_count;
+  KwLevel *levels;
+  PetscReal *residual, *correction, *pieces;
+  /* These outlive a reset: */
+  KwCoarse coarse;
+  PetscReal shift;
+} Multigrid;
+
+static PetscErrorCode Reset(PC pc)
+{
+  Multigrid *multigrid = pc->data;
+
+  for (PetscInt l = 0; l < multigrid->level_count; l++) PetscCall(KwLevelDestroy(&multigrid->levels[l]));
+  multigrid->level_count = 0;
+  PetscCall(PetscFree(multigrid->levels));
+  PetscCall(PetscFree(multigrid->residual));
+  return 0;
+}
+
+static PetscErrorCode Destroy(PC pc)
+{
+  Multigrid *multigrid = pc->data;
+
+  PetscCall(Reset(pc));
+  PetscCall(KwCoarseDestroy(&multigrid->coarse));
+  PetscCall(PetscFree(pc->data));
+  return 0;
+}
+
+static PetscErrorCode AssembleLevels(Multigrid *multigrid, KwSystem *system)
+{
+  for (PetscInt l = multigrid->level_count - 1; l >= 0; l--) PetscCall(KwLevelAssemble(&multigrid->levels[l], system));
+  return KwStencilsDestroy(&system->assembly.stencils);
+}
+
+static PetscErrorCode FactorLevels(Multigrid *multigrid)
+{
+  const PetscInt nodes = multigrid->system->assembly.layout->node_count;
+  PetscErrorCode status = 0;
+  PetscInt *position;
+
+  PetscCall(KwMalloc(nodes, &position));
+  for (PetscInt node = 0; node < nodes; node++) position[node] = -1;
+  for (PetscInt l = 1; l < multigrid->level_count && !status; l++)
+    status = KwLevelFactor(&multigrid->levels[l], multigrid->shift, position);
+  PetscCall(PetscFree(position));
+  return status;
+}
+
+static PetscErrorCode SetUp(PC pc)
+{
+  Multigrid *multigrid = pc->data;
+  KwSystem *system;
+
+  PetscCall(KwSystemFromMatrix(pc->pmat, &system));
+  KwRequire(system && system->assembly.layout->multilevel,
+            "-pc_type " KW_PC_LOCAL " needs the whole matrix of a hierarchical space");
+  if (multigrid->levels) return 0; /* the matrix never changes */
+  const KwLayout *layout = system->assembly.layout;
+  multigrid->system = system;
+  PetscCall(PetscCalloc1(layout->levels, &multigrid->levels));
+  multigrid->level_count = layout->levels;
+  PetscCall(KwLevelsCreate(system, multigrid->levels));
+  PetscCall(KwAgree(layout->comm, AssembleLevels(multigrid, system)));
+  PetscCall(KwAgree(layout->comm, FactorLevels(multigrid)));
+  PetscCall(KwCoarseSetUp(&multigrid->coarse, &multigrid->levels[0], system->fixed));
+  PetscCall(KwMalloc(2 * (size_t)layout->node_count + (size_t)layout->piece_count, &multigrid->residual));
+  multigrid->correction = multigrid->residual + layout->node_count;
+  multigrid->pieces = multigrid->correction + layout->node_count;
+  return 0;
+}
+
+static PetscErrorCode Cycle(Multigrid *multigrid)
+{
+  KwLevel *levels = multigrid->levels;
+
+  for (PetscInt l = multigrid->level_count - 1; l > 0; l--)
+    PetscCall(KwLevelDescend(&levels[l], multigrid->residual, multigrid->pieces));
+  PetscCall(KwCoarseSolve(&multigrid->coarse, &levels[0], multigrid->system->fixed, multigrid->residual,
+                          multigrid->correction));
+  for (PetscInt l = 1; l < multigrid->level_count; l++)
+    PetscCall(KwLevelAscend(&levels[l], multigrid->correction, multigrid->pieces));
+  return 0;
+}
+
+static PetscErrorCode Apply(PC pc, Vec input, Vec output)
+{
+  Multigrid *multigrid = pc->data;
+  const KwLayout *layout = multigrid->system->assembly.layout;
+  const PetscReal *in;
+  PetscReal *out;
+
+  PetscCall(VecGetArrayRead(input, &in));
+  for (PetscInt node = 0, row = 0; node < layout->node_count; node++)
+    multigrid->residual[node] = KwHasFlags(layout->node_flags[node], KW_MINE) ? in[row++] : 0;
+  PetscCall(Cycle(multigrid));
+  PetscCall(VecGetArrayWrite(output, &out));
+  for (PetscInt node = 0, row = 0; node < layout->node_count; node++) {
+    if (!KwHasFlags(layout->node_flags[node], KW_MINE)) continue;
+    out[row] = multigrid->system->fixed[node] ? in[row] : multigrid->correction[node];
+    row++;
+  }
+  PetscCall(VecRestoreArrayWrite(output, &out));
+  return VecRestoreArrayRead(input, &in);
+}
+
+static PetscErrorCode SetFromOptions(PC pc, PetscOptionItems *PetscOptionsObject)
+{
+  Multigrid *multigrid = pc->data;
+
+  PetscOptionsHeadBegin(PetscOptionsObject, "Local multigrid options");
+  PetscCall(PetscOptionsReal("-pc_local_shift", "Relative shift of the smoother's diagonal", NULL, multigrid->shift,
+                             &multigrid->shift, NULL));
+  PetscOptionsHeadEnd();
+  KwRequire(multigrid->shift >= 0 && multigrid->shift <= 100, "-pc_local_shift: %g is outside 0 to 100",
+            multigrid->shift);
+  return 0;
+}
+
+static PetscErrorCode View(PC pc, PetscViewer viewer)
+{
+  const Multigrid *multigrid = pc->data;
+  PetscBool is_text;
+
+  PetscCall(PetscObjectTypeCompare((PetscObject)viewer, PETSCVIEWERASCII, &is_text));
+  if (!is_text) return 0;
+  PetscCall(PetscViewerASCIIPrintf(viewer,
+                                   "  %" PetscInt_FMT " levels, smoothed by ICC(0) with a shift of %g; level 0:\n",
+                                   multigrid->level_count, multigrid->shift));
+  return multigrid->coarse.ksp ? KSPView(multigrid->coarse.ksp, viewer) : 0;
+}
+
+static PetscErrorCode Create(PC pc)
+{
+  Multigrid *multigrid;
+
+  PetscCall(PetscNew(&multigrid));
+  pc->data = multigrid;
+  pc->ops->setfromoptions = SetFromOptions;
+  pc->ops->setup = SetUp;
+  pc->ops->apply = pc->ops->applytranspose = Apply;
+  pc->ops->view = View;
+  pc->ops->reset = Reset;
+  pc->ops->destroy = Destroy;
+  return 0;
+}
+
+PetscErrorCode KwMultigridRegister(void)
+{
+  return PCRegister(KW_PC_LOCAL, Create);
+}
+
+PetscErrorCode KwMultigridRetreat(PC pc, bool *changed)
+{
+  Multigrid *multigrid = pc->data;
+
+  *changed = pc->ops->apply == Apply && multigrid->level_count > 1 && multigrid->shift < 10;
+  if (!*changed) return 0;
+  multigrid->shift = PetscMax(4 * multigrid->shift, 1e-3);
+  PetscCall(PetscInfo(pc, "Retreating to a shift of %g\n", multigrid->shift));
+  return KwAgree(PetscObjectComm((PetscObject)pc), FactorLevels(multigrid));
+}

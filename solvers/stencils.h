@@ -1,0 +1,32 @@
+/* The stiffness matrix of the pieces, and the rows of the nodes' matrix that follow from it.
+
+   A piece meets only those within p places in each direction. So its row is a dense stencil, and a cell's matrix is
+   added without any search. A node's row is that of E^T S E, with E the extraction matrix and S the stencils. */
+#ifndef KW_SOLVERS_STENCILS_H
+#define KW_SOLVERS_STENCILS_H
+
+#include "integrate/batch.h"
+
+typedef struct {
+  const KwLayout *layout;
+  PetscInt width, lines; /* slots in a line of a stencil, and lines in a stencil */
+  PetscReal *values;     /* [piece][line][slot]; -0.0 where two pieces share no cell, as no sum of entries can be */
+  PetscInt *neighbours;  /* [piece][line]: the piece of slot 0 */
+  PetscInt *pair_line;   /* for two lines of a cell, the line of the stencil */
+  PetscInt *pair_entry;  /* and where their block lies in the cell's matrix */
+  KwSparse node_pieces;  /* E^T */
+  KwAccumulator piece_sum, node_sum;
+  KwRowBuffer scratch;
+} KwStencils;
+
+PetscErrorCode KwStencilsCreate(const KwLayout *layout, KwStencils *stencils);
+PetscErrorCode KwStencilsDestroy(KwStencils *stencils);
+
+/* Add the matrices of the loaded cells. An entry's index has, for each direction with the first fastest, the pair of
+   its row's and its column's index there. */
+void KwStencilsAdd(KwStencils *stencils, const KwBatch *batch, const KwLanes *matrices);
+
+/* Append a complete node's row, by rising nodes, counting only the pieces below `piece_limit`. */
+PetscErrorCode KwStencilsAppendRow(KwStencils *stencils, PetscInt node, PetscInt piece_limit, KwSparse *matrix);
+
+#endif

@@ -1,0 +1,16 @@
+/* From settings to objects. An error names the option at fault, with its file and line. All is collective. */
+#ifndef KW_IO_CONFIGURE_H
+#define KW_IO_CONFIGURE_H
+
+#include "io/options/settings.h"
+#include "solvers/solver.h"
+
+PetscErrorCode KwConfigureGeometry(KwSettings settings, MPI_Comm comm, KwGeometry *geometry);
+
+/* A solver with its problem, on an unrefined space. The settings must be in PETSc's database. */
+PetscErrorCode KwConfigureSolver(KwSettings settings, KwGeometry geometry, KwSolver *solver);
+
+/* Carry out -refine_where, and say what it did. */
+PetscErrorCode KwConfigureFirstMesh(KwSettings settings, KwSolver solver);
+
+#endif

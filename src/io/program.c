@@ -1,0 +1,92 @@
+/* The process around a run: start-up, help, messages and exit codes. */
+#include "io/examples.h"
+#include "io/run.h"
+#include <knotwork/program.h>
+
+enum { EXIT_DONE, EXIT_FAILED, EXIT_BAD_INPUT, EXIT_RATE_MISSED };
+
+/* The rank that a launcher has given this process, before MPI has started; or NULL. */
+static const char *LauncherRank(void)
+{
+  const char *const names[] = {"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"};
+
+  for (size_t i = 0; i < sizeof names / sizeof *names; i++)
+    if (getenv(names[i])) return getenv(names[i]);
+  return NULL;
+}
+
+/* Without a launcher, OpenMPI needs neither its daemon nor a search for networks, which take half a second. */
+static void PrepareStart(void)
+{
+  (void)setenv("OPENBLAS_NUM_THREADS", "1", 0);
+  if (LauncherRank()) return;
+  (void)setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+  (void)setenv("OMPI_MCA_pml", "ob1", 0);
+}
+
+static bool AnswerQuestion(KwSettings settings, const char *const folders[])
+{
+  const bool help = KwSettingsFlag(settings, "-help"), version = KwSettingsFlag(settings, "-version"),
+             list = KwSettingsFlag(settings, "-list");
+
+  if (!LauncherRank() || !strcmp(LauncherRank(), "0")) {
+    if (help) KwSettingsPrintHelp(stdout);
+    else if (version) printf("knotwork %s\n", KwVersion());
+    else if (list) KwListExamples(folders, stdout);
+  }
+  return help || version || list;
+}
+
+static PetscErrorCode Run(KwSettings settings, bool *missed)
+{
+  PetscCall(KwSettingsCheck(settings, PETSC_COMM_WORLD));
+  return KwRunSettings(settings, PETSC_COMM_WORLD, missed);
+}
+
+/* Errors reach all ranks together, but for a rank that runs out of memory or the like: the others never arrive. */
+static bool AllRanksArrive(void)
+{
+  const double deadline = MPI_Wtime() + 10;
+  MPI_Request request;
+  int arrived = 0;
+
+  if (MPI_Ibarrier(PETSC_COMM_WORLD, &request)) return false;
+  while (!arrived && MPI_Wtime() < deadline)
+    if (MPI_Test(&request, &arrived, MPI_STATUS_IGNORE)) return false;
+  return arrived;
+}
+
+static int Complain(PetscErrorCode status)
+{
+  const int code = status == PETSC_ERR_USER_INPUT ? EXIT_BAD_INPUT : EXIT_FAILED;
+  const bool together = AllRanksArrive();
+  int rank = 0;
+
+  (void)MPI_Comm_rank(PETSC_COMM_WORLD, &rank);
+  (void)fflush(stdout);
+  if (rank == 0 || !together)
+    (void)fprintf(stderr, "knotwork: %s\n", status == PETSC_ERR_MEM ? "out of memory" : KwLastError());
+  if (!together) (void)MPI_Abort(PETSC_COMM_WORLD, code);
+  return code;
+}
+
+static int RunWithPetsc(KwSettings settings)
+{
+  bool missed = false;
+
+  PrepareStart();
+  if (KwSettingsInitializePetsc(settings) || PetscPushErrorHandler(PetscReturnErrorHandler, NULL)) return EXIT_FAILED;
+  const PetscErrorCode status = Run(settings, &missed);
+  const int code = status ? Complain(status) : missed ? EXIT_RATE_MISSED : EXIT_DONE;
+  const bool finished = !PetscPopErrorHandler() && !PetscFinalize();
+  return finished || code ? code : EXIT_FAILED;
+}
+
+int KwMain(int argc, const char *const argv[], const char *const folders[])
+{
+  KwSettings settings = KwSettingsRead(argc, argv, folders);
+  const int code = AnswerQuestion(settings, folders) ? EXIT_DONE : RunWithPetsc(settings);
+
+  KwSettingsDestroy(&settings);
+  return code;
+}
