@@ -9,6 +9,7 @@ typedef struct {
   KwLanes *products[KW_MAX_DIM][2][2]; /* by the derivatives of the row's and the column's B-spline */
   KwLanes *partial[2][2];              /* terms summed before the last direction, by their derivatives in it */
   bool has_partial[2][2];
+  PetscInt64 table_state[KW_MAX_DIM]; /* of the batch, when the products were formed */
   KwLanes *coefficient, *work[KW_MAX_DIM], *matrix;
 } Kernel;
 
@@ -36,6 +37,8 @@ KW_VECTORISED static void TabulateProducts(Kernel *kernel)
 
   for (PetscInt d = 0; d < basis->dim; d++) {
     const PetscInt n = basis->size[d], points = basis->points[d];
+    if (kernel->table_state[d] == kernel->data.batch->table_state[d]) continue;
+    kernel->table_state[d] = kernel->data.batch->table_state[d];
     for (int kind = 0; kind < 4; kind++) {
       const KwLanes *row = basis->table[d][kind / 2], *column = basis->table[d][kind % 2];
       KwLanes *product = kernel->products[d][kind / 2][kind % 2];

@@ -1,13 +1,5 @@
 #include "solvers/stencils.h"
 
-static inline bool IsUnused(PetscReal value)
-{
-  uint64_t bits;
-
-  memcpy(&bits, &value, sizeof bits);
-  return bits == (uint64_t)1 << 63;
-}
-
 static PetscErrorCode PairLines(KwStencils *stencils)
 {
   const PetscInt *degree = stencils->layout->grid->degree, lines = stencils->layout->lines;
@@ -31,15 +23,14 @@ PetscErrorCode KwStencilsCreate(const KwLayout *layout, KwStencils *stencils)
   *stencils =
       (KwStencils){.layout = layout, .width = 2 * degree[0] + 1, .lines = (2 * degree[1] + 1) * (2 * degree[2] + 1)};
   const size_t lines = (size_t)layout->piece_count * stencils->lines, slots = lines * stencils->width;
-  PetscCall(KwMalloc(slots, &stencils->values));
-  for (size_t i = 0; i < slots; i++) stencils->values[i] = -0.0;
+  PetscCall(KwCalloc(slots, &stencils->values));
   PetscCall(KwCalloc(lines, &stencils->neighbours));
   PetscCall(PairLines(stencils));
   PetscCall(KwSparseTranspose(&layout->extraction, layout->node_count, &stencils->node_pieces));
-  PetscCall(KwAccumulatorCreate(layout->piece_count, &stencils->piece_sum));
+  PetscCall(KwAccumulatorCreate(layout->piece_count + 2 * stencils->width, &stencils->piece_sum));
   PetscCall(KwAccumulatorCreate(layout->node_count, &stencils->node_sum));
-  PetscCall(
-      PetscMalloc2(layout->piece_count, &stencils->scratch.column, layout->piece_count, &stencils->scratch.value));
+  PetscCall(PetscMalloc2(layout->piece_count + 1, &stencils->scratch.column, layout->piece_count + 1,
+                         &stencils->scratch.value));
   return 0;
 }
 
@@ -54,9 +45,13 @@ PetscErrorCode KwStencilsDestroy(KwStencils *stencils)
   return KwAccumulatorDestroy(&stencils->node_sum);
 }
 
+PetscErrorCode KwStencilsTruncate(KwStencils *stencils, PetscInt piece_limit)
+{
+  return KwRealloc((size_t)piece_limit * stencils->lines * stencils->width, &stencils->values);
+}
+
 /* n is the number of pieces in a line of a cell; as a constant, it unrolls the blocks. */
-static inline __attribute__((always_inline)) void AddCells(KwStencils *stencils, const KwBatch *batch,
-                                                           const PetscReal *matrices, PetscInt n)
+KW_INLINE void AddCells(KwStencils *stencils, const KwBatch *batch, const PetscReal *matrices, PetscInt n)
 {
   const PetscInt lines = batch->layout->lines, width = 2 * n - 1;
   const size_t stencil_lines = (size_t)stencils->lines, slots = stencil_lines * width;
@@ -67,19 +62,19 @@ static inline __attribute__((always_inline)) void AddCells(KwStencils *stencils,
       PetscReal *restrict values = stencils->values + (size_t)start[a] * slots + n - 1;
       PetscInt *restrict neighbours = stencils->neighbours + (size_t)start[a] * stencil_lines;
       for (PetscInt b = 0; b < lines; b++) {
-        const PetscInt line = stencils->pair_line[a * lines + b], first = start[b] - (n - 1);
+        const PetscInt line = stencils->pair_line[a * lines + b], last = start[b] + n - 1;
         const PetscReal *block = matrices + (size_t)stencils->pair_entry[a * lines + b] * KW_LANES + lane;
         for (PetscInt i = 0; i < n; i++) {
-          neighbours[i * stencil_lines + line] = first + i;
-          for (PetscInt j = 0; j < n; j++)
-            values[i * slots + line * width + j - i] += block[(i * n + j) * KW_LANES] + 0.0;
+          neighbours[i * stencil_lines + line] = last + i;
+          for (PetscInt j = 0; j < n; j++) values[i * slots + line * width + j - i] += block[(i * n + j) * KW_LANES];
         }
       }
     }
   }
 }
 
-void KwStencilsAdd(KwStencils *stencils, const KwBatch *batch, const KwLanes *matrices)
+/* Vectors would overlap the stores of the cell before, and stall. */
+KW_SCALAR void KwStencilsAdd(KwStencils *stencils, const KwBatch *batch, const KwLanes *matrices)
 {
   const PetscReal *entries = (const PetscReal *)matrices;
 
@@ -91,18 +86,17 @@ void KwStencilsAdd(KwStencils *stencils, const KwBatch *batch, const KwLanes *ma
 }
 
 /* Most rows are just one stencil, whose neighbours are nodes in rising order. Returns the length, or -1 if not. */
-static PetscInt CopyPlainRow(const KwStencils *stencils, PetscInt piece, KwRowBuffer row)
+KW_INLINE PetscInt CopyPlainRow(const KwStencils *stencils, PetscInt piece, PetscInt width, KwRowBuffer row)
 {
-  const PetscReal *value = stencils->values + (size_t)piece * stencils->lines * stencils->width;
-  const PetscInt *neighbours = stencils->neighbours + (size_t)piece * stencils->lines,
-                 *piece_node = stencils->layout->piece_node;
-  const PetscInt width = stencils->width;
+  const PetscReal *value = stencils->values + (size_t)piece * stencils->lines * width;
+  const PetscInt *neighbours = stencils->neighbours + (size_t)piece * stencils->lines;
+  const PetscInt *piece_node = stencils->layout->piece_node;
   PetscInt length = 0, last = -1;
 
   for (PetscInt line = 0; line < stencils->lines; line++, value += width) {
-    const PetscInt first = neighbours[line];
+    const PetscInt first = neighbours[line] - (width - 1);
     for (PetscInt slot = 0; slot < width; slot++) {
-      if (IsUnused(value[slot])) continue;
+      if (value[slot] == 0) continue;
       const PetscInt node = piece_node[first + slot];
       if (node <= last) return -1;
       row.column[length] = last = node;
@@ -112,45 +106,74 @@ static PetscInt CopyPlainRow(const KwStencils *stencils, PetscInt piece, KwRowBu
   return length;
 }
 
-static void AddStencil(KwStencils *stencils, PetscInt piece, PetscReal factor)
+/* Whole lines are added, zeros and all: loops of a fixed length are quicker than looking. */
+KW_INLINE void AddStencil(KwStencils *stencils, PetscInt piece, PetscInt width, PetscReal factor)
 {
-  const PetscReal *value = stencils->values + (size_t)piece * stencils->lines * stencils->width;
-  const PetscInt *neighbours = stencils->neighbours + (size_t)piece * stencils->lines;
-  KwAccumulator *sum = &stencils->piece_sum;
+  const PetscReal *value = stencils->values + (size_t)piece * stencils->lines * width;
+  const PetscInt *neighbours = stencils->neighbours + (size_t)piece * stencils->lines, lines = stencils->lines;
+  const uint64_t mask = ((uint64_t)1 << width) - 1;
+  KwAccumulator sum = stencils->piece_sum;
 
-  for (PetscInt line = 0; line < stencils->lines; line++, value += stencils->width) {
-    PetscInt lo = 0, hi = stencils->width; /* the slots in use are consecutive */
-    while (lo < hi && IsUnused(value[lo])) lo++;
-    if (lo == hi) continue;
-    while (IsUnused(value[hi - 1])) hi--;
-    const PetscInt first = neighbours[line] + lo;
-    const uint64_t mask = ((uint64_t)1 << (hi - lo)) - 1;
-    KwAccumulatorTouch(sum, first >> 6, mask << (first & 63));
-    if ((first & 63) + hi - lo > 64) KwAccumulatorTouch(sum, (first >> 6) + 1, mask >> (64 - (first & 63)));
-    for (PetscInt slot = lo; slot < hi; slot++) sum->value[first - lo + slot] += factor * value[slot];
+  for (PetscInt line = 0; line < lines; line++, value += width) {
+    const PetscInt first = neighbours[line], bit = first & 63;
+    if (!first) continue;
+    KwAccumulatorTouch(&sum, first >> 6, mask << bit);
+    if (bit + width > 64) KwAccumulatorTouch(&sum, (first >> 6) + 1, mask >> (64 - bit));
+    for (PetscInt slot = 0; slot < width; slot++) sum.value[first + slot] += factor * value[slot];
   }
+  stencils->piece_sum.word_count = sum.word_count;
 }
 
-PetscErrorCode KwStencilsAppendRow(KwStencils *stencils, PetscInt node, PetscInt piece_limit, KwSparse *matrix)
+/* A row by pieces times the extraction matrix. Its columns count from `origin`. */
+static inline void AddExtracted(KwStencils *stencils, PetscInt length, PetscInt origin, const PetscInt columns[],
+                                const PetscReal values[])
+{
+  const KwLayout *layout = stencils->layout;
+  KwAccumulator sum = stencils->node_sum;
+
+  for (PetscInt k = 0; k < length; k++) {
+    if (values[k] == 0) continue;
+    const PetscInt piece = origin + (columns ? columns[k] : k), node = layout->piece_node[piece];
+    if (node >= 0) KwAccumulatorAdd(&sum, node, values[k]);
+    else KwAccumulatorAddRow(&sum, values[k], &layout->extraction, piece);
+  }
+  stencils->node_sum.word_count = sum.word_count;
+}
+
+KW_INLINE PetscErrorCode AppendRow(KwStencils *stencils, PetscInt first, PetscInt end, PetscInt width, KwSparse *matrix)
+{
+  const KwSparse *pieces = &stencils->node_pieces;
+
+  if (end == first + 1 && pieces->value[first] == 1) {
+    const size_t line = (size_t)pieces->column[first] * stencils->lines;
+    KwRowBuffer row;
+    PetscCall(KwSparseBeginRow(matrix, stencils->lines * width, &row));
+    const PetscInt length = CopyPlainRow(stencils, pieces->column[first], width, row);
+    if (length >= 0) {
+      KwSparseEndRow(matrix, length);
+      return 0;
+    }
+    for (size_t l = line; l < line + (size_t)stencils->lines; l++)
+      AddExtracted(stencils, width, stencils->neighbours[l] - (width - 1), NULL, stencils->values + l * width);
+  } else {
+    for (PetscInt k = first; k < end; k++) AddStencil(stencils, pieces->column[k], width, pieces->value[k]);
+    const PetscInt length = KwAccumulatorFlush(&stencils->piece_sum, stencils->scratch);
+    AddExtracted(stencils, length, 1 - width, stencils->scratch.column, stencils->scratch.value);
+  }
+  return KwSparseAppend(matrix, &stencils->node_sum);
+}
+
+KW_SCALAR PetscErrorCode KwStencilsAppendRow(KwStencils *stencils, PetscInt node, PetscInt piece_limit,
+                                             KwSparse *matrix)
 {
   const KwSparse *pieces = &stencils->node_pieces;
   const PetscInt first = pieces->start[node];
   PetscInt end = first;
 
   while (end < pieces->start[node + 1] && pieces->column[end] < piece_limit) end++;
-  if (end == first + 1 && pieces->value[first] == 1) {
-    KwRowBuffer row;
-    PetscCall(KwSparseBeginRow(matrix, stencils->lines * stencils->width, &row));
-    const PetscInt length = CopyPlainRow(stencils, pieces->column[first], row);
-    if (length >= 0) {
-      KwSparseEndRow(matrix, length);
-      return 0;
-    }
+  switch (stencils->width) {
+  case 5: return AppendRow(stencils, first, end, 5, matrix);
+  case 7: return AppendRow(stencils, first, end, 7, matrix);
+  default: return AppendRow(stencils, first, end, stencils->width, matrix);
   }
-  for (PetscInt k = first; k < end; k++) AddStencil(stencils, pieces->column[k], pieces->value[k]);
-  const PetscInt length = KwAccumulatorFlush(&stencils->piece_sum, stencils->scratch);
-  for (PetscInt k = 0; k < length; k++)
-    KwAccumulatorAddRow(&stencils->node_sum, stencils->scratch.value[k], &stencils->layout->extraction,
-                        stencils->scratch.column[k]);
-  return KwSparseAppend(matrix, &stencils->node_sum);
 }

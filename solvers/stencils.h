@@ -9,24 +9,27 @@
 
 typedef struct {
   const KwLayout *layout;
-  PetscInt width, lines; /* slots in a line of a stencil, and lines in a stencil */
-  PetscReal *values;     /* [piece][line][slot]; -0.0 where two pieces share no cell, as no sum of entries can be */
-  PetscInt *neighbours;  /* [piece][line]: the piece of slot 0 */
-  PetscInt *pair_line;   /* for two lines of a cell, the line of the stencil */
-  PetscInt *pair_entry;  /* and where their block lies in the cell's matrix */
-  KwSparse node_pieces;  /* E^T */
-  KwAccumulator piece_sum, node_sum;
+  PetscInt width, lines;             /* slots in a line of a stencil, and lines in a stencil */
+  PetscReal *values;                 /* [piece][line][slot]; 0 where two pieces share no cell */
+  PetscInt *neighbours;              /* [piece][line]: the piece of the last slot; 0 for a line that is not in use */
+  PetscInt *pair_line;               /* for two lines of a cell, the line of the stencil */
+  PetscInt *pair_entry;              /* and where their block lies in the cell's matrix */
+  KwSparse node_pieces;              /* E^T */
+  KwAccumulator piece_sum, node_sum; /* the first is shifted by width - 1, since unused slots may lie before piece 0 */
   KwRowBuffer scratch;
 } KwStencils;
 
 PetscErrorCode KwStencilsCreate(const KwLayout *layout, KwStencils *stencils);
 PetscErrorCode KwStencilsDestroy(KwStencils *stencils);
 
+/* Give back the stencils from this piece on. */
+PetscErrorCode KwStencilsTruncate(KwStencils *stencils, PetscInt piece_limit);
+
 /* Add the matrices of the loaded cells. An entry's index has, for each direction with the first fastest, the pair of
    its row's and its column's index there. */
 void KwStencilsAdd(KwStencils *stencils, const KwBatch *batch, const KwLanes *matrices);
 
-/* Append a complete node's row, by rising nodes, counting only the pieces below `piece_limit`. */
+/* Append a complete node's row, by rising nodes and without zeros, counting only the pieces below `piece_limit`. */
 PetscErrorCode KwStencilsAppendRow(KwStencils *stencils, PetscInt node, PetscInt piece_limit, KwSparse *matrix);
 
 #endif

@@ -77,7 +77,7 @@ static PetscErrorCode BuildRows(KwSystem *system, const PetscReal node_load[], c
   PetscCall(VecRestoreArray(system->load, &load));
   PetscCall(VecRestoreArray(system->unknowns, &guess));
   PetscCall(PetscFree(local_column));
-  return 0;
+  return KwSparseShrink(&system->own);
 }
 
 /* Take a constant from the source, so that the load of a floating problem sums to 0. */

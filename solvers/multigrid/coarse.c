@@ -2,62 +2,76 @@
 
 #include "solvers/direct.h"
 
-/* Move the diagonal, and a flag for the free rows, to the owners of the keys. */
-static PetscErrorCode Collect(KwCoarse *coarse, const KwLevel *level, Vec diagonal, Vec free_rows)
+static PetscErrorCode SumByKey(const KwCoarse *coarse, const PetscReal by_slot[], Vec sum)
 {
-  const KwLayout *layout = level->layout;
-  const KwSparse *rows = &level->rows;
-  PetscReal *by_node, *by_key;
+  PetscReal *by_key;
 
-  PetscCall(KwCalloc(layout->first_node[1], &by_node));
-  for (PetscInt i = 0; i < rows->rows; i++) {
-    const PetscInt node = level->smoothed.items[i];
-    for (PetscInt k = rows->start[i]; layout->node_flags[node] & KW_OWNED && k < rows->start[i + 1]; k++)
-      if (rows->column[k] == node) by_node[node] = rows->value[k];
+  PetscCall(VecSet(sum, 0));
+  PetscCall(VecGetArray(sum, &by_key));
+  PetscCall(PetscSFReduceBegin(coarse->to_slots, MPIU_REAL, by_slot, by_key, MPI_SUM));
+  PetscCall(PetscSFReduceEnd(coarse->to_slots, MPIU_REAL, by_slot, by_key, MPI_SUM));
+  return VecRestoreArray(sum, &by_key);
+}
+
+/* The matrix's diagonal, which is 0 for the fixed nodes. */
+static PetscErrorCode GetDiagonal(const KwCoarse *coarse, const KwLevel *level, Vec diagonal)
+{
+  PetscReal *by_slot;
+
+  PetscCall(KwCalloc(level->slots->layout->node_count, &by_slot));
+  for (PetscInt i = 0, row; i < level->count; i++) {
+    const KwSmoothed *smoothed = &level->smoothed[i];
+    const KwSparse *matrix = KwLevelRow(level, smoothed, &row);
+    for (PetscInt k = matrix->start[row]; smoothed->owned && k < matrix->start[row + 1]; k++)
+      if (matrix->column[k] == smoothed->slot) by_slot[smoothed->slot] = matrix->value[k];
   }
-  PetscCall(VecSet(diagonal, 0));
-  PetscCall(VecGetArray(diagonal, &by_key));
-  PetscCall(PetscSFReduceBegin(coarse->to_nodes, MPIU_REAL, by_node, by_key, MPI_SUM));
-  PetscCall(PetscSFReduceEnd(coarse->to_nodes, MPIU_REAL, by_node, by_key, MPI_SUM));
-  PetscCall(VecRestoreArray(diagonal, &by_key));
-  PetscCall(PetscFree(by_node));
-  return VecPointwiseDivide(free_rows, diagonal, diagonal); /* which makes 0 of 0 / 0 */
+  PetscCall(SumByKey(coarse, by_slot, diagonal));
+  PetscCall(PetscFree(by_slot));
+  return 0;
 }
 
 /* The matrix by keys. Fixed nodes get a diagonal entry of the others' size. */
-static PetscErrorCode CreateMatrix(const KwCoarse *coarse, const KwLevel *level, const bool fixed[], Mat *matrix)
+static PetscErrorCode CreateMatrix(const KwCoarse *coarse, const KwLevel *level, Mat *result)
 {
-  const KwLayout *layout = level->layout;
-  const KwSparse *rows = &level->rows;
+  const KwSlots *slots = level->slots;
+  const KwLayout *layout = slots->layout;
   KwEntries entries = {0};
-  PetscInt local_size;
+  PetscInt local_size, *keys;
   PetscReal largest;
 
   PetscCall(VecMax(coarse->diagonal, NULL, &largest));
-  for (PetscInt node = 0; node < layout->first_node[1]; node++)
-    if (fixed[node] && layout->node_flags[node] & KW_OWNED)
+  PetscCall(KwMalloc(layout->node_count, &keys));
+  for (PetscInt node = 0; node < layout->first_node[1]; node++) {
+    const bool fixed = slots->system->fixed[node];
+    keys[slots->slot[node]] = fixed ? -1 : layout->key[node];
+    if (fixed && layout->node_flags[node] & KW_OWNED)
       PetscCall(KwEntriesAdd(&entries, layout->key[node], layout->key[node], largest > 0 ? largest : 1));
-  for (PetscInt i = 0; i < rows->rows; i++) {
-    const PetscInt node = level->smoothed.items[i];
-    for (PetscInt k = rows->start[i]; layout->node_flags[node] & KW_OWNED && k < rows->start[i + 1]; k++)
-      if (!fixed[rows->column[k]])
-        PetscCall(KwEntriesAdd(&entries, layout->key[node], layout->key[rows->column[k]], rows->value[k]));
   }
+  for (PetscInt i = 0, row; i < level->count; i++) {
+    const KwSmoothed *smoothed = &level->smoothed[i];
+    const KwSparse *matrix = KwLevelRow(level, smoothed, &row);
+    for (PetscInt k = matrix->start[row]; smoothed->owned && k < matrix->start[row + 1]; k++)
+      if (keys[matrix->column[k]] >= 0)
+        PetscCall(KwEntriesAdd(&entries, keys[smoothed->slot], keys[matrix->column[k]], matrix->value[k]));
+  }
+  PetscCall(PetscFree(keys));
   PetscCall(VecGetLocalSize(coarse->diagonal, &local_size));
-  return KwEntriesToMatrix(&entries, layout->comm, local_size, local_size, matrix);
+  return KwEntriesToMatrix(&entries, layout->comm, local_size, local_size, result);
 }
 
-static PetscErrorCode CreateSolver(KwCoarse *coarse, const KwLevel *level, const bool fixed[], Vec free_rows)
+static PetscErrorCode CreateSolver(KwCoarse *coarse, const KwLevel *level)
 {
+  const Vec free_rows = coarse->solution; /* unused until the first solve */
   Mat matrix;
   PC pc;
 
   PetscCall(KSPDestroy(&coarse->ksp));
-  PetscCall(CreateMatrix(coarse, level, fixed, &matrix));
+  PetscCall(CreateMatrix(coarse, level, &matrix));
   PetscCall(KwDirectSolverCreate(matrix, "coarse_", &coarse->ksp));
   PetscCall(MatDestroy(&matrix));
   PetscCall(KSPGetPC(coarse->ksp, &pc));
-  PetscCall(KwCoarsen(level->layout->grid, free_rows, pc));
+  PetscCall(VecPointwiseDivide(free_rows, coarse->diagonal, coarse->diagonal)); /* which makes 0 of 0 / 0 */
+  PetscCall(KwCoarsen(level->slots->layout->grid, free_rows, pc));
   PetscCall(KSPSetFromOptions(coarse->ksp));
   return KSPSetUp(coarse->ksp);
 }
@@ -76,25 +90,39 @@ static PetscErrorCode CreateVectors(KwCoarse *coarse, const KwLayout *layout)
   return VecDuplicate(coarse->diagonal, &coarse->solution);
 }
 
-PetscErrorCode KwCoarseSetUp(KwCoarse *coarse, const KwLevel *level, const bool fixed[])
+static PetscErrorCode LinkSlots(KwCoarse *coarse, const KwSlots *slots)
 {
-  const KwLayout *layout = level->layout;
-  PetscReal change, size;
-  PetscLayout keys;
+  const KwLayout *layout = slots->layout;
+  PetscInt *leaves, *keys, count = 0;
+  PetscLayout owners;
 
-  PetscCall(CreateVectors(coarse, layout));
-  PetscCall(VecGetLayout(coarse->diagonal, &keys));
-  PetscCall(PetscSFDestroy(&coarse->to_nodes));
-  PetscCall(PetscSFCreate(layout->comm, &coarse->to_nodes));
-  PetscCall(PetscSFSetGraphLayout(coarse->to_nodes, keys, layout->first_node[1], NULL, PETSC_COPY_VALUES, layout->key));
-  /* The other two vectors are free until the first solve. */
-  const Vec diagonal = coarse->load, free_rows = coarse->solution;
-  PetscCall(Collect(coarse, level, diagonal, free_rows));
+  PetscCall(PetscMalloc2(layout->first_node[1], &leaves, layout->first_node[1], &keys));
+  for (PetscInt node = 0; node < layout->first_node[1]; node++) {
+    leaves[count] = slots->slot[node];
+    keys[count] = layout->key[node];
+    count += !slots->system->fixed[node];
+  }
+  PetscCall(VecGetLayout(coarse->diagonal, &owners));
+  PetscCall(PetscSFDestroy(&coarse->to_slots));
+  PetscCall(PetscSFCreate(layout->comm, &coarse->to_slots));
+  PetscCall(PetscSFSetGraphLayout(coarse->to_slots, owners, count, leaves, PETSC_COPY_VALUES, keys));
+  PetscCall(PetscFree2(leaves, keys));
+  return 0;
+}
+
+PetscErrorCode KwCoarseSetUp(KwCoarse *coarse, const KwLevel *level)
+{
+  PetscReal change, size;
+
+  PetscCall(CreateVectors(coarse, level->slots->layout));
+  PetscCall(LinkSlots(coarse, level->slots));
+  const Vec diagonal = coarse->load; /* unused until the first solve */
+  PetscCall(GetDiagonal(coarse, level, diagonal));
   PetscCall(VecAXPY(coarse->diagonal, -1, diagonal));
   PetscCall(VecNorm(coarse->diagonal, NORM_INFINITY, &change));
   PetscCall(VecNorm(diagonal, NORM_INFINITY, &size));
   PetscCall(VecCopy(diagonal, coarse->diagonal));
-  return coarse->ksp && change <= 1e-12 * size ? 0 : CreateSolver(coarse, level, fixed, free_rows);
+  return coarse->ksp && change <= 1e-12 * size ? 0 : CreateSolver(coarse, level);
 }
 
 PetscErrorCode KwCoarseDestroy(KwCoarse *coarse)
@@ -103,25 +131,17 @@ PetscErrorCode KwCoarseDestroy(KwCoarse *coarse)
   PetscCall(VecDestroy(&coarse->diagonal));
   PetscCall(VecDestroy(&coarse->load));
   PetscCall(VecDestroy(&coarse->solution));
-  return PetscSFDestroy(&coarse->to_nodes);
+  return PetscSFDestroy(&coarse->to_slots);
 }
 
-PetscErrorCode KwCoarseSolve(KwCoarse *coarse, const KwLevel *level, const bool fixed[], PetscReal residual[],
-                             PetscReal correction[])
+PetscErrorCode KwCoarseSolve(KwCoarse *coarse, const PetscReal residual[], PetscReal correction[])
 {
   const PetscReal *solution;
-  PetscReal *load;
 
-  for (PetscInt node = 0; node < level->layout->first_node[1]; node++)
-    if (fixed[node]) residual[node] = 0;
-  PetscCall(VecSet(coarse->load, 0));
-  PetscCall(VecGetArray(coarse->load, &load));
-  PetscCall(PetscSFReduceBegin(coarse->to_nodes, MPIU_REAL, residual, load, MPI_SUM));
-  PetscCall(PetscSFReduceEnd(coarse->to_nodes, MPIU_REAL, residual, load, MPI_SUM));
-  PetscCall(VecRestoreArray(coarse->load, &load));
+  PetscCall(SumByKey(coarse, residual, coarse->load));
   PetscCall(KSPSolve(coarse->ksp, coarse->load, coarse->solution));
   PetscCall(VecGetArrayRead(coarse->solution, &solution));
-  PetscCall(PetscSFBcastBegin(coarse->to_nodes, MPIU_REAL, solution, correction, MPI_REPLACE));
-  PetscCall(PetscSFBcastEnd(coarse->to_nodes, MPIU_REAL, solution, correction, MPI_REPLACE));
+  PetscCall(PetscSFBcastBegin(coarse->to_slots, MPIU_REAL, solution, correction, MPI_REPLACE));
+  PetscCall(PetscSFBcastEnd(coarse->to_slots, MPIU_REAL, solution, correction, MPI_REPLACE));
   return VecRestoreArrayRead(coarse->solution, &solution);
 }

@@ -10,16 +10,15 @@
 typedef struct {
   KSP ksp;
   Vec diagonal, load, solution;
-  PetscSF to_nodes;
+  PetscSF to_slots; /* of the nodes that are not fixed */
 } KwCoarse;
 
 /* `coarse` starts as all zero. Its solver is kept unless the matrix has changed. All of this is collective. */
-PetscErrorCode KwCoarseSetUp(KwCoarse *coarse, const KwLevel *level, const bool fixed[]);
+PetscErrorCode KwCoarseSetUp(KwCoarse *coarse, const KwLevel *level);
 PetscErrorCode KwCoarseDestroy(KwCoarse *coarse);
 
-/* From the ranks' parts of the residual to the correction of all nodes of level 0. */
-PetscErrorCode KwCoarseSolve(KwCoarse *coarse, const KwLevel *level, const bool fixed[], PetscReal residual[],
-                             PetscReal correction[]);
+/* From the ranks' parts of the residual to the correction of the nodes of level 0 that are not fixed. */
+PetscErrorCode KwCoarseSolve(KwCoarse *coarse, const PetscReal residual[], PetscReal correction[]);
 
 /* coarsening.c: give PCMG the prolongations below level 0, which leave out the rows
    where `free_rows` is 0. The PC stays as it is if there is no need or no room. */

@@ -1,69 +1,116 @@
 #include "solvers/multigrid/icc.h"
 
-static PetscErrorCode CopyUpper(const KwSparse *rows, const PetscInt position[], KwIcc *icc)
+typedef int64_t Mask __attribute__((vector_size(sizeof(KwLanes)), aligned(sizeof(int64_t)), may_alias));
+
+static PetscErrorCode Resize(KwIcc *icc, size_t capacity)
 {
-  PetscCall(KwSparseCreate(rows->rows, (size_t)rows->start[rows->rows] / 2 + 1024, &icc->upper));
-  PetscCall(KwCalloc(rows->rows, &icc->inverse));
-  for (PetscInt i = 0; i < rows->rows; i++) {
-    PetscInt length = 0;
-    KwRowBuffer row;
-    PetscCall(KwSparseBeginRow(&icc->upper, rows->start[i + 1] - rows->start[i], &row));
-    for (PetscInt k = rows->start[i]; k < rows->start[i + 1]; k++) {
-      const PetscInt j = position[rows->column[k]];
-      if (j == i) icc->inverse[i] = rows->value[k];
-      if (j <= i) continue;
-      row.column[length] = j;
-      row.value[length++] = rows->value[k];
-    }
-    KwSparseEndRow(&icc->upper, length);
-  }
-  return 0;
+  icc->capacity = capacity;
+  PetscCall(KwRealloc(capacity, &icc->column));
+  return KwRealloc(capacity, &icc->value);
 }
 
-/* Subtract row i from the rows below it. It lies spread out in `dense`, so an entry outside its pattern subtracts 0. */
-static void Eliminate(KwIcc *icc, PetscInt i, PetscReal *restrict dense, PetscReal *restrict removed)
+PetscErrorCode KwIccReset(KwIcc *icc, PetscInt rows, PetscInt chunks)
 {
-  const PetscInt *restrict start = icc->upper.start, *restrict column = icc->upper.column;
-  PetscReal *restrict value = icc->upper.value;
-
-  for (PetscInt k = start[i]; k < start[i + 1]; k++) dense[column[k]] = value[k];
-  for (PetscInt k = start[i]; k < start[i + 1]; k++) {
-    const PetscInt j = column[k], last = column[start[i + 1] - 1];
-    const PetscReal factor = value[k] * icc->inverse[i];
-    removed[j] += factor * value[k];
-    for (PetscInt m = start[j]; m < start[j + 1] && column[m] <= last; m++) value[m] -= factor * dense[column[m]];
-    value[k] = factor;
-  }
-  for (PetscInt k = start[i]; k < start[i + 1]; k++) dense[column[k]] = 0;
-}
-
-PetscErrorCode KwIccFactor(const KwSparse *rows, const PetscInt position[], PetscReal shift, KwIcc *icc, bool *factored)
-{
-  PetscReal *dense;
-
   PetscCall(KwIccDestroy(icc));
-  PetscCall(CopyUpper(rows, position, icc));
-  PetscCall(KwCalloc(2 * (size_t)rows->rows, &dense));
-  PetscReal *removed = dense + rows->rows;
-  *factored = true;
-  for (PetscInt i = 0; i < rows->rows && *factored; i++) {
-    const PetscReal diagonal = icc->inverse[i], pivot = (1 + shift) * diagonal - removed[i];
-    *factored = pivot > 1e-12 * diagonal;
-    icc->inverse[i] = 1 / pivot;
-    Eliminate(icc, i, dense, removed);
-  }
-  PetscCall(PetscFree(dense));
-  return 0;
+  PetscCall(KwMalloc(rows + 1, &icc->start));
+  PetscCall(KwCalloc(rows, &icc->diagonal));
+  icc->start[0] = 0;
+  return Resize(icc, (size_t)rows * chunks);
 }
 
 PetscErrorCode KwIccDestroy(KwIcc *icc)
 {
-  PetscCall(PetscFree(icc->inverse));
-  return KwSparseDestroy(&icc->upper);
+  PetscCall(PetscFree(icc->start));
+  PetscCall(PetscFree(icc->column));
+  PetscCall(PetscFree(icc->value));
+  PetscCall(PetscFree(icc->diagonal));
+  *icc = (KwIcc){0};
+  return 0;
+}
+
+PetscErrorCode KwIccAppendRow(KwIcc *icc, const KwSparse *matrix, PetscInt row, const PetscInt position[])
+{
+  const PetscInt i = icc->rows++, end = matrix->start[row + 1];
+  size_t chunks = icc->start[i];
+  PetscInt k = matrix->start[row];
+
+  while (k < end && position[matrix->column[k]] < i) k++;
+  if (k < end && position[matrix->column[k]] == i) icc->diagonal[i] = matrix->value[k++];
+  if (chunks + (size_t)(end - k) > icc->capacity) PetscCall(Resize(icc, chunks + chunks / 2 + (size_t)(end - k)));
+  for (PetscInt first = -KW_LANES; k < end; k++) {
+    const PetscInt j = position[matrix->column[k]];
+    if (j < 0) continue;
+    if (j >= first + KW_LANES) {
+      icc->column[chunks] = first = j;
+      icc->value[chunks++] = (KwLanes){0};
+    }
+    ((PetscReal *)&icc->value[chunks - 1])[j - first] = matrix->value[k];
+  }
+  icc->start[i + 1] = chunks;
+  return 0;
+}
+
+/* Subtract row i from the rows below it, where these have entries. It lies spread out in `dense`. */
+KW_VECTORISED static void Eliminate(const KwIcc *icc, PetscInt i, PetscReal *dense, PetscReal *removed)
+{
+  const size_t *start = icc->start, first = start[i], end = start[i + 1];
+  const PetscInt *column = icc->column;
+  const PetscReal inverse = icc->diagonal[i];
+  KwLanes *value = icc->value;
+
+  if (first == end) return;
+  const PetscInt beyond = column[end - 1] + KW_LANES;
+  for (size_t c = first; c < end; c++) *(KwLanes *)(dense + column[c]) = value[c];
+  for (size_t c = first; c < end; c++) {
+    for (PetscInt j = column[c]; j < column[c] + KW_LANES; j++) {
+      if (dense[j] == 0) continue;
+      const PetscReal factor = dense[j] * inverse;
+      const size_t last = start[j + 1];
+      removed[j] += factor * dense[j];
+      for (size_t m = start[j]; m < last && column[m] < beyond; m++)
+        value[m] -= (KwLanes)((Mask)(factor * *(const KwLanes *)(dense + column[m])) & (value[m] != 0));
+    }
+    value[c] *= inverse;
+  }
+  for (size_t c = first; c < end; c++) *(KwLanes *)(dense + column[c]) = (KwLanes){0};
+}
+
+PetscErrorCode KwIccFactor(KwIcc *icc, PetscReal shift, bool *factored)
+{
+  PetscReal *removed;
+
+  PetscCall(Resize(icc, icc->start[icc->rows]));
+  PetscCall(KwCalloc(2 * (size_t)icc->rows + KW_LANES, &removed));
+  *factored = true;
+  for (PetscInt i = 0; i < icc->rows && *factored; i++) {
+    const PetscReal pivot = (1 + shift) * icc->diagonal[i] - removed[i];
+    *factored = pivot > 1e-12 * icc->diagonal[i];
+    icc->diagonal[i] = 1 / pivot;
+    Eliminate(icc, i, removed + icc->rows, removed);
+  }
+  PetscCall(PetscFree(removed));
+  return 0;
+}
+
+KW_VECTORISED static void Substitute(const KwIcc *icc, PetscReal x[])
+{
+  const size_t *start = icc->start;
+  const PetscInt *column = icc->column, rows = icc->rows;
+  const KwLanes *value = icc->value;
+
+  for (PetscInt i = 0; i < rows; i++) {
+    const PetscReal factor = x[i];
+    for (size_t c = start[i], end = start[i + 1]; c < end; c++) *(KwLanes *)(x + column[c]) -= factor * value[c];
+  }
+  for (PetscInt i = rows - 1; i >= 0; i--) {
+    KwLanes sum = {0};
+    for (size_t c = start[i + 1], first = start[i]; c-- > first;) sum += value[c] * *(const KwLanes *)(x + column[c]);
+    x[i] =
+        icc->diagonal[i] * x[i] - (((sum[0] + sum[4]) + (sum[2] + sum[6])) + ((sum[1] + sum[5]) + (sum[3] + sum[7])));
+  }
 }
 
 void KwIccSolve(const KwIcc *icc, PetscReal x[])
 {
-  for (PetscInt i = 0; i < icc->upper.rows; i++) KwSparseSpread(&icc->upper, i, -x[i], x);
-  for (PetscInt i = icc->upper.rows - 1; i >= 0; i--) x[i] = icc->inverse[i] * x[i] - KwSparseDot(&icc->upper, i, x);
+  Substitute(icc, x);
 }

@@ -1,23 +1,33 @@
-/* Incomplete Cholesky factors without fill, U^T D U, of a part of a sparse matrix.
-   Unlike PETSc's, they need no copy of that part as a Mat of its own. */
+/* Incomplete Cholesky factors without fill, U^T D U.
+
+   Spline matrices have runs of consecutive columns, so a row of U is kept as chunks of one vector each, padded with
+   zeros. Factoring and solving then need no gather, which PETSc's factors do for every entry. */
 #ifndef KW_SOLVERS_MULTIGRID_ICC_H
 #define KW_SOLVERS_MULTIGRID_ICC_H
 
 #include "base/sparse.h"
+#include "integrate/tensor.h"
 
+/* Start with all zero. */
 typedef struct {
-  KwSparse upper;     /* U without its unit diagonal */
-  PetscReal *inverse; /* of D */
+  PetscInt rows;
+  size_t *start, capacity; /* in chunks */
+  PetscInt *column;        /* the first of each chunk */
+  KwLanes *value;          /* U without its unit diagonal */
+  PetscReal *diagonal;     /* of the matrix; once factored, the inverse of D */
 } KwIcc;
 
-/* Factor the matrix whose row i is that of `rows` and whose columns are renamed by `position`, which must keep their
-   order and be -1 for those left out. The diagonal is first multiplied by 1 + shift. `factored` is false if a pivot
-   was not safely positive. Replaces the contents of `icc`, which start as all zero. */
-PetscErrorCode KwIccFactor(const KwSparse *rows, const PetscInt position[], PetscReal shift, KwIcc *icc,
-                           bool *factored);
+/* Empty the factors, and make room for so many rows, with a guess at the chunks in each. */
+PetscErrorCode KwIccReset(KwIcc *icc, PetscInt rows, PetscInt chunks);
 PetscErrorCode KwIccDestroy(KwIcc *icc);
 
-/* Solve in place. */
+/* Append a row of `matrix`, with its columns renamed by `position`: rising along the row, or -1 to leave one out. */
+PetscErrorCode KwIccAppendRow(KwIcc *icc, const KwSparse *matrix, PetscInt row, const PetscInt position[]);
+
+/* Factor the rows, with their diagonal times 1 + shift. `factored` is false if a pivot was not safely positive. */
+PetscErrorCode KwIccFactor(KwIcc *icc, PetscReal shift, bool *factored);
+
+/* Solve in place. x goes on for KW_LANES finite entries beyond the rows. */
 void KwIccSolve(const KwIcc *icc, PetscReal x[]);
 
 #endif

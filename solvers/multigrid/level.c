@@ -1,81 +1,92 @@
 #include "solvers/multigrid/level.h"
 
-/* For each node, the last level on whose cells it lives. Only its owner is sure to see them all. */
-static PetscErrorCode FindLastLevels(const KwLayout *layout, PetscInt last[])
+static PetscErrorCode CreateSlots(const KwSystem *system, KwSlots *slots)
 {
+  const KwLayout *layout = system->assembly.layout;
   const KwSparse *extraction = &layout->extraction;
 
+  *slots = (KwSlots){.system = system, .layout = layout};
+  PetscCall(KwMalloc(layout->node_count, &slots->slot));
+  PetscCall(KwCalloc(layout->node_count, &slots->last_level));
+  for (PetscInt node = 0, unknown = 0, other = layout->row_count; node < layout->node_count; node++)
+    slots->slot[node] = KwHasFlags(layout->node_flags[node], KW_MINE) ? unknown++ : other++;
   for (PetscInt l = 0; l < layout->levels; l++)
     for (PetscInt k = extraction->start[layout->first_piece[l]]; k < extraction->start[layout->first_piece[l + 1]]; k++)
-      last[extraction->column[k]] = l;
-  return KwGhostsUpdate(layout->ghosts, MPIU_INT, last);
+      slots->last_level[extraction->column[k]] = l;
+  return KwGhostsUpdate(layout->ghosts, MPIU_INT, slots->last_level); /* only the owner is sure to see all cells */
+}
+
+PetscErrorCode KwSlotsDestroy(KwSlots *slots)
+{
+  PetscCall(PetscFree(slots->slot));
+  PetscCall(PetscFree(slots->last_level));
+  return 0;
 }
 
 /* Count the nodes of each level's lists, and fill those that exist. */
-static void ListNodes(const KwSystem *system, const PetscInt last[], KwLevel levels[])
+static void ListNodes(const KwSlots *slots, KwLevel levels[])
 {
-  const KwLayout *layout = system->assembly.layout;
+  const KwLayout *layout = slots->layout;
 
-  for (PetscInt l = 0; l < layout->levels; l++) levels[l].smoothed.count = levels[l].shared.count = 0;
+  for (PetscInt l = 0; l < layout->levels; l++) levels[l].count = levels[l].shared.count = 0;
   for (PetscInt node = 0; node < layout->node_count; node++) {
-    const unsigned flags = layout->node_flags[node];
-    for (PetscInt l = layout->node_level[node]; l <= last[node] && !system->fixed[node]; l++) {
-      KwList *smoothed = &levels[l].smoothed, *shared = &levels[l].shared;
-      if (smoothed->items && flags & KW_COMPLETE) smoothed->items[smoothed->count] = node;
-      if (shared->items && !(flags & KW_OWNED)) shared->items[shared->count] = node;
-      smoothed->count += (flags & KW_COMPLETE) != 0;
-      shared->count += !(flags & KW_OWNED);
+    const bool complete = layout->node_flags[node] & KW_COMPLETE, owned = layout->node_flags[node] & KW_OWNED;
+    for (PetscInt l = layout->node_level[node]; l <= slots->last_level[node] && !slots->system->fixed[node]; l++) {
+      KwLevel *level = &levels[l];
+      if (level->smoothed && complete)
+        level->smoothed[level->count] = (KwSmoothed){node, slots->slot[node], KW_BORROWED, owned};
+      if (level->shared.items && !owned) level->shared.items[level->shared.count] = slots->slot[node];
+      level->count += complete;
+      level->shared.count += !owned;
     }
   }
 }
 
-/* `leaf` gives each ghost node's place in the layout's star forest. */
-static PetscErrorCode CreateGhosts(KwLevel *level, const PetscInt leaf[], const PetscSFNode remote[])
+static PetscErrorCode CreateGhosts(const KwSlots *slots, KwLevel levels[])
 {
-  const KwList shared = level->shared;
-  PetscSFNode *owners;
+  const KwLayout *layout = slots->layout;
+  const PetscInt *local;
+  const PetscSFNode *remote;
+  PetscInt leaves, *owners_slot;
+  PetscSFNode *by_slot, *owners;
 
-  PetscCall(PetscMalloc1(shared.count + 1, &owners));
-  for (PetscInt i = 0; i < shared.count; i++) owners[i] = remote[leaf[shared.items[i]]];
-  PetscCall(PetscSFCreate(level->layout->comm, &level->ghosts));
-  PetscCall(PetscSFSetGraph(level->ghosts, level->layout->node_count, shared.count, shared.items, PETSC_COPY_VALUES,
-                            owners, PETSC_OWN_POINTER));
+  PetscCall(PetscMalloc2(layout->node_count, &owners_slot, layout->node_count, &by_slot));
+  PetscCall(PetscArraycpy(owners_slot, slots->slot, layout->node_count));
+  PetscCall(KwGhostsUpdate(layout->ghosts, MPIU_INT, owners_slot));
+  PetscCall(PetscSFGetGraph(layout->ghosts, NULL, &leaves, &local, &remote));
+  for (PetscInt i = 0; i < leaves; i++) {
+    const PetscInt node = local ? local[i] : i;
+    by_slot[slots->slot[node]] = (PetscSFNode){remote[i].rank, owners_slot[node]};
+  }
+  for (PetscInt l = 0; l < layout->levels; l++) {
+    const KwList shared = levels[l].shared;
+    PetscCall(PetscMalloc1(shared.count + 1, &owners));
+    for (PetscInt i = 0; i < shared.count; i++) owners[i] = by_slot[shared.items[i]];
+    PetscCall(PetscSFCreate(layout->comm, &levels[l].ghosts));
+    PetscCall(PetscSFSetGraph(levels[l].ghosts, layout->node_count, shared.count, shared.items, PETSC_COPY_VALUES,
+                              owners, PETSC_OWN_POINTER));
+  }
+  PetscCall(PetscFree2(owners_slot, by_slot));
   return 0;
 }
 
-PetscErrorCode KwLevelsCreate(const KwSystem *system, KwLevel levels[])
+PetscErrorCode KwLevelsCreate(const KwSystem *system, KwSlots *slots, KwLevel levels[])
 {
-  const KwLayout *layout = system->assembly.layout;
-  PetscInt *by_node;
-
-  PetscCall(KwCalloc(layout->node_count, &by_node));
-  PetscCall(FindLastLevels(layout, by_node));
-  ListNodes(system, by_node, levels);
-  for (PetscInt l = 0; l < layout->levels; l++) {
-    KwLevel *level = &levels[l];
-    level->layout = layout;
-    level->number = l;
-    PetscCall(KwMalloc(level->smoothed.count, &level->smoothed.items));
-    PetscCall(KwMalloc(level->shared.count, &level->shared.items));
-    PetscCall(KwMalloc(2 * (size_t)level->smoothed.count, &level->residual));
-    level->correction = level->residual + level->smoothed.count;
+  PetscCall(CreateSlots(system, slots));
+  ListNodes(slots, levels);
+  for (PetscInt l = 0; l < slots->layout->levels; l++) {
+    levels[l].slots = slots;
+    levels[l].number = l;
+    PetscCall(KwMalloc(levels[l].count, &levels[l].smoothed));
+    PetscCall(KwMalloc(levels[l].shared.count, &levels[l].shared.items));
   }
-  ListNodes(system, by_node, levels);
-  if (layout->ghosts) {
-    const PetscInt *local;
-    const PetscSFNode *remote;
-    PetscInt leaves;
-    PetscCall(PetscSFGetGraph(layout->ghosts, NULL, &leaves, &local, &remote));
-    for (PetscInt i = 0; i < leaves; i++) by_node[local ? local[i] : i] = i;
-    for (PetscInt l = 0; l < layout->levels; l++) PetscCall(CreateGhosts(&levels[l], by_node, remote));
-  }
-  PetscCall(PetscFree(by_node));
-  return 0;
+  ListNodes(slots, levels);
+  return slots->layout->ghosts ? CreateGhosts(slots, levels) : 0;
 }
 
 PetscErrorCode KwLevelDestroy(KwLevel *level)
 {
-  PetscCall(PetscFree(level->smoothed.items));
+  PetscCall(PetscFree(level->smoothed));
   PetscCall(PetscFree(level->shared.items));
   PetscCall(PetscFree(level->residual));
   PetscCall(KwSparseDestroy(&level->rows));
@@ -83,101 +94,84 @@ PetscErrorCode KwLevelDestroy(KwLevel *level)
   return PetscSFDestroy(&level->ghosts);
 }
 
-PetscErrorCode KwLevelAssemble(KwLevel *level, KwSystem *system)
+/* Flag the level's pieces that live on a refined cell. */
+static void FindRefinedPieces(const KwLayout *layout, PetscInt l, bool on_refined[])
 {
-  KwStencils *stencils = &system->assembly.stencils;
-  const PetscInt count = level->smoothed.count, piece_limit = level->layout->first_piece[level->number + 1];
+  for (PetscInt cell = layout->first_cell[l]; cell < layout->first_cell[l + 1]; cell++) {
+    for (PetscInt line = 0; line < layout->lines && !(layout->cells[cell].flags & KW_ACTIVE); line++) {
+      const PetscInt first = layout->line_start[(size_t)cell * layout->lines + line] - layout->first_piece[l];
+      for (PetscInt i = 0; i <= layout->grid->degree[0]; i++) on_refined[first + i] = true;
+    }
+  }
+}
 
-  PetscCall(KwAssembleRefined(&system->assembly, level->number));
-  PetscCall(KwSparseCreate(count, (size_t)count * stencils->lines * stencils->width * 3 / 2, &level->rows));
-  for (PetscInt i = 0; i < count; i++)
-    PetscCall(KwStencilsAppendRow(stencils, level->smoothed.items[i], piece_limit, &level->rows));
-  return 0;
+/* A node that lives on none of the level's refined cells has the same row as in the system's matrix. */
+static bool CanBorrow(const KwLevel *level, const KwSmoothed *smoothed, const KwSparse *node_pieces,
+                      const bool on_refined[])
+{
+  const KwSlots *slots = level->slots;
+  const KwSparse *other = &slots->system->other;
+  const PetscInt first_piece = slots->layout->first_piece[level->number];
+
+  if (smoothed->slot >= other->rows || other->start[smoothed->slot] < other->start[smoothed->slot + 1]) return false;
+  if (slots->last_level[smoothed->node] > level->number) return false;
+  for (PetscInt k = node_pieces->start[smoothed->node]; k < node_pieces->start[smoothed->node + 1]; k++)
+    if (node_pieces->column[k] >= first_piece && on_refined[node_pieces->column[k] - first_piece]) return false;
+  return true;
+}
+
+PetscErrorCode KwLevelAssemble(KwLevel *level, KwAssembly *assembly)
+{
+  const PetscInt *first_piece = assembly->layout->first_piece + level->number;
+  KwStencils *stencils = &assembly->stencils;
+  KwSparse *rows = &level->rows;
+  PetscInt built = 0;
+  bool *on_refined;
+
+  PetscCall(KwAssembleRefined(assembly, level->number));
+  PetscCall(KwCalloc(first_piece[1] - first_piece[0], &on_refined));
+  FindRefinedPieces(assembly->layout, level->number, on_refined);
+  for (PetscInt i = 0; i < level->count; i++)
+    if (!CanBorrow(level, &level->smoothed[i], &stencils->node_pieces, on_refined)) level->smoothed[i].row = built++;
+  PetscCall(PetscFree(on_refined));
+  PetscCall(KwSparseCreate(built, (size_t)built * stencils->lines * stencils->width * 9 / 8, rows));
+  for (PetscInt i = 0; i < level->count; i++) {
+    if (level->smoothed[i].row == KW_BORROWED) continue;
+    PetscCall(KwStencilsAppendRow(stencils, level->smoothed[i].node, first_piece[1], rows));
+    for (PetscInt k = rows->start[rows->rows - 1], end = rows->start[rows->rows]; k < end; k++)
+      rows->column[k] = level->slots->slot[rows->column[k]];
+  }
+  PetscCall(KwSparseShrink(rows));
+  return KwStencilsTruncate(stencils, first_piece[0]);
+}
+
+static PetscErrorCode TryToFactor(KwLevel *level, PetscReal shift, const PetscInt position[], bool *factored)
+{
+  const PetscInt *degree = level->slots->layout->grid->degree;
+  const PetscInt lines = (2 * degree[1] + 1) * (2 * degree[2] + 1) / 2 + 1;
+
+  PetscCall(KwIccReset(&level->icc, level->count, lines * (2 * degree[0] / KW_LANES + 1) * 3 / 2));
+  for (PetscInt i = 0; i < level->count; i++) {
+    PetscInt row;
+    const KwSparse *matrix = KwLevelRow(level, &level->smoothed[i], &row);
+    PetscCall(KwIccAppendRow(&level->icc, matrix, row, position));
+  }
+  return KwIccFactor(&level->icc, shift, factored);
 }
 
 PetscErrorCode KwLevelFactor(KwLevel *level, PetscReal shift, PetscInt position[])
 {
   bool factored = false;
 
-  for (PetscInt i = 0; i < level->smoothed.count; i++) position[level->smoothed.items[i]] = i;
+  for (PetscInt i = 0; i < level->count; i++) position[level->smoothed[i].slot] = i;
   for (; !factored && shift < 1e4; shift = PetscMax(4 * shift, 1e-4)) {
-    PetscCall(KwIccFactor(&level->rows, position, shift, &level->icc, &factored));
+    PetscCall(TryToFactor(level, shift, position, &factored));
     if (!factored) PetscCall(PetscInfo(NULL, "Level %" PetscInt_FMT " needs a shift above %g\n", level->number, shift));
   }
-  for (PetscInt i = 0; i < level->smoothed.count; i++) position[level->smoothed.items[i]] = -1;
+  for (PetscInt i = 0; i < level->count; i++) position[level->smoothed[i].slot] = -1;
   PetscCheck(factored, PETSC_COMM_SELF, PETSC_ERR_MAT_CH_ZRPVT,
              "the matrix of level %" PetscInt_FMT " is not positive definite", level->number);
+  if (!level->residual) PetscCall(KwCalloc(2 * (size_t)level->count + KW_LANES, &level->residual));
+  level->correction = level->residual + level->count;
   return 0;
-}
-
-static bool OwnsRow(const KwLevel *level, PetscInt row)
-{
-  return level->layout->node_flags[level->smoothed.items[row]] & KW_OWNED;
-}
-
-static void ClearShared(const KwLevel *level, PetscReal values[])
-{
-  for (PetscInt i = 0; i < level->shared.count; i++) values[level->shared.items[i]] = 0;
-}
-
-/* Prolongation is the two-scale relation on the pieces of the level before; coarser nodes keep their coefficients. */
-static void Prolong(const KwLevel *level, PetscReal correction[], PetscReal pieces[])
-{
-  const KwLayout *layout = level->layout;
-  const PetscInt l = level->number;
-
-  for (PetscInt piece = layout->first_piece[l - 1]; piece < layout->first_piece[l]; piece++) {
-    const PetscInt node = layout->piece_node[piece];
-    pieces[piece] = node >= 0 ? correction[node] : KwSparseDot(&layout->extraction, piece, correction);
-  }
-  for (PetscInt node = layout->first_node[l]; node < layout->first_node[l + 1]; node++)
-    correction[node] = KwSparseDot(&layout->two_scale, layout->node_piece[node], pieces);
-}
-
-static void Restrict(const KwLevel *level, PetscReal residual[], PetscReal pieces[])
-{
-  const KwLayout *layout = level->layout;
-  const PetscInt l = level->number;
-
-  for (PetscInt piece = layout->first_piece[l - 1]; piece < layout->first_piece[l]; piece++) pieces[piece] = 0;
-  for (PetscInt node = layout->first_node[l]; node < layout->first_node[l + 1]; node++)
-    KwSparseSpread(&layout->two_scale, layout->node_piece[node], residual[node], pieces);
-  for (PetscInt piece = layout->first_piece[l - 1]; piece < layout->first_piece[l]; piece++) {
-    const PetscInt node = layout->piece_node[piece];
-    if (node >= 0) residual[node] += pieces[piece];
-    else KwSparseSpread(&layout->extraction, piece, pieces[piece], residual);
-  }
-}
-
-PetscErrorCode KwLevelDescend(KwLevel *level, PetscReal residual[], PetscReal pieces[])
-{
-  const KwList nodes = level->smoothed;
-
-  PetscCall(KwGhostsSum(level->ghosts, residual));
-  PetscCall(KwGhostsUpdate(level->ghosts, MPIU_REAL, residual));
-  for (PetscInt i = 0; i < nodes.count; i++) level->correction[i] = level->residual[i] = residual[nodes.items[i]];
-  ClearShared(level, residual);
-  KwIccSolve(&level->icc, level->correction);
-  for (PetscInt i = 0; i < nodes.count; i++)
-    if (OwnsRow(level, i)) KwSparseSpread(&level->rows, i, -level->correction[i], residual);
-  Restrict(level, residual, pieces);
-  return 0;
-}
-
-/* The transpose of the way down, which keeps the cycle symmetric: the smoother reads the owned rows only, and its
-   result on the overlap is added to the owners'. */
-PetscErrorCode KwLevelAscend(KwLevel *level, PetscReal correction[], PetscReal pieces[])
-{
-  const KwList nodes = level->smoothed;
-
-  Prolong(level, correction, pieces);
-  for (PetscInt i = 0; i < nodes.count; i++) correction[nodes.items[i]] += level->correction[i];
-  PetscCall(KwGhostsUpdate(level->ghosts, MPIU_REAL, correction));
-  for (PetscInt i = 0; i < nodes.count; i++)
-    level->correction[i] = OwnsRow(level, i) ? level->residual[i] - KwSparseDot(&level->rows, i, correction) : 0;
-  KwIccSolve(&level->icc, level->correction);
-  ClearShared(level, correction);
-  for (PetscInt i = 0; i < nodes.count; i++) correction[nodes.items[i]] += level->correction[i];
-  PetscCall(KwGhostsSum(level->ghosts, correction));
-  return KwGhostsUpdate(level->ghosts, MPIU_REAL, correction);
 }

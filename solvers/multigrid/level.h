@@ -1,39 +1,70 @@
-/* One level k > 0 of the multigrid. Its space is the basis cut off at level k, and it smooths only the nodes that live
-   on cells of level k, so that all levels together cost a constant times the unknowns.
+/* One level k of the multigrid. Its space is the basis cut off at level k, and it smooths only the nodes that live on
+   cells of level k, so that all levels together cost a constant times the unknowns.
 
-   Vectors go by the layout's nodes. A residual is spread over the ranks, to be summed; a correction is the same on all
-   ranks that see a node. A rank smooths its own nodes and an overlap, and keeps the result on its own. */
+   Vectors go by slots: this rank's unknowns first, in their order, and then its other nodes. So a level can borrow the
+   rows that it has in common with the system's matrix, which are most of them.
+   A residual is spread over the ranks, to be summed; a correction is the same on all ranks that see a node.
+   A rank smooths its own nodes and an overlap, and keeps the result on its own. */
 #ifndef KW_SOLVERS_MULTIGRID_LEVEL_H
 #define KW_SOLVERS_MULTIGRID_LEVEL_H
 
 #include "solvers/multigrid/icc.h"
 #include "solvers/system.h"
 
+/* What all levels share. */
 typedef struct {
+  const KwSystem *system;
   const KwLayout *layout;
-  PetscInt number;
-  KwList smoothed; /* the complete nodes that are not fixed; one for each row */
-  KwSparse rows;   /* of the level's matrix, by nodes */
+  PetscInt *slot;       /* by node */
+  PetscInt *last_level; /* by node: the last on whose cells it lives */
+} KwSlots;
+
+enum { KW_BORROWED = -1 };
+
+/* A complete node that is not fixed. */
+typedef struct {
+  PetscInt node, slot;
+  PetscInt row; /* among the level's own rows, or KW_BORROWED */
+  bool owned;
+} KwSmoothed;
+
+typedef struct {
+  const KwSlots *slots;
+  PetscInt number, count;
+  KwSmoothed *smoothed;
+  KwSparse rows; /* by slots, in the order of the nodes */
   KwIcc icc;
-  KwList shared;                    /* the nodes of this level that other ranks own */
-  PetscSF ghosts;                   /* the layout's, for those */
-  PetscReal *residual, *correction; /* by row */
+  KwList shared;                    /* the slots of this level that other ranks own */
+  PetscSF ghosts;                   /* for those */
+  PetscReal *residual, *correction; /* by smoothed node */
 } KwLevel;
 
-/* Choose the nodes of each level. Collective. */
-PetscErrorCode KwLevelsCreate(const KwSystem *system, KwLevel levels[]);
+/* The matrix and the row that hold a smoothed node's entries. */
+static inline const KwSparse *KwLevelRow(const KwLevel *level, const KwSmoothed *smoothed, PetscInt *row)
+{
+  *row = smoothed->row == KW_BORROWED ? smoothed->slot : smoothed->row;
+  return smoothed->row == KW_BORROWED ? &level->slots->system->own : &level->rows;
+}
+
+/* level.c: setting up. */
+
+/* Number the slots, and choose the nodes of each level. Collective. */
+PetscErrorCode KwLevelsCreate(const KwSystem *system, KwSlots *slots, KwLevel levels[]);
 PetscErrorCode KwLevelDestroy(KwLevel *level);
+PetscErrorCode KwSlotsDestroy(KwSlots *slots);
 
 /* Build the rows, by adding the level's refined cells to the stencils. That spoils them for finer levels. */
-PetscErrorCode KwLevelAssemble(KwLevel *level, KwSystem *system);
+PetscErrorCode KwLevelAssemble(KwLevel *level, KwAssembly *assembly);
 
-/* Factor the smoother, with the least shift from `shift` up that succeeds. `position` is -1 for each node, as after. */
+/* Factor the smoother, with the least shift from `shift` up that succeeds. `position` is -1 for each slot, as after. */
 PetscErrorCode KwLevelFactor(KwLevel *level, PetscReal shift, PetscInt position[]);
 
-/* The way down: smooth, and restrict the residual to the level before. `pieces` is scratch space. Collective. */
+/* cycle.c: a level's part of the V-cycle. `pieces` is scratch space. Both are collective. */
+
+/* Smooth, and restrict the residual to the level before. */
 PetscErrorCode KwLevelDescend(KwLevel *level, PetscReal residual[], PetscReal pieces[]);
 
-/* The way up: prolong the correction, and smooth again. Collective. */
+/* Prolong the correction from there, and smooth again. */
 PetscErrorCode KwLevelAscend(KwLevel *level, PetscReal correction[], PetscReal pieces[]);
 
 #endif

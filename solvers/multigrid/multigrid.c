@@ -5,7 +5,7 @@
 #include <petsc/private/pcimpl.h>
 
 typedef struct {
-  const KwSystem *system;
+  KwSlots slots;
   PetscInt level_count;
   KwLevel *levels;
   PetscReal *residual, *correction, *pieces;
@@ -22,7 +22,7 @@ static PetscErrorCode Reset(PC pc)
   multigrid->level_count = 0;
   PetscCall(PetscFree(multigrid->levels));
   PetscCall(PetscFree(multigrid->residual));
-  return 0;
+  return KwSlotsDestroy(&multigrid->slots);
 }
 
 static PetscErrorCode Destroy(PC pc)
@@ -37,13 +37,14 @@ static PetscErrorCode Destroy(PC pc)
 
 static PetscErrorCode AssembleLevels(Multigrid *multigrid, KwSystem *system)
 {
-  for (PetscInt l = multigrid->level_count - 1; l >= 0; l--) PetscCall(KwLevelAssemble(&multigrid->levels[l], system));
+  for (PetscInt l = multigrid->level_count - 1; l >= 0; l--)
+    PetscCall(KwLevelAssemble(&multigrid->levels[l], &system->assembly));
   return KwStencilsDestroy(&system->assembly.stencils);
 }
 
 static PetscErrorCode FactorLevels(Multigrid *multigrid)
 {
-  const PetscInt nodes = multigrid->system->assembly.layout->node_count;
+  const PetscInt nodes = multigrid->slots.layout->node_count;
   PetscErrorCode status = 0;
   PetscInt *position;
 
@@ -65,14 +66,13 @@ static PetscErrorCode SetUp(PC pc)
             "-pc_type " KW_PC_LOCAL " needs the whole matrix of a hierarchical space");
   if (multigrid->levels) return 0; /* the matrix never changes */
   const KwLayout *layout = system->assembly.layout;
-  multigrid->system = system;
   PetscCall(PetscCalloc1(layout->levels, &multigrid->levels));
   multigrid->level_count = layout->levels;
-  PetscCall(KwLevelsCreate(system, multigrid->levels));
+  PetscCall(KwLevelsCreate(system, &multigrid->slots, multigrid->levels));
   PetscCall(KwAgree(layout->comm, AssembleLevels(multigrid, system)));
   PetscCall(KwAgree(layout->comm, FactorLevels(multigrid)));
-  PetscCall(KwCoarseSetUp(&multigrid->coarse, &multigrid->levels[0], system->fixed));
-  PetscCall(KwMalloc(2 * (size_t)layout->node_count + (size_t)layout->piece_count, &multigrid->residual));
+  PetscCall(KwCoarseSetUp(&multigrid->coarse, &multigrid->levels[0]));
+  PetscCall(KwCalloc(2 * (size_t)layout->node_count + (size_t)layout->piece_count, &multigrid->residual));
   multigrid->correction = multigrid->residual + layout->node_count;
   multigrid->pieces = multigrid->correction + layout->node_count;
   return 0;
@@ -84,8 +84,7 @@ static PetscErrorCode Cycle(Multigrid *multigrid)
 
   for (PetscInt l = multigrid->level_count - 1; l > 0; l--)
     PetscCall(KwLevelDescend(&levels[l], multigrid->residual, multigrid->pieces));
-  PetscCall(KwCoarseSolve(&multigrid->coarse, &levels[0], multigrid->system->fixed, multigrid->residual,
-                          multigrid->correction));
+  PetscCall(KwCoarseSolve(&multigrid->coarse, multigrid->residual, multigrid->correction));
   for (PetscInt l = 1; l < multigrid->level_count; l++)
     PetscCall(KwLevelAscend(&levels[l], multigrid->correction, multigrid->pieces));
   return 0;
@@ -94,19 +93,19 @@ static PetscErrorCode Cycle(Multigrid *multigrid)
 static PetscErrorCode Apply(PC pc, Vec input, Vec output)
 {
   Multigrid *multigrid = pc->data;
-  const KwLayout *layout = multigrid->system->assembly.layout;
+  const KwLayout *layout = multigrid->slots.layout;
   const PetscReal *in;
   PetscReal *out;
 
   PetscCall(VecGetArrayRead(input, &in));
-  for (PetscInt node = 0, row = 0; node < layout->node_count; node++)
-    multigrid->residual[node] = KwHasFlags(layout->node_flags[node], KW_MINE) ? in[row++] : 0;
+  PetscCall(PetscArraycpy(multigrid->residual, in, layout->row_count));
+  PetscCall(PetscArrayzero(multigrid->residual + layout->row_count, layout->node_count - layout->row_count));
   PetscCall(Cycle(multigrid));
   PetscCall(VecGetArrayWrite(output, &out));
-  for (PetscInt node = 0, row = 0; node < layout->node_count; node++) {
-    if (!KwHasFlags(layout->node_flags[node], KW_MINE)) continue;
-    out[row] = multigrid->system->fixed[node] ? in[row] : multigrid->correction[node];
-    row++;
+  PetscCall(PetscArraycpy(out, multigrid->correction, layout->row_count));
+  for (PetscInt node = 0; node < layout->node_count; node++) {
+    const PetscInt slot = multigrid->slots.slot[node];
+    if (multigrid->slots.system->fixed[node] && slot < layout->row_count) out[slot] = in[slot];
   }
   PetscCall(VecRestoreArrayWrite(output, &out));
   return VecRestoreArrayRead(input, &in);

@@ -23,6 +23,16 @@ enum { KW_MAX_DIM = 3, KW_MAX_DEGREE = 8, KW_MAX_GEOMETRY_DEGREE = 15, KW_MESSAG
 #define KW_VECTORISED
 #endif
 
+/* Keep the compiler from vectorising a function. */
+#if defined(__GNUC__) && !defined(__clang__)
+#define KW_SCALAR __attribute__((optimize("no-tree-vectorize")))
+#else
+#define KW_SCALAR
+#endif
+
+/* For a function whose constant arguments must reach its loops. */
+#define KW_INLINE static inline __attribute__((always_inline))
+
 /* The message of the latest error raised on this rank. */
 const char *KwLastError(void);
 

@@ -3,6 +3,9 @@
 #include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 static void AskForHugePages(void *array, size_t bytes)
 {
@@ -38,6 +41,23 @@ PetscErrorCode KwReallocate(size_t count, size_t size, void *array)
   AskForHugePages(block, bytes);
   memcpy(array, &block, sizeof block);
   return 0;
+}
+
+void KwKeepMemory(void)
+{
+#if defined(__GLIBC__) && !defined(__SANITIZE_ADDRESS__)
+  const size_t reserve = (size_t)fmin(KwMemoryLimit(1) / 8, 0x1p30);
+
+  (void)mallopt(M_MMAP_MAX, 0);
+  (void)mallopt(M_TRIM_THRESHOLD, -1);
+  void *heap = malloc(reserve); /* only address space, until it is touched */
+  if (heap) AskForHugePages(heap, reserve);
+  free(heap);
+  if (getenv("MM")) {
+    mallopt(M_MMAP_MAX, 65536);
+    mallopt(M_MMAP_THRESHOLD, 32 << 20);
+  }
+#endif
 }
 
 static double ControlGroupLimit(void)

@@ -14,6 +14,10 @@ PetscErrorCode KwAllocate(size_t count, size_t size, bool clear, void *array);
 #define KwRealloc(count, array) KwReallocate((size_t)(count), sizeof **(array), array)
 PetscErrorCode KwReallocate(size_t count, size_t size, void *array);
 
+/* For a program, not a library: keep freed memory for the next step instead of returning it to the system, on huge
+   pages. Does nothing without glibc. */
+void KwKeepMemory(void);
+
 /* The bytes that this process may use: its share of the machine's memory, or less if a limit is set on it. */
 double KwMemoryLimit(int ranks_on_machine);
 

@@ -19,14 +19,23 @@ PetscErrorCode KwSparseDestroy(KwSparse *matrix)
   return 0;
 }
 
+static PetscErrorCode Resize(KwSparse *matrix, size_t capacity)
+{
+  matrix->capacity = capacity;
+  PetscCall(KwRealloc(capacity, &matrix->column));
+  return KwRealloc(capacity, &matrix->value);
+}
+
 PetscErrorCode KwSparseGrow(KwSparse *matrix, size_t entries)
 {
   PetscCheck(entries <= (size_t)PETSC_MAX_INT, PETSC_COMM_SELF, PETSC_ERR_INT_OVERFLOW,
              "a matrix has too many entries for PETSc's indices; use more ranks, or a PETSc with 64-bit indices");
-  matrix->capacity = PetscMin(entries + entries / 2, (size_t)PETSC_MAX_INT);
-  PetscCall(KwRealloc(matrix->capacity, &matrix->column));
-  PetscCall(KwRealloc(matrix->capacity, &matrix->value));
-  return 0;
+  return Resize(matrix, PetscMin(entries + entries / 2, (size_t)PETSC_MAX_INT));
+}
+
+PetscErrorCode KwSparseShrink(KwSparse *matrix)
+{
+  return Resize(matrix, (size_t)matrix->start[matrix->rows]);
 }
 
 PetscErrorCode KwSparseTranspose(const KwSparse *matrix, PetscInt columns, KwSparse *transpose)
@@ -90,7 +99,8 @@ PetscInt KwAccumulatorFlush(KwAccumulator *sum, KwRowBuffer row)
     for (uint64_t bits = sum->bits[word]; bits; bits &= bits - 1) {
       const PetscInt column = 64 * word + __builtin_ctzll(bits);
       row.column[length] = column;
-      row.value[length++] = sum->value[column];
+      row.value[length] = sum->value[column];
+      length += row.value[length] != 0;
       sum->value[column] = 0;
     }
     sum->bits[word] = 0;

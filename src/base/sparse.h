@@ -16,6 +16,8 @@ typedef struct {
 PetscErrorCode KwSparseCreate(PetscInt rows, size_t entries, KwSparse *matrix);
 PetscErrorCode KwSparseDestroy(KwSparse *matrix);
 PetscErrorCode KwSparseGrow(KwSparse *matrix, size_t entries);
+/* Give back the room that the rows do not use. */
+PetscErrorCode KwSparseShrink(KwSparse *matrix);
 PetscErrorCode KwSparseTranspose(const KwSparse *matrix, PetscInt columns, KwSparse *transpose);
 
 /* Where the next row is written. */
@@ -77,11 +79,14 @@ typedef struct {
 PetscErrorCode KwAccumulatorCreate(PetscInt columns, KwAccumulator *sum);
 PetscErrorCode KwAccumulatorDestroy(KwAccumulator *sum);
 
-/* Note the columns 64 word + i in use, for each bit i of `mask`. */
+/* Note the columns 64 word + i in use, for each bit i of `mask`, which is not 0. */
 static inline void KwAccumulatorTouch(KwAccumulator *sum, PetscInt word, uint64_t mask)
 {
-  if (!sum->bits[word] && mask) sum->words[sum->word_count++] = word;
-  sum->bits[word] |= mask;
+  const uint64_t before = sum->bits[word];
+
+  sum->words[sum->word_count] = word; /* without a branch, which could not be predicted */
+  sum->word_count += !before;
+  sum->bits[word] = before | mask;
 }
 
 static inline void KwAccumulatorAdd(KwAccumulator *sum, PetscInt column, PetscReal value)
@@ -92,13 +97,16 @@ static inline void KwAccumulatorAdd(KwAccumulator *sum, PetscInt column, PetscRe
 
 static inline void KwAccumulatorAddRow(KwAccumulator *sum, PetscReal factor, const KwSparse *matrix, PetscInt row)
 {
-  const PetscInt end = matrix->start[row + 1];
+  const PetscInt *column = matrix->column, end = matrix->start[row + 1];
+  const PetscReal *value = matrix->value;
+  KwAccumulator local = *sum; /* which stays in registers */
 
-  for (PetscInt k = matrix->start[row]; k < end; k++)
-    KwAccumulatorAdd(sum, matrix->column[k], factor * matrix->value[k]);
+  for (PetscInt k = matrix->start[row]; k < end; k++) KwAccumulatorAdd(&local, column[k], factor * value[k]);
+  sum->word_count = local.word_count;
 }
 
-/* Move the entries to `row` by rising column, and return their number. The accumulator is empty afterwards. */
+/* Move the entries that are not 0 to `row` by rising column, and return their number. The accumulator is empty
+ * afterwards. */
 PetscInt KwAccumulatorFlush(KwAccumulator *sum, KwRowBuffer row);
 
 /* The same, as the next row of a matrix. */

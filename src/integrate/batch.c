@@ -144,6 +144,7 @@ static void CopyToLane(KwBatch *batch, PetscInt d, PetscInt lane, const PetscRea
 {
   const PetscInt size = batch->basis.points[d] * batch->basis.size[d];
 
+  batch->table_state[d]++;
   for (PetscInt order = 0; order <= (PetscInt)batch->order; order++)
     for (PetscInt i = 0; i < size; i++) batch->basis.table[d][order][i][lane] = *values++;
 }

@@ -28,6 +28,7 @@ typedef struct {
   const KwPatch *patch;
   KwLanes *point[KW_MAX_DIM], *rest[KW_MAX_DIM]; /* in each direction: the coordinates, and 1 minus them */
   KwTensorBasis basis;
+  PetscInt64 table_state[KW_MAX_DIM];       /* counts the changes of each direction's tables, from 1 */
   KwJet map[KW_MAX_DIM];                    /* the physical coordinates; their second derivatives unless affine */
   KwLanes *inverse[KW_MAX_DIM][KW_MAX_DIM]; /* [d][i]: the derivative of local coordinate d by x_i */
   KwLanes *metric[KW_MAX_DIM][KW_MAX_DIM];  /* [d][e]: the product of the gradients of local coordinates d and e */

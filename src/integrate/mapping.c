@@ -178,7 +178,7 @@ KW_VECTORISED static void MapAffine(KwBatch *batch, const Place places[KW_LANES]
 }
 
 /* Invert the Jacobian at one point, and set the measure there to its determinant. */
-static inline __attribute__((always_inline)) void Invert(KwBatch *batch, PetscInt dim, PetscInt q)
+KW_INLINE void Invert(KwBatch *batch, PetscInt dim, PetscInt q)
 {
   KwLanes jacobian[KW_MAX_DIM][KW_MAX_DIM], cofactor[KW_MAX_DIM][KW_MAX_DIM], determinant = {0};
 

@@ -24,9 +24,8 @@ PetscErrorCode KwPoolDestroy(KwPool *pool)
 }
 
 /* Called with a constant length, the sum unrolls and a row of the factor stays in registers. */
-static inline __attribute__((always_inline)) void Contract(KwFactor factor, PetscInt length, PetscInt outer,
-                                                           PetscInt inner, const KwLanes *restrict in, bool add,
-                                                           KwLanes *restrict out)
+KW_INLINE void Contract(KwFactor factor, PetscInt length, PetscInt outer, PetscInt inner, const KwLanes *restrict in,
+                        bool add, KwLanes *restrict out)
 {
   for (PetscInt i = 0; i < factor.rows; i++) {
     const KwLanes *restrict row = factor.entries + i * factor.row_stride;
@@ -44,8 +43,8 @@ static inline __attribute__((always_inline)) void Contract(KwFactor factor, Pets
   }
 }
 
-static inline __attribute__((always_inline)) void ContractByLength(KwFactor factor, PetscInt outer, PetscInt inner,
-                                                                   const KwLanes *in, bool add, KwLanes *out)
+KW_INLINE void ContractByLength(KwFactor factor, PetscInt outer, PetscInt inner, const KwLanes *in, bool add,
+                                KwLanes *out)
 {
   switch (factor.columns) {
   case 2: Contract(factor, 2, outer, inner, in, add, out); break;

@@ -1,4 +1,5 @@
 /* The process around a run: start-up, help, messages and exit codes. */
+#include "base/memory.h"
 #include "io/examples.h"
 #include "io/run.h"
 #include <knotwork/program.h>
@@ -18,6 +19,7 @@ static const char *LauncherRank(void)
 /* Without a launcher, OpenMPI needs neither its daemon nor a search for networks, which take half a second. */
 static void PrepareStart(void)
 {
+  KwKeepMemory();
   (void)setenv("OPENBLAS_NUM_THREADS", "1", 0);
   if (LauncherRank()) return;
   (void)setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);

@@ -44,7 +44,6 @@ static PetscErrorCode ChooseView(KwSpace space, const KwSet owned_cells[], KwSet
   if (size == 1) return 0;
   PetscCall(FindReach(space, complete, layout->view));
   for (PetscInt l = 0; l < layout->levels; l++) {
-    if (getenv("OV")) PetscCall(KwGridExtend(grid, l, &layout->view[l], &layout->view[l]));
     PetscCall(KwGridMap(grid, KW_TOUCHING, l, &layout->view[l], &complete[l]));
     PetscCall(KwSetIntersection(&complete[l], &h->born[l], &complete[l]));
   }
@@ -153,7 +152,7 @@ static PetscErrorCode BuildTwoScale(KwLayout *layout)
     for (PetscInt r = 0; r < layout->pieces[l].count; r++)
       PetscCall(AppendTwoScaleRows(layout, l, &layout->pieces[l].runs[r], caches));
   PetscCall(PetscFree(caches));
-  return 0;
+  return KwSparseShrink(&layout->two_scale);
 }
 
 static PetscErrorCode BuildExtraction(KwLayout *layout)
