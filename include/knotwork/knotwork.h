@@ -2,6 +2,7 @@
 #ifndef KNOTWORK_KNOTWORK_H
 #define KNOTWORK_KNOTWORK_H
 
+#include <knotwork/bisection.h>
 #include <knotwork/lineage.h>
 #include <knotwork/program.h>
 #include <knotwork/solver.h>

@@ -67,16 +67,21 @@ PetscErrorCode KwSpaceRequireRoom(KwSpace space, const KwSet marked[])
   return 0;
 }
 
+static const KwSet *Elements(KwSpace space)
+{
+  return space->ops->elements ? space->ops->elements(space) : space->mesh.active;
+}
+
 PetscErrorCode KwSpaceListCells(KwSpace space, PetscInt *n, KwId **cells)
 {
   PetscCall(KwSpaceSetUp(space));
-  return KwSetsToIds(space->mesh.active, n, cells);
+  return KwSetsToIds(Elements(space), n, cells);
 }
 
 static PetscErrorCode RefineNamedCells(KwSpace space, PetscInt n, const KwId cells[], KwSet marked[])
 {
   PetscCall(KwSpaceReadIds(space, true, n, cells, marked));
-  PetscCall(KwSetsRequireWithin(marked, space->mesh.active, "cell", "active"));
+  PetscCall(KwSetsRequireWithin(marked, Elements(space), "cell", "active"));
   PetscCall(KwSpaceRequireRoom(space, marked));
   PetscCall(KwSpaceChanged(space));
   return space->ops->refine_cells(space, marked);

@@ -3,7 +3,8 @@
 
 enum { MAX_SPLIT = 64 };
 
-static const KwSpaceOps *const kinds[] = {&kw_absorbing_space, &kw_hierarchical_space, &kw_truncated_space};
+static const KwSpaceOps *const kinds[] = {&kw_absorbing_space, &kw_hierarchical_space, &kw_truncated_space,
+                                          &kw_tspline_space, &kw_lr_space};
 
 PetscErrorCode KwSpaceCreate(KwGeometry geometry, KwSpace *space)
 {

@@ -16,6 +16,8 @@ typedef struct {
   PetscErrorCode (*set_up)(KwSpace space);
   PetscErrorCode (*destroy)(KwSpace space);
   PetscErrorCode (*count)(KwSpace space, KwIndex *functions, KwIndex *elements);
+  /* The elements, if some hold two of the mesh's active cells; else NULL. `refine_cells` accepts them too. */
+  const KwSet *(*elements)(KwSpace space);
   /* Fill a new layout, given the owned cells. Not collective: the caller finishes it. */
   PetscErrorCode (*lay_out)(KwSpace space, const KwSet owned[], KwLayout *layout);
 
@@ -45,7 +47,7 @@ typedef struct {
   PetscErrorCode (*sum_supports)(KwSpace space, PetscReal cells[], PetscReal nodes[]);
 } KwSpaceOps;
 
-extern const KwSpaceOps kw_absorbing_space, kw_hierarchical_space, kw_truncated_space;
+extern const KwSpaceOps kw_absorbing_space, kw_hierarchical_space, kw_truncated_space, kw_tspline_space, kw_lr_space;
 
 struct KwSpace_ {
   const KwSpaceOps *ops;
