@@ -1,5 +1,6 @@
 /* SOLVE: assembly, and the linear solver with its stopping rule. */
 #include "estimators/norms.h"
+#include "solvers/multigrid/global.h"
 #include "solvers/multigrid/multigrid.h"
 #include "solvers/solver.h"
 
@@ -15,11 +16,12 @@ PetscErrorCode KwGalerkinCreateKSP(KwSolver solver)
   PC pc;
 
   PetscCall(KwMultigridRegister());
+  PetscCall(KwGlobalMultigridRegister());
   PetscCall(KSPCreate(solver->comm, &solver->ksp));
   PetscCall(KSPSetType(solver->ksp, KSPCG));
   PetscCall(KSPSetTolerances(solver->ksp, TIGHT, 0, PETSC_DEFAULT, PETSC_DEFAULT));
   PetscCall(KSPGetPC(solver->ksp, &pc));
-  PetscCall(PCSetType(pc, KW_PC_LOCAL));
+  PetscCall(PCSetType(pc, solver->space->ops->alternating ? KW_PC_GLOBAL : KW_PC_LOCAL));
   PetscCall(KSPSetFromOptions(solver->ksp));
   PetscCall(PetscObjectTypeCompare((PetscObject)solver->ksp, KSPCG, &is_cg));
   PetscCall(PetscOptionsHasName(NULL, NULL, "-ksp_norm_type", &has_norm));
@@ -30,18 +32,18 @@ PetscErrorCode KwGalerkinCreateKSP(KwSolver solver)
 /* The default rule holds for CG with multigrid, unless the user has chosen a tolerance. */
 static PetscErrorCode StopsEarly(KwSolver solver, bool *early)
 {
-  PetscBool is_cg, is_local, has_tolerance;
+  PetscBool is_cg, is_multigrid, has_tolerance;
   PetscReal relative, absolute;
   KSPNormType norm;
   PC pc;
 
   PetscCall(KSPGetPC(solver->ksp, &pc));
   PetscCall(PetscObjectTypeCompare((PetscObject)solver->ksp, KSPCG, &is_cg));
-  PetscCall(PetscObjectTypeCompare((PetscObject)pc, KW_PC_LOCAL, &is_local));
+  PetscCall(PetscObjectTypeCompareAny((PetscObject)pc, &is_multigrid, KW_PC_LOCAL, KW_PC_GLOBAL, ""));
   PetscCall(KSPGetNormType(solver->ksp, &norm));
   PetscCall(KSPGetTolerances(solver->ksp, &relative, &absolute, NULL, NULL));
   PetscCall(PetscOptionsHasName(NULL, NULL, "-ksp_rtol", &has_tolerance));
-  *early = is_cg && is_local && norm == KSP_NORM_NATURAL && relative == TIGHT && absolute == 0 && !has_tolerance;
+  *early = is_cg && is_multigrid && norm == KSP_NORM_NATURAL && relative == TIGHT && absolute == 0 && !has_tolerance;
   return 0;
 }
 
@@ -102,6 +104,7 @@ static PetscErrorCode Iterate(KwSolver solver, void *wanted)
     PetscCall(RunKSP(solver, *(const PetscReal *)wanted, &reason));
     again = false;
     if (reason == KSP_DIVERGED_INDEFINITE_PC) PetscCall(KwMultigridRetreat(pc, &again));
+    if (reason == KSP_DIVERGED_INDEFINITE_PC && !again) PetscCall(KwGlobalMultigridRetreat(pc, &again));
   }
   PetscCheck(reason > 0, solver->comm, PETSC_ERR_NOT_CONVERGED,
              "the linear solver failed with %s after %.0f iterations", KSPConvergedReasons[reason],

@@ -90,6 +90,8 @@ PetscErrorCode KwSolverSetType(KwSolver solver, KwSolveType type)
 
 PetscErrorCode KwSolverSetEstimator(KwSolver solver, KwEstimatorType type, KwEstimatorVariant variant)
 {
+  KwRequire(variant != KW_GEOPDES || !solver->space->ops->alternating,
+            "the geopdes variant needs a hierarchical space, not \"%s\"", solver->space->ops->name);
   solver->estimator_type = type;
   solver->variant = variant;
   PetscCall(VecDestroy(&solver->indicator_vector));

@@ -143,7 +143,8 @@ PetscErrorCode KwSystemCreate(KwSpace space, KwProblem problem, const PetscInt p
   const KwLayout *layout = space->layout;
   PetscReal *work;
 
-  *system = (KwSystem){.assembly = {.problem = problem, .layout = layout, .floating = KwProblemIsFloating(problem)}};
+  *system = (KwSystem){.space = space,
+                       .assembly = {.problem = problem, .layout = layout, .floating = KwProblemIsFloating(problem)}};
   PetscCall(PetscArraycpy(system->assembly.points, points, KW_MAX_DIM));
   PetscCall(KwCalloc(layout->node_count, &system->fixed));
   PetscCall(KwProjectDirichlet(space, problem, points, system->fixed, values));

@@ -8,6 +8,7 @@
 #include <petscmat.h>
 
 typedef struct {
+  KwSpace space;
   KwAssembly assembly; /* its stencils stay for a preconditioner to use up */
   bool *fixed;         /* by node */
   Mat matrix;
