@@ -72,6 +72,12 @@ PetscErrorCode KwSolverGetSpace(KwSolver solver, KwSpace *space)
   return 0;
 }
 
+PetscErrorCode KwSolverGetProblem(KwSolver solver, KwProblem *problem)
+{
+  *problem = solver->problem;
+  return 0;
+}
+
 PetscErrorCode KwSolverGetKSP(KwSolver solver, KSP *ksp)
 {
   *ksp = solver->ksp;

@@ -32,6 +32,7 @@ KW_EXPORT PetscErrorCode KwSolverDestroy(KwSolver *solver);
 
 /* Borrowed handles. */
 KW_EXPORT PetscErrorCode KwSolverGetSpace(KwSolver solver, KwSpace *space);
+KW_EXPORT PetscErrorCode KwSolverGetProblem(KwSolver solver, KwProblem *problem);
 KW_EXPORT PetscErrorCode KwSolverGetKSP(KwSolver solver, KSP *ksp);
 
 KW_EXPORT PetscErrorCode KwSolverSetType(KwSolver solver, KwSolveType type);

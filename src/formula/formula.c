@@ -5,6 +5,7 @@
 #include "formula/program.h"
 
 struct KwFormula_ {
+  char *text;
   KwGraph graph;
   KwTerm terms[KW_OUTPUTS];
   bool differentiated;
@@ -20,6 +21,7 @@ PetscErrorCode KwFormulaCreate(const char text[], PetscInt dim, bool on_boundary
   KwGraph *graph = &(*formula)->graph;
   PetscErrorCode status = KwGraphCreate(graph);
   if (!status) status = KwParse(text, (int)dim, on_boundary, graph, &(*formula)->terms[KW_OUT_VALUE]);
+  if (!status) status = PetscStrallocpy(text, &(*formula)->text);
   if (status) PetscCall(KwFormulaDestroy(formula));
   return status;
 }
@@ -29,6 +31,7 @@ PetscErrorCode KwFormulaDestroy(KwFormula *formula)
   if (!*formula) return 0;
   for (int wanted = 0; wanted < 1 << KW_OUTPUTS; wanted++) PetscCall(KwProgramDestroy(&(*formula)->programs[wanted]));
   PetscCall(KwGraphDestroy(&(*formula)->graph));
+  PetscCall(PetscFree((*formula)->text));
   PetscCall(PetscFree(*formula));
   return 0;
 }
@@ -54,6 +57,11 @@ PetscErrorCode KwFormulaEvaluate(KwFormula formula, PetscInt n, const PetscReal 
   if (!formula->programs[wanted]) PetscCall(Prepare(formula, wanted));
   PetscCall(KwProgramRun(formula->programs[wanted], n, in, out));
   return 0;
+}
+
+const char *KwFormulaText(KwFormula formula)
+{
+  return formula->text;
 }
 
 bool KwFormulaIsConstant(KwFormula formula, PetscReal *value)

@@ -16,6 +16,9 @@ PetscErrorCode KwFormulaDestroy(KwFormula *formula);
 PetscErrorCode KwFormulaEvaluate(KwFormula formula, PetscInt n, const PetscReal *const in[KW_INPUTS],
                                  PetscReal *const out[KW_OUTPUTS]);
 
+/* The text that was compiled. */
+const char *KwFormulaText(KwFormula formula);
+
 /* Whether the formula names no variable, and then its value. */
 bool KwFormulaIsConstant(KwFormula formula, PetscReal *value);
 
