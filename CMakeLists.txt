@@ -22,6 +22,7 @@ set(HDF5_PREFER_PARALLEL TRUE)
 find_package(HDF5 REQUIRED COMPONENTS C)
 find_package(GSL REQUIRED)
 find_package(EXPAT REQUIRED)
+find_package(ZLIB REQUIRED)
 
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wwrite-strings
                     -Wformat=2 -Wundef -Wvla -Wno-psabi $<$<BOOL:${KNOTWORK_WERROR}>:-Werror>)
@@ -40,12 +41,14 @@ add_library(knotwork_objects OBJECT ${library_sources})
 set_target_properties(knotwork_objects PROPERTIES POSITION_INDEPENDENT_CODE ON C_VISIBILITY_PRESET hidden)
 target_include_directories(knotwork_objects PUBLIC include src .)
 target_compile_definitions(knotwork_objects PRIVATE KW_VERSION="${PROJECT_VERSION}")
-target_link_libraries(knotwork_objects PUBLIC PkgConfig::PETSC MPI::MPI_C HDF5::HDF5 GSL::gsl EXPAT::EXPAT m)
+target_link_libraries(knotwork_objects PUBLIC PkgConfig::PETSC MPI::MPI_C HDF5::HDF5 GSL::gsl EXPAT::EXPAT
+                      ZLIB::ZLIB m)
 
 add_library(knotwork_library SHARED $<TARGET_OBJECTS:knotwork_objects>)
 target_include_directories(knotwork_library PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
                            $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-target_link_libraries(knotwork_library PUBLIC PkgConfig::PETSC MPI::MPI_C PRIVATE HDF5::HDF5 GSL::gsl EXPAT::EXPAT m)
+target_link_libraries(knotwork_library PUBLIC PkgConfig::PETSC MPI::MPI_C PRIVATE HDF5::HDF5 GSL::gsl EXPAT::EXPAT
+                      ZLIB::ZLIB m)
 set_target_properties(knotwork_library PROPERTIES OUTPUT_NAME knotwork EXPORT_NAME knotwork VERSION ${PROJECT_VERSION}
                       SOVERSION ${PROJECT_VERSION_MAJOR})
 

@@ -4,7 +4,8 @@ file(GLOB support_sources CONFIGURE_DEPENDS support/*.c)
 add_library(test_support STATIC ${support_sources} $<TARGET_OBJECTS:knotwork_objects>)
 target_link_libraries(test_support PUBLIC knotwork_objects ${CMOCKA_LIBRARIES})
 target_compile_definitions(test_support PUBLIC KW_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
-                           KW_BINARY_DIR="${PROJECT_BINARY_DIR}" KW_MPIEXEC="${MPIEXEC_EXECUTABLE}")
+                           KW_BINARY_DIR="${PROJECT_BINARY_DIR}" KW_MPIEXEC="${MPIEXEC_EXECUTABLE}"
+                           $<$<BOOL:${KNOTWORK_SANITIZE}>:KW_SANITIZED>)
 
 # Quick start-up, and leave to run as root on few cores.
 set(test_environment OMPI_MCA_ess_singleton_isolated=1 OMPI_MCA_pml=ob1 OMPI_ALLOW_RUN_AS_ROOT=1
@@ -13,12 +14,15 @@ set(test_environment OMPI_MCA_ess_singleton_isolated=1 OMPI_MCA_pml=ob1 OMPI_ALL
 # MPI leaks, so leaks are counted on PETSc's allocator instead: see support/testing.c.
 list(APPEND test_environment ASAN_OPTIONS=detect_leaks=0)
 
-# Each file is one test program. Those named parallel-* run on three ranks.
+# Each file is one test program. Those named parallel-* run on three ranks; cli* run the program.
 file(GLOB test_sources CONFIGURE_DEPENDS *.c)
 foreach(source ${test_sources})
   get_filename_component(name ${source} NAME_WE)
   add_executable(${name} ${source})
   target_link_libraries(${name} test_support)
+  if(name MATCHES "^cli")
+    add_dependencies(${name} knotwork)
+  endif()
   if(name MATCHES "^parallel-")
     add_test(NAME ${name} COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 3 $<TARGET_FILE:${name}>)
     set_tests_properties(${name} PROPERTIES PROCESSORS 2)

@@ -1,10 +1,20 @@
 #include "io/configure.h"
 
-static const char *const term_options[KW_TERMS] = {
-    "-problem_exact",     "-problem_source",  "-problem_diffusion", "-problem_reaction",
-    "-problem_dirichlet", "-problem_neumann", "-problem_robin",     "-problem_robin_coefficient"};
+const char *const kw_term_options[KW_TERMS] = {"-problem_exact",    "-problem_source",           "-problem_diffusion",
+                                               "-problem_reaction", "-problem_dirichlet",        "-problem_neumann",
+                                               "-problem_robin",    "-problem_robin_coefficient"};
 
-static PetscErrorCode Refuse(KwSettings settings, const char name[], const char cause[])
+const char *const kw_limit_options[KW_STOP_LEVEL + 1] = {[KW_STOP_DOFS] = "-adapt_max_dofs",
+                                                         [KW_STOP_TOLERANCE] = "-adapt_tol",
+                                                         [KW_STOP_STEPS] = "-adapt_max_steps",
+                                                         [KW_STOP_LEVEL] = "-adapt_max_level"};
+
+KwSettings KwSettingsEmpty(void)
+{
+  return KwSettingsRead(1, (const char *const[]){"knotwork"}, NULL);
+}
+
+PetscErrorCode KwRefuseOption(KwSettings settings, const char name[], const char cause[])
 {
   return KwSettingsBlame(settings, name,
                          PetscError(PETSC_COMM_SELF, __LINE__, __func__, __FILE__, PETSC_ERR_USER_INPUT,
@@ -18,20 +28,30 @@ PetscErrorCode KwConfigureGeometry(KwSettings settings, MPI_Comm comm, KwGeometr
   const PetscInt box_dim = KwSettingsReals(settings, "-geometry_box", 2 * KW_MAX_DIM, bounds) / 2;
 
   if (name[0] == '/') {
-    if (box_dim) return Refuse(settings, "-geometry_box", "a box cannot go with a geometry file");
+    if (box_dim) return KwRefuseOption(settings, "-geometry_box", "a box cannot go with a geometry file");
     return KwSettingsBlame(settings, "-geometry", KwGeometryCreateFromFile(comm, name, geometry));
   }
   const PetscInt dim = !strcmp(name, "interval") ? 1 : !strcmp(name, "square") ? 2 : 3;
   if (!box_dim) return KwGeometryCreateBox(comm, dim, NULL, geometry);
   if (box_dim != dim && KwSettingsGiven(settings, "-geometry"))
-    return Refuse(settings, "-geometry_box", "its dimension is not that of -geometry");
+    return KwRefuseOption(settings, "-geometry_box", "its dimension is not that of -geometry");
   return KwSettingsBlame(settings, "-geometry_box", KwGeometryCreateBox(comm, box_dim, bounds, geometry));
+}
+
+static PetscErrorCode LostCallback(PetscInt n, const PetscReal *const in[], PetscReal *const out[], void *name)
+{
+  (void)n, (void)in, (void)out;
+  SETERRQ(PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "%s was a callback, which a file cannot hold; set it again",
+          (const char *)name);
 }
 
 static PetscErrorCode SetTerm(KwSettings settings, const char name[], KwProblem problem, KwTerm term, PetscInt region)
 {
   char label[KW_MESSAGE_SIZE];
 
+  if (!strcmp(KwSettingsString(settings, name), KW_SAVED_CALLBACK))
+    return KwSettingsBlame(settings, name,
+                           KwProblemSetCallback(problem, term, region, LostCallback, (void *)kw_term_options[term]));
   PetscCall(
       KwSettingsBlame(settings, name, KwProblemSetFormula(problem, term, region, KwSettingsString(settings, name))));
   for (KwSettingsItem item = {0}; KwSettingsNext(settings, &item);) {
@@ -52,7 +72,8 @@ static PetscErrorCode SetConditions(KwSettings settings, const char name[], KwPr
   (void)KwSettingsIntegers(settings, name, count, sides);
   for (PetscInt i = 0; i < count && !status; i++) {
     const bool taken = sides[i] <= problem->geometry->side_count && problem->conditions[sides[i]] == KW_NEUMANN;
-    if (taken && condition == KW_ROBIN) status = Refuse(settings, name, "one of these sides is a Neumann side already");
+    if (taken && condition == KW_ROBIN)
+      status = KwRefuseOption(settings, name, "one of these sides is a Neumann side already");
     else status = KwSettingsBlame(settings, name, KwProblemSetCondition(problem, sides[i], condition));
   }
   PetscCall(PetscFree(sides));
@@ -62,9 +83,10 @@ static PetscErrorCode SetConditions(KwSettings settings, const char name[], KwPr
 static PetscErrorCode ConfigureProblem(KwSettings settings, KwProblem problem)
 {
   for (KwTerm term = KW_EXACT; term <= KW_ROBIN_COEFFICIENT; term++) {
-    const char *name = term_options[term];
+    const char *name = kw_term_options[term];
     if (KwSettingsGiven(settings, name)) PetscCall(SetTerm(settings, name, problem, term, KW_EVERYWHERE));
-    for (PetscInt region = 0; term != KW_EXACT && (name = KwSettingsNextMember(settings, term_options[term], &region));)
+    for (PetscInt region = 0;
+         term != KW_EXACT && (name = KwSettingsNextMember(settings, kw_term_options[term], &region));)
       PetscCall(SetTerm(settings, name, problem, term, region));
   }
   PetscCall(SetConditions(settings, "-problem_neumann_sides", problem, KW_NEUMANN));
@@ -103,10 +125,6 @@ static void GetPoints(KwSettings settings, const char name[], const KwGrid *grid
 
 static PetscErrorCode ConfigureLoop(KwSettings settings, KwSolver solver)
 {
-  static const char *const limits[] = {[KW_STOP_DOFS] = "-adapt_max_dofs",
-                                       [KW_STOP_TOLERANCE] = "-adapt_tol",
-                                       [KW_STOP_STEPS] = "-adapt_max_steps",
-                                       [KW_STOP_LEVEL] = "-adapt_max_level"};
   KwEstimatorType estimator = solver->estimator_type;
   PetscInt points[KW_MAX_DIM];
 
@@ -129,14 +147,25 @@ static PetscErrorCode ConfigureLoop(KwSettings settings, KwSolver solver)
                                                                                   : KW_NORMS_NONE;
   PetscCall(KwSolverSetErrorNorms(solver, norms));
   for (KwStopReason limit = KW_STOP_DOFS; limit <= KW_STOP_LEVEL; limit++)
-    if (KwSettingsGiven(settings, limits[limit]))
-      PetscCall(KwSolverSetLimit(solver, limit, KwSettingsReal(settings, limits[limit])));
+    if (KwSettingsGiven(settings, kw_limit_options[limit]))
+      PetscCall(KwSolverSetLimit(solver, limit, KwSettingsReal(settings, kw_limit_options[limit])));
   return 0;
+}
+
+/* It is carried out later, but a mistake in it should stop a sweep before its first run. */
+static PetscErrorCode CheckRefineWhere(KwSettings settings, PetscInt dim)
+{
+  const char *text = KwSettingsString(settings, "-refine_where");
+  KwFormula formula = NULL;
+
+  if (text) PetscCall(KwSettingsBlame(settings, "-refine_where", KwFormulaCreate(text, dim, false, &formula)));
+  return KwFormulaDestroy(&formula);
 }
 
 static PetscErrorCode Configure(KwSettings settings, KwSpace space, KwProblem problem, KwSolver *solver)
 {
   PetscCall(ConfigureProblem(settings, problem));
+  PetscCall(CheckRefineWhere(settings, space->grid.dim));
   PetscCall(ConfigureSpace(settings, space));
   /* All that can fail here is the reading of PETSc's options. */
   if (KwSolverCreate(space, problem, solver)) return KwBlame(PETSC_ERR_USER_INPUT, "the -ksp_* and -pc_* options");
@@ -164,10 +193,7 @@ PetscErrorCode KwConfigureFirstMesh(KwSettings settings, KwSolver solver)
   const PetscInt times = KwSettingsGiven(settings, "-refine_times") ? KwSettingsInteger(settings, "-refine_times") : 1;
   PetscInt marked = 0, before, after, levels;
 
-  if (!formula)
-    return times && KwSettingsGiven(settings, "-refine_times")
-               ? Refuse(settings, "-refine_times", "it needs -refine_where")
-               : 0;
+  if (!formula) return 0;
   PetscCall(KwSpaceGetSize(solver->space, NULL, &before, NULL));
   for (PetscInt round = 0, count = 1; round < times && count; round++, marked += count)
     PetscCall(KwSettingsBlame(settings, "-refine_where", KwSolverRefineWhere(solver, formula, &count)));

@@ -1,7 +1,9 @@
 /* The process around a run: start-up, help, messages and exit codes. */
 #include "base/memory.h"
 #include "io/examples.h"
-#include "io/run.h"
+#include "io/job.h"
+#include "io/signals.h"
+#include "io/sweep.h"
 #include <knotwork/program.h>
 
 enum { EXIT_DONE, EXIT_FAILED, EXIT_BAD_INPUT, EXIT_RATE_MISSED };
@@ -42,7 +44,12 @@ static bool AnswerQuestion(KwSettings settings, const char *const folders[])
 static PetscErrorCode Run(KwSettings settings, bool *missed)
 {
   PetscCall(KwSettingsCheck(settings, PETSC_COMM_WORLD));
-  return KwRunSettings(settings, PETSC_COMM_WORLD, missed);
+  if (KwSettingsSweep(settings, NULL, NULL)) return KwSweepRun(settings, PETSC_COMM_WORLD, missed);
+  KwOutcome outcome;
+  const PetscErrorCode status = KwJobRun(settings, PETSC_COMM_WORLD, &outcome);
+  *missed = outcome.missed;
+  PetscCall(PetscFree(outcome.history.rows));
+  return status;
 }
 
 /* Errors reach all ranks together, but for a rank that runs out of memory or the like: the others never arrive. */
@@ -77,7 +84,9 @@ static int RunWithPetsc(KwSettings settings)
   bool missed = false;
 
   PrepareStart();
+  KwSignalsRemember();
   if (KwSettingsInitializePetsc(settings) || PetscPushErrorHandler(PetscReturnErrorHandler, NULL)) return EXIT_FAILED;
+  KwSignalsCatch();
   const PetscErrorCode status = Run(settings, &missed);
   const int code = status ? Complain(status) : missed ? EXIT_RATE_MISSED : EXIT_DONE;
   const bool finished = !PetscPopErrorHandler() && !PetscFinalize();

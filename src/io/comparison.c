@@ -1,0 +1,78 @@
+#include "io/comparison.h"
+
+#include "io/files.h"
+
+/* The history's columns come first. Seconds are those of all steps. */
+static const KwColumn columns[] = {KW_STEP,     KW_DOFS,        KW_LEVELS, KW_ESTIMATOR, KW_ERROR_H1,
+                                   KW_ERROR_L2, KW_EFFECTIVITY, KW_ENERGY, KW_SECONDS};
+enum { RATE = sizeof columns / sizeof *columns, OPTIMAL };
+
+const char *KwComparisonHeading(int column)
+{
+  return column == RATE ? "rate" : column == OPTIMAL ? "optimal" : kw_column_names[columns[column]];
+}
+
+static PetscReal Value(const KwOutcome *outcome, int column)
+{
+  const KwHistory *history = &outcome->history;
+  PetscReal seconds = 0;
+
+  if (!history->count) return NAN;
+  if (column >= RATE) return column == RATE ? outcome->rate : outcome->optimal_rate;
+  if (columns[column] != KW_SECONDS) return history->rows[history->count - 1].value[columns[column]];
+  for (PetscInt step = 0; step < history->count; step++) seconds += history->rows[step].value[KW_SECONDS];
+  return seconds;
+}
+
+KwEntry KwComparisonEntry(const KwOutcome *outcome, int column)
+{
+  return KwFormatEntry(column >= RATE ? KW_SECONDS : columns[column], Value(outcome, column));
+}
+
+const char *KwOutcomeText(const KwOutcome *outcome)
+{
+  return outcome->missed ? "rate missed" : outcome->reason ? KwStopReasonText(outcome->reason) : "failed";
+}
+
+void KwComparisonPrint(const KwComparison *comparison)
+{
+  static const int widths[KW_COMPARED_COLUMNS] = {4, 8, 6, 10, 10, 10, 11, 15, 8, 6, 7};
+  size_t first = strlen(comparison->name);
+
+  for (PetscInt run = 0; run < comparison->count; run++) first = PetscMax(first, strlen(comparison->values[run]));
+  printf("\n%-*s", (int)first, comparison->name);
+  for (int c = 0; c < KW_COMPARED_COLUMNS; c++) printf(" %*s", widths[c], KwComparisonHeading(c));
+  for (PetscInt run = 0; run < comparison->count; run++) {
+    const KwOutcome *outcome = &comparison->outcomes[run];
+    printf("\n%-*s", (int)first, comparison->values[run]);
+    for (int c = 0; c < KW_COMPARED_COLUMNS; c++) printf(" %*s", widths[c], KwComparisonEntry(outcome, c).text);
+    if (outcome->missed || !outcome->reason || outcome->reason == KW_STOP_INTERRUPTED)
+      printf("  %s", KwOutcomeText(outcome));
+  }
+  printf("\n");
+}
+
+static void PrintField(FILE *stream, const char text[])
+{
+  const bool quoted = strpbrk(text, ",;\"\r\n");
+
+  if (quoted) (void)fputc('"', stream);
+  for (; *text; text++) (void)fprintf(stream, "%s%c", *text == '"' ? "\"" : "", *text);
+  if (quoted) (void)fputc('"', stream);
+}
+
+PetscErrorCode KwComparisonPrintCsv(FILE *stream, const void *context)
+{
+  const KwComparison *comparison = context;
+
+  PrintField(stream, comparison->name);
+  for (int c = 0; c < KW_COMPARED_COLUMNS; c++) (void)fprintf(stream, ",%s", KwComparisonHeading(c));
+  (void)fputs(",outcome\n", stream);
+  for (PetscInt run = 0; run < comparison->count; run++) {
+    PrintField(stream, comparison->values[run]);
+    for (int c = 0; c < KW_COMPARED_COLUMNS; c++)
+      (void)fprintf(stream, ",%s", KwExact(Value(&comparison->outcomes[run], c)).text);
+    (void)fprintf(stream, ",%s\n", KwOutcomeText(&comparison->outcomes[run]));
+  }
+  return 0;
+}

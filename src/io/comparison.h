@@ -1,0 +1,29 @@
+/* The table that compares the runs of a sweep, by their last steps. */
+#ifndef KW_IO_COMPARISON_H
+#define KW_IO_COMPARISON_H
+
+#include "io/job.h"
+#include "io/terminal.h"
+
+typedef struct {
+  const char *name, *const *values; /* the option, without its dash, and its value in each run */
+  PetscInt count;
+  KwOutcome *outcomes;
+  char (*folders)[168]; /* the name of each run's folder */
+} KwComparison;
+
+enum { KW_COMPARED_COLUMNS = 11 };
+const char *KwComparisonHeading(int column);
+
+/* An entry, rounded for people. */
+KwEntry KwComparisonEntry(const KwOutcome *outcome, int column);
+
+/* Why a run ended. */
+const char *KwOutcomeText(const KwOutcome *outcome);
+
+void KwComparisonPrint(const KwComparison *comparison);
+
+/* A KwWriter of the table as CSV. */
+PetscErrorCode KwComparisonPrintCsv(FILE *stream, const void *comparison);
+
+#endif

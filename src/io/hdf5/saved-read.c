@@ -1,0 +1,161 @@
+/* Reading solution.h5, and trusting nothing in it. */
+#include "io/hdf5/saved.h"
+
+#include "io/files.h"
+#include <knotwork/lineage.h>
+
+static PetscErrorCode SetColumn(KwHistory *history, KwColumn column, KwTable table)
+{
+  const PetscReal *values = table.values;
+
+  if (column == KW_STEP)
+    for (size_t step = 0; step < table.rows; step++) PetscCall(KwHistoryAppend(history, KwRowEmpty()));
+  KwRequire(table.rows && table.rows == (size_t)history->count && !table.columns, "/history/%s has the wrong length",
+            kw_column_names[column]);
+  for (size_t step = 0; step < table.rows; step++) {
+    const bool sound = column <= KW_MARKED ? values[step] >= 0 && values[step] < 1e18 : !isinf(values[step]);
+    KwRequire(sound && (column != KW_DOFS || values[step] >= 1), "/history/%s holds %g", kw_column_names[column],
+              values[step]);
+    history->rows[step].value[column] = values[step];
+  }
+  return 0;
+}
+
+/* Columns after the energy, the last of the first release, may be younger than the file. */
+static PetscErrorCode ReadHistory(const KwStore *store, KwHistory *history)
+{
+  for (KwColumn column = KW_STEP; column < KW_COLUMNS; column++) {
+    const KwPath name = KwPathJoin("/history", kw_column_names[column]);
+    KwTable table;
+    if (column > KW_ENERGY && !KwStoreHas(store, name.text)) continue;
+    PetscCall(KwStoreGet(store, name.text, H5T_NATIVE_DOUBLE, &table));
+    const PetscErrorCode status = SetColumn(history, column, table);
+    PetscCall(PetscFree(table.values));
+    PetscCall(status);
+  }
+  return 0;
+}
+
+static PetscErrorCode ReadContents(const KwStore *store, KwSaved *saved)
+{
+  int version = 0;
+
+  KwRequire(KwStoreGetAttribute(store, "format_version", &version) && version >= 1,
+            "it is not a Knotwork solution, or is damaged: it has no format_version");
+  KwRequire(version <= KW_FORMAT_VERSION, "its format version %d needs a newer Knotwork; this one reads up to %d",
+            version, KW_FORMAT_VERSION);
+  PetscCall(KwStoreGetText(store, "/options", &saved->options));
+  PetscCall(KwStoreGetText(store, "/geometry", &saved->geometry));
+  PetscCall(KwStoreGetText(store, "/space/type", &saved->type));
+  for (int p = 0; p < KW_SPACE_PARAMETERS; p++)
+    PetscCall(
+        KwStoreGet(store, KwPathJoin("/space", kw_space_parameters[p]).text, H5T_NATIVE_INT64, &saved->parameters[p]));
+  PetscCall(KwStoreGet(store, "/space/refined_cells", H5T_NATIVE_INT64, &saved->refined_cells));
+  if (KwStoreHas(store, "/space/active"))
+    PetscCall(KwStoreGet(store, "/space/active", H5T_NATIVE_INT64, &saved->active));
+  PetscCall(KwStoreGet(store, "/solution/coefficients", H5T_NATIVE_DOUBLE, &saved->coefficients));
+  for (size_t i = 0; i < saved->coefficients.rows; i++)
+    KwRequire(isfinite(((const PetscReal *)saved->coefficients.values)[i]), "a coefficient is not finite");
+  return ReadHistory(store, &saved->history);
+}
+
+static PetscErrorCode ReadFile(const char path[], KwSaved *saved)
+{
+  KwStore store;
+
+  PetscCall(KwStoreOpen(path, &store));
+  const PetscErrorCode status = ReadContents(&store, saved);
+  KwStoreClose(&store);
+  return status;
+}
+
+PetscErrorCode KwSavedRead(MPI_Comm comm, const char path[], KwSaved *saved)
+{
+  *saved = (KwSaved){0};
+  return KwAgree(comm, KwBlame(ReadFile(path, saved), "cannot load %s", path));
+}
+
+PetscErrorCode KwSavedDestroy(KwSaved *saved)
+{
+  PetscCall(PetscFree(saved->options));
+  PetscCall(PetscFree(saved->geometry));
+  PetscCall(PetscFree(saved->type));
+  for (int p = 0; p < KW_SPACE_PARAMETERS; p++) PetscCall(PetscFree(saved->parameters[p].values));
+  PetscCall(PetscFree(saved->refined_cells.values));
+  PetscCall(PetscFree(saved->active.values));
+  PetscCall(PetscFree(saved->coefficients.values));
+  PetscCall(PetscFree(saved->history.rows));
+  *saved = (KwSaved){0};
+  return 0;
+}
+
+static PetscErrorCode ReadCells(KwTable table, KwSpace space, KwSet cells[])
+{
+  const PetscInt dim = space->grid.dim, count = KwIsFirstRank(space->comm) ? (PetscInt)table.rows : 0;
+  const PetscInt64 *entry = table.values;
+  KwId *ids;
+
+  KwRequire(table.columns == 2 + (size_t)dim, "/space/refined_cells has the wrong shape");
+  PetscCall(KwCalloc(count, &ids));
+  for (PetscInt i = 0; i < count; i++, entry += table.columns) {
+    ids[i].level = (PetscInt)PetscClipInterval(entry[0], -1, INT32_MAX);
+    ids[i].patch = (PetscInt)PetscClipInterval(entry[1], -1, INT32_MAX);
+    for (PetscInt d = 0; d < dim; d++) ids[i].index[d] = entry[2 + d];
+  }
+  const PetscErrorCode status = KwSpaceReadIds(space, true, count, ids, cells);
+  PetscCall(PetscFree(ids));
+  return status;
+}
+
+/* The coefficients mean nothing unless the basis comes out as it was, and in the same order. */
+static PetscErrorCode RequireSameBasis(const KwSaved *saved, KwSpace space)
+{
+  KwTable active;
+  PetscInt count;
+  KwId *ids;
+
+  PetscCall(KwLineageListActive(space, &count, &ids));
+  PetscCall(KwTableFromIds(space->grid.dim, count, &ids, &active));
+  const bool same = active.rows == saved->active.rows && active.columns == saved->active.columns &&
+                    !memcmp(active.values, saved->active.values, active.rows * active.columns * sizeof(PetscInt64));
+  PetscCall(PetscFree(active.values));
+  KwRequire(same, "/space/active is not the basis of the saved mesh");
+  return 0;
+}
+
+PetscErrorCode KwSavedRestoreSpace(const KwSaved *saved, KwSpace space)
+{
+  KwSet cells[KW_MAX_LEVELS] = {{0}};
+  PetscErrorCode status = ReadCells(saved->refined_cells, space, cells);
+  PetscInt functions;
+
+  if (!status) status = KwSpaceRestore(space, cells);
+  PetscCall(KwSetsClear(KW_MAX_LEVELS, cells));
+  PetscCall(status);
+  PetscCall(KwSpaceGetSize(space, &functions, NULL, NULL));
+  KwRequire(saved->coefficients.rows == (size_t)functions && !saved->coefficients.columns,
+            "it has %zu coefficients for %" PetscInt_FMT " functions", saved->coefficients.rows, functions);
+  KwRequire(saved->history.rows[saved->history.count - 1].value[KW_DOFS] == (PetscReal)functions,
+            "its history does not end with the saved space");
+  return 0;
+}
+
+PetscErrorCode KwSavedResume(const KwSaved *saved, KwSolver solver)
+{
+  const PetscReal *coefficients = saved->coefficients.values;
+  const KwSpace space = solver->space;
+  const KwLayout *layout;
+  PetscReal *values;
+  PetscInt *places;
+
+  PetscCall(KwSpaceGetLayout(space, &layout));
+  if (layout->multilevel) PetscCall(RequireSameBasis(saved, space));
+  PetscCall(PetscMalloc2(layout->node_count, &values, layout->node_count, &places));
+  PetscCall(space->ops->number(space, places));
+  for (PetscInt node = 0; node < layout->node_count; node++)
+    values[node] = places[node] < 0 ? 0 : coefficients[places[node]];
+  if (space->ops->change_basis) PetscCall(space->ops->change_basis(space, true, values));
+  PetscCall(KwSolverResume(solver, &saved->history, values));
+  PetscCall(PetscFree2(values, places));
+  return 0;
+}

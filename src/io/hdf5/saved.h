@@ -1,0 +1,38 @@
+/* The file solution.h5. docs/outputs.md has its layout, which later versions must go on reading. */
+#ifndef KW_IO_HDF5_SAVED_H
+#define KW_IO_HDF5_SAVED_H
+
+#include "io/hdf5/store.h"
+#include "solvers/solver.h"
+
+/* Raise it when a file changes in a way that would mislead an older reader. New datasets alone do not. */
+enum { KW_FORMAT_VERSION = 1 };
+
+/* The parameters of a space that have a value for each direction. Each is /space/NAME and the option -space_NAME. */
+enum { KW_SPACE_PARAMETERS = 4 };
+extern const char *const kw_space_parameters[KW_SPACE_PARAMETERS];
+const PetscInt *KwSpaceParameter(KwSpace space, int parameter);
+
+/* Replace the file atomically. `options` is the text of an options file. Collective. */
+PetscErrorCode KwSavedWrite(KwSolver solver, const char options[], const char path[]);
+
+/* What a file holds, on every rank. */
+typedef struct {
+  char *options, *geometry, *type;
+  KwTable parameters[KW_SPACE_PARAMETERS], refined_cells, active, coefficients;
+  KwHistory history;
+} KwSaved;
+
+/* Destroy `saved` even if the file is refused. Collective. */
+PetscErrorCode KwSavedRead(MPI_Comm comm, const char path[], KwSaved *saved);
+PetscErrorCode KwSavedDestroy(KwSaved *saved);
+
+/* Give an unrefined space with the saved parameters its mesh; then give its solver the solution and the history.
+   Both are collective. */
+PetscErrorCode KwSavedRestoreSpace(const KwSaved *saved, KwSpace space);
+PetscErrorCode KwSavedResume(const KwSaved *saved, KwSolver solver);
+
+/* Names of cells or functions as rows: level, patch, and an index for each direction. Releases the names. */
+PetscErrorCode KwTableFromIds(PetscInt dim, PetscInt count, KwId **ids, KwTable *table);
+
+#endif

@@ -1,0 +1,147 @@
+#include "io/job.h"
+
+#include "io/configure.h"
+#include "io/output.h"
+#include "io/restart.h"
+#include "io/signals.h"
+#include "io/trial.h"
+
+typedef struct {
+  KwSettings settings;
+  MPI_Comm comm;
+  KwRestart restart; /* it has no path in a new run */
+  KwGeometry geometry;
+  KwSolver solver;
+  KwProbes probes;
+  KwOutput output;
+  KwTerminal terminal;
+  KwRow resumed; /* the saved row of the step that the run starts at */
+  PetscInt saved_steps;
+} Job;
+
+static PetscErrorCode OpenGeometry(Job *job)
+{
+  const char *path = KwSettingsString(job->settings, "-restart");
+
+  if (!path) return KwConfigureGeometry(job->settings, job->comm, &job->geometry);
+  PetscCall(KwRestartOpen(job->comm, path, job->settings, &job->restart, &job->geometry));
+  return KwSettingsInsert(job->settings);
+}
+
+static PetscErrorCode Prepare(Job *job)
+{
+  PetscCall(KwProbesRead(job->settings, job->geometry, &job->probes));
+  PetscCall(KwTryPetscOptions(job->settings, job->comm));
+  PetscCall(KwConfigureSolver(job->settings, job->geometry, &job->solver));
+  return job->restart.path ? KwRestartApply(&job->restart, job->settings, job->solver) : 0;
+}
+
+static PetscErrorCode Release(Job *job)
+{
+  KwSignalsAim(NULL);
+  KwTerminalShow(&job->terminal, NULL);
+  PetscCall(KwProbesDestroy(&job->probes));
+  PetscCall(KwRestartDestroy(&job->restart));
+  PetscCall(KwSolverDestroy(&job->solver));
+  return KwGeometryDestroy(&job->geometry);
+}
+
+PetscErrorCode KwJobCheck(KwSettings settings, MPI_Comm comm)
+{
+  Job job = {.settings = settings, .comm = comm};
+  PetscErrorCode status = OpenGeometry(&job);
+
+  if (!status) status = Prepare(&job);
+  PetscCall(Release(&job));
+  return status;
+}
+
+static PetscErrorCode AfterStep(KwSolver solver, KwStopReason reason, void *context)
+{
+  Job *job = context;
+  PetscReal *row = KwSolverRow(solver);
+
+  (void)reason;
+  /* The saved step is estimated again, to mark it. Its row stays as it was recorded. */
+  for (int c = 0; solver->history.count == job->saved_steps && c < KW_COLUMNS; c++)
+    if (c != KW_MARKED && !isnan(job->resumed.value[c])) row[c] = job->resumed.value[c];
+  KwTerminalShow(&job->terminal, job->output.folder ? "saving..." : NULL);
+  const PetscErrorCode status = KwOutputStep(&job->output, solver);
+  KwTerminalPrintStep(&job->terminal);
+  return status;
+}
+
+static PetscErrorCode Start(Job *job)
+{
+  PetscCall(KwOutputOpen(job->settings, job->comm, &job->output));
+  if (job->restart.path) PetscCall(KwRestartAnnounce(&job->restart, job->settings, job->comm));
+  else PetscCall(KwConfigureFirstMesh(job->settings, job->solver));
+  PetscCall(KwRestartDestroy(&job->restart));
+  job->saved_steps = job->solver->history.count;
+  if (job->saved_steps) {
+    job->resumed = job->solver->history.rows[job->saved_steps - 1];
+    job->output.continued = job->restart.path;
+  }
+  KwTerminalAttach(&job->terminal, job->solver);
+  KwSignalsAim(job->solver);
+  return KwSolverAddMonitor(job->solver, AfterStep, job, NULL);
+}
+
+static PetscErrorCode CheckRate(const Job *job, KwOutcome *outcome)
+{
+  const KwHistory *history = &job->solver->history;
+  const PetscReal expected = KwSettingsReal(job->settings, "-expect_rate");
+
+  PetscCall(KwHistoryFitRate(history, KwHistoryRateColumn(history), &outcome->rate));
+  outcome->missed = KwSettingsGiven(job->settings, "-expect_rate") && !(outcome->rate >= 0.9 * expected);
+  if (!outcome->missed) return 0;
+  if (isnan(outcome->rate))
+    return PetscFPrintf(job->comm, PETSC_STDERR, "knotwork: -expect_rate: too few steps to fit a rate\n");
+  return PetscFPrintf(job->comm, PETSC_STDERR, "knotwork: the rate %.3f is more than 10%% below the expected %g\n",
+                      outcome->rate, expected);
+}
+
+static PetscErrorCode Finish(Job *job, KwOutcome *outcome)
+{
+  const bool solved = job->solver->history.count > job->saved_steps;
+
+  PetscCall(KwTerminalPrintSummary(&job->terminal, outcome->reason));
+  PetscCall(KwProbesEvaluate(&job->probes, job->solver));
+  PetscCall(KwOutputFinish(&job->output, &job->terminal, outcome->reason, &job->probes));
+  (void)fflush(stdout);
+  if (solved && KwSettingsRefuseUnused(job->settings, job->comm, true))
+    PetscCall(PetscFPrintf(job->comm, PETSC_STDERR, "warning: %s\n", KwLastError()));
+  return CheckRate(job, outcome);
+}
+
+/* With no problem stated, the user wants the side numbers alone. */
+static bool OnlyViewsGeometry(KwSettings settings)
+{
+  for (KwSettingsItem item = {0}; KwSettingsNext(settings, &item);)
+    if (item.origin && !strncmp(item.name, "-problem_", strlen("-problem_"))) return false;
+  return KwSettingsFlag(settings, "-geometry_view");
+}
+
+static PetscErrorCode Perform(Job *job, KwOutcome *outcome)
+{
+  PetscCall(OpenGeometry(job));
+  if (KwSettingsFlag(job->settings, "-geometry_view")) PetscCall(KwGeometryView(job->geometry, NULL));
+  if (OnlyViewsGeometry(job->settings)) return 0;
+  PetscCall(Prepare(job));
+  PetscCall(Start(job));
+  outcome->optimal_rate = KwSolverOptimalRate(job->solver);
+  PetscCall(KwSolverRun(job->solver, &outcome->reason));
+  return Finish(job, outcome);
+}
+
+PetscErrorCode KwJobRun(KwSettings settings, MPI_Comm comm, KwOutcome *outcome)
+{
+  Job job = {.settings = settings, .comm = comm};
+
+  *outcome = (KwOutcome){.rate = NAN};
+  const PetscErrorCode status = Perform(&job, outcome);
+  for (PetscInt step = 0; job.solver && step < job.solver->history.count; step++)
+    PetscCall(KwHistoryAppend(&outcome->history, job.solver->history.rows[step]));
+  PetscCall(Release(&job));
+  return status;
+}

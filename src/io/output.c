@@ -1,0 +1,145 @@
+#include "io/output.h"
+
+#include "io/files.h"
+#include "io/hdf5/field.h"
+#include "io/report/report.h"
+#include "io/restart.h"
+#include <errno.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static const struct {
+  const char *name, *choice; /* in -output_files; NULL for a file that is always written */
+  bool at_end;
+} files[] = {{"run.opts", NULL, false},     {"history.csv", "history", false}, {"solution.h5", "solution", false},
+             {"field.xdmf", "field", true}, {"field.h5", "field", true},       {"report.html", "report", true}};
+
+static bool Wants(const KwOutput *output, const char choice[])
+{
+  return output->folder && (!choice || KwSettingsIs(output->settings, "-output_files", choice));
+}
+
+static PetscErrorCode CheckFolder(const KwOutput *output)
+{
+  PetscCall(KwFolderCreate(output->folder));
+  for (size_t i = 0; i < sizeof files / sizeof *files; i++) {
+    const KwPath path = KwPathJoin(output->folder, files[i].name);
+    struct stat old;
+    if (!Wants(output, files[i].choice) || stat(path.text, &old)) continue;
+    errno = EISDIR;
+    PetscCall(KwRequireWritten(!S_ISDIR(old.st_mode) && !access(path.text, W_OK), path.text));
+  }
+  return 0;
+}
+
+PetscErrorCode KwOutputOpen(KwSettings settings, MPI_Comm comm, KwOutput *output)
+{
+  *output = (KwOutput){.settings = settings, .comm = comm, .folder = KwSettingsString(settings, "-output")};
+  return KwAgree(comm, output->folder && KwIsFirstRank(comm) ? CheckFolder(output) : 0);
+}
+
+PetscErrorCode KwPrintRunOptions(FILE *stream, const void *context)
+{
+  const KwSettings settings = (KwSettings)context;
+  const bool saved_geometry = KwSettingsGiven(settings, "-restart") && !KwSettingsGiven(settings, "-geometry");
+  const char *omit[3] = {0}, **next = omit, *swept;
+  char *text;
+
+  if (saved_geometry) *next++ = "-geometry";
+  if (KwSettingsSweep(settings, &swept, NULL)) *next = swept;
+  PetscCall(KwSettingsWrite(settings, omit, &text));
+  (void)fprintf(stream, "# The options of a run of knotwork %s. Give it this file to repeat the run.\n%s", KwVersion(),
+                text);
+  PetscCall(PetscFree(text));
+  return 0;
+}
+
+static PetscErrorCode PrintRow(FILE *stream, const void *row)
+{
+  for (int c = 0; c < KW_COLUMNS; c++)
+    (void)fprintf(stream, "%s%c", KwExact(((const KwRow *)row)->value[c]).text, c + 1 < KW_COLUMNS ? ',' : '\n');
+  return 0;
+}
+
+static PetscErrorCode PrintHistory(FILE *stream, const void *context)
+{
+  const KwHistory *history = context;
+
+  for (int c = 0; c < KW_COLUMNS; c++)
+    (void)fprintf(stream, "%s%c", kw_column_names[c], c + 1 < KW_COLUMNS ? ',' : '\n');
+  for (PetscInt step = 0; step < history->count; step++) PetscCall(PrintRow(stream, &history->rows[step]));
+  return 0;
+}
+
+static PetscErrorCode WriteHistory(const KwOutput *output, const KwHistory *history)
+{
+  const KwPath path = KwPathJoin(output->folder, "history.csv");
+
+  return output->started ? KwFileWrite(path.text, "a", PrintRow, &history->rows[history->count - 1])
+                         : KwFileWrite(path.text, "w", PrintHistory, history);
+}
+
+/* A second link, where the file system has them, so that solution.h5 is never missing. */
+static PetscErrorCode KeepPrevious(const KwOutput *output)
+{
+  const KwPath path = KwPathJoin(output->folder, "solution.h5");
+  const KwPath previous = KwPathJoin(output->folder, "solution.previous.h5");
+  struct stat old, source;
+
+  if (stat(path.text, &old)) return 0;
+  if (output->continued && !stat(output->continued, &source) && source.st_dev == old.st_dev &&
+      source.st_ino == old.st_ino)
+    return 0;
+  (void)unlink(previous.text);
+  PetscCall(KwRequireWritten(!link(path.text, previous.text) || !rename(path.text, previous.text), previous.text));
+  printf("Kept the old solution as %s\n", previous.text);
+  return 0;
+}
+
+/* An older run's field and report must not pass for this one's, should it never reach its end. */
+static PetscErrorCode TakeOver(const KwOutput *output)
+{
+  PetscCall(KwFileWrite(KwPathJoin(output->folder, "run.opts").text, "w", KwPrintRunOptions, output->settings));
+  if (Wants(output, "solution")) PetscCall(KeepPrevious(output));
+  for (size_t i = 0; i < sizeof files / sizeof *files; i++)
+    if (files[i].at_end && Wants(output, files[i].choice)) (void)unlink(KwPathJoin(output->folder, files[i].name).text);
+  return 0;
+}
+
+static PetscErrorCode WriteTexts(const KwOutput *output, const KwHistory *history)
+{
+  if (!output->started) PetscCall(TakeOver(output));
+  return Wants(output, "history") ? WriteHistory(output, history) : 0;
+}
+
+PetscErrorCode KwOutputStep(KwOutput *output, KwSolver solver)
+{
+  char *options;
+
+  if (!output->folder) return 0;
+  PetscCall(KwAgree(output->comm, KwIsFirstRank(output->comm) ? WriteTexts(output, &solver->history) : 0));
+  output->started = true;
+  if (!Wants(output, "solution")) return 0;
+  PetscCall(KwOptionsToSave(output->settings, &options));
+  const PetscErrorCode status = KwSavedWrite(solver, options, KwPathJoin(output->folder, "solution.h5").text);
+  PetscCall(PetscFree(options));
+  return status;
+}
+
+PetscErrorCode KwOutputFinish(const KwOutput *output, KwTerminal *terminal, KwStopReason reason, const KwProbes *probes)
+{
+  if (!output->folder) return 0;
+  const bool has_probes = probes->count && KwIsFirstRank(output->comm);
+  const KwPath table = KwPathJoin(output->folder, "probes.csv");
+  PetscCall(KwAgree(output->comm, has_probes ? KwFileWrite(table.text, "w", KwProbesPrintCsv, probes) : 0));
+  if (Wants(output, "report")) {
+    KwTerminalShow(terminal, "drawing the report...");
+    PetscCall(KwReportRun(output->settings, terminal->solver, reason, KwPathJoin(output->folder, "report.html").text));
+  }
+  if (Wants(output, "field")) {
+    KwTerminalShow(terminal, "writing the field...");
+    PetscCall(KwFieldWrite(terminal->solver, KwSettingsInteger(output->settings, "-output_samples"), output->folder));
+  }
+  KwTerminalShow(terminal, NULL);
+  return PetscPrintf(output->comm, "Results are in %s\n", output->folder);
+}

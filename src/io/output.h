@@ -1,0 +1,30 @@
+/* The folder of -output: which files go there, and when. Without the option nothing happens. All is collective. */
+#ifndef KW_IO_OUTPUT_H
+#define KW_IO_OUTPUT_H
+
+#include "io/options/settings.h"
+#include "io/probe.h"
+#include "io/terminal.h"
+
+typedef struct {
+  KwSettings settings;
+  MPI_Comm comm;
+  const char *folder;
+  const char *continued; /* the saved solution that this run goes on from, or NULL */
+  bool started;
+} KwOutput;
+
+/* Make the folder, and see that the files can be written. None is touched before a step has succeeded. */
+PetscErrorCode KwOutputOpen(KwSettings settings, MPI_Comm comm, KwOutput *output);
+
+/* After each step: the history and the solution; after the first also run.opts. */
+PetscErrorCode KwOutputStep(KwOutput *output, KwSolver solver);
+
+/* After the last: the probes, the report and the field. */
+PetscErrorCode KwOutputFinish(const KwOutput *output, KwTerminal *terminal, KwStopReason reason,
+                              const KwProbes *probes);
+
+/* A KwWriter of run.opts, whose context is the settings. */
+PetscErrorCode KwPrintRunOptions(FILE *stream, const void *settings);
+
+#endif

@@ -1,0 +1,232 @@
+/* From cells to a canvas. Each cell is sampled on a grid that suits its size in the picture. */
+#include "io/report/scene.h"
+
+/* Cells up to `pixels` across get so many samples a direction. */
+static const struct {
+  double pixels;
+  PetscInt samples;
+} classes[] = {{6, 2}, {16, 3}, {40, 5}, {100, 9}, {300, 17}, {INFINITY, 33}};
+
+typedef struct {
+  KwVertex vertex;
+  double height;  /* above the plane, in 3D */
+  unsigned sides; /* of the cell that it lies on, as bits */
+} Sample;
+
+typedef struct {
+  const KwScene *scene;
+  KwWindow window;
+  double least;
+  KwCanvas *canvas;
+  Sample *samples;
+  PetscInt n; /* samples a direction */
+
+  /* The cell in hand, and as bits its sides that are drawn as edges and as outline. */
+  PetscInt level;
+  unsigned edges, outline;
+} Painter;
+
+static PetscErrorCode Stroke(const Painter *painter, const Sample *a, const Sample *b)
+{
+  const unsigned sides = a->sides & b->sides;
+
+  if (sides & painter->outline) return KwLinesAdd(&painter->canvas->outline, a->vertex, b->vertex);
+  return sides & painter->edges ? KwLinesAdd(&painter->canvas->edges, a->vertex, b->vertex) : 0;
+}
+
+static PetscErrorCode PaintPolygon(const Painter *painter, int count, const Sample *const corners[])
+{
+  for (int c = 2; c < count; c++)
+    KwCanvasFill(painter->canvas, corners[0]->vertex, corners[c - 1]->vertex, corners[c]->vertex, painter->level);
+  for (int c = 0; (painter->edges | painter->outline) && c < count; c++)
+    PetscCall(Stroke(painter, corners[c], corners[(c + 1) % count]));
+  return 0;
+}
+
+/* The ends of an interval are drawn as lines of the whole height. */
+static PetscErrorCode PaintInterval(const Painter *painter)
+{
+  const Sample *samples = painter->samples;
+
+  for (PetscInt i = 1; i < painter->n; i++)
+    KwCanvasFillInterval(painter->canvas, samples[i - 1].vertex, samples[i].vertex, painter->level);
+  for (int e = 0; painter->edges && e < 2; e++) {
+    const double x = samples[e * (painter->n - 1)].vertex.x;
+    PetscCall(KwLinesAdd(&painter->canvas->edges, (KwVertex){x, 0, 0}, (KwVertex){x, KW_PIXELS, 0}));
+  }
+  return 0;
+}
+
+static PetscErrorCode PaintQuadrilateral(const Painter *painter)
+{
+  const PetscInt n = painter->n;
+
+  for (PetscInt j = 0; j + 1 < n; j++) {
+    for (const Sample *s = painter->samples + j * n, *end = s + n - 1; s < end; s++)
+      PetscCall(PaintPolygon(painter, 4, (const Sample *const[]){s, s + 1, s + n + 1, s + n}));
+  }
+  return 0;
+}
+
+static Sample Crossing(const Sample *below, const Sample *above)
+{
+  const double t = below->height / (below->height - above->height);
+  const KwVertex a = below->vertex, b = above->vertex;
+
+  return (Sample){
+      {a.x + t * (b.x - a.x), a.y + t * (b.y - a.y), a.u + t * (b.u - a.u)}, 0, below->sides & above->sides};
+}
+
+/* The plane cuts a triangle or a quadrilateral from a tetrahedron. */
+static PetscErrorCode PaintTetrahedron(const Painter *painter, const Sample *const corners[4])
+{
+  const Sample *below[4], *above[4];
+  int low = 0, high = 0;
+  Sample cut[4];
+
+  for (int c = 0; c < 4; c++)
+    if (corners[c]->height > 0) above[high++] = corners[c];
+    else below[low++] = corners[c];
+  if (!low || !high) return 0;
+  for (int c = 0; c < low * high; c++) cut[c] = Crossing(below[c / high], above[c % high]);
+  return PaintPolygon(painter, low * high, (const Sample *const[]){cut, cut + 1, cut + (low == 2 ? 3 : 2), cut + 2});
+}
+
+/* Each little box is the six tetrahedra around its diagonal. */
+static PetscErrorCode PaintHexahedron(const Painter *painter)
+{
+  const PetscInt n = painter->n, strides[] = {1, n, n * n}, diagonal = 1 + n + n * n;
+  const unsigned far_sides = 0x2A;
+
+  for (const Sample *s = painter->samples; s < painter->samples + n * n * n; s++) {
+    int above = 0;
+    if (s->sides & far_sides) continue;
+    for (int c = 0; c < 8; c++) above += s[(c & 1) + (c >> 1 & 1) * n + (c >> 2) * n * n].height > 0;
+    for (int t = 0; above % 8 && t < 6; t++) {
+      const Sample *second = s + strides[t / 2], *third = second + strides[(t / 2 + 1 + t % 2) % 3];
+      PetscCall(PaintTetrahedron(painter, (const Sample *const[]){s, second, third, s + diagonal}));
+    }
+  }
+  return 0;
+}
+
+/* The sides of a cell across which its element goes on, where elements are larger than cells. */
+static unsigned InnerSides(const KwLayout *layout, PetscInt number)
+{
+  const KwCell *cell = &layout->cells[number];
+  const PetscInt last = layout->levels - 1;
+  unsigned inner = 0;
+
+  for (PetscInt side = 0; layout->element && side < 2 * layout->grid->dim; side++) {
+    KwIndex at[KW_MAX_DIM] = {0};
+    if (cell->sides >> side & 1) continue;
+    for (PetscInt d = 0; d < layout->grid->dim; d++) {
+      const KwIndex parts = KwGridRatio(layout->grid, cell->level, last, d);
+      at[d] = cell->at[d] * parts + (d != side / 2 ? 0 : side % 2 ? parts : -1);
+    }
+    const PetscInt other = KwLayoutFindCell(layout, last, cell->patch, at);
+    if (other >= 0 && layout->element[other] == layout->element[number]) inner |= 1U << side;
+  }
+  return inner;
+}
+
+/* The mean length of a cell's shortest edges in pixels, apart from those that run out of the picture. */
+static double Width(const Painter *painter)
+{
+  const PetscInt dim = painter->scene->dim, last = painter->n - 1;
+  const PetscInt steps[] = {last, last * painter->n, last * painter->n * painter->n};
+  double lengths[KW_MAX_DIM] = {0};
+  PetscInt diagonal = 0;
+
+  for (PetscInt d = 0; d < dim; d++) diagonal += steps[d];
+  for (PetscInt d = 0; d < dim; d++) {
+    for (int e = 0; e < 2; e++) {
+      const Sample *from = painter->samples + e * (diagonal - steps[d]);
+      const double x = from[steps[d]].vertex.x - from->vertex.x, y = from[steps[d]].vertex.y - from->vertex.y;
+      lengths[d] += sqrt(x * x + y * y) / 2;
+    }
+  }
+  const double shorter = fmin(lengths[0], lengths[1]), longer = fmax(lengths[0], lengths[1]);
+  return dim == 1 ? lengths[0] : dim == 2 ? shorter : fmax(shorter, fmin(longer, lengths[2]));
+}
+
+static PetscErrorCode PaintLane(Painter *painter, const KwBatch *batch, PetscInt lane)
+{
+  const KwCell *cell = &batch->layout->cells[batch->cells[lane]];
+  const KwWindow window = painter->window;
+  const double scale = KW_PIXELS / window.side;
+  const int *axes = painter->scene->axes;
+
+  for (PetscInt q = 0; q < batch->points; q++) {
+    Sample *sample = &painter->samples[q];
+    sample->vertex.x = scale * (batch->map[axes[0]].value[q][lane] - window.corner[0]);
+    if (batch->dim > 1) sample->vertex.y = KW_PIXELS - scale * (batch->map[axes[1]].value[q][lane] - window.corner[1]);
+    if (batch->dim > 2) sample->height = batch->map[axes[2]].value[q][lane] - painter->scene->focus[2];
+    sample->vertex.u = batch->spline.value[q][lane];
+  }
+  painter->level = cell->level;
+  painter->outline = cell->sides;
+  for (PetscInt side = 0; side < 2 * batch->dim; side++)
+    if (batch->patch->sides[side].kind == KW_SIDE_INTERFACE) painter->outline &= ~(1U << side);
+  painter->edges = Width(painter) >= painter->least ? ~InnerSides(batch->layout, batch->cells[lane]) : 0;
+  return batch->dim == 1   ? PaintInterval(painter)
+         : batch->dim == 2 ? PaintQuadrilateral(painter)
+                           : PaintHexahedron(painter);
+}
+
+/* The cells in the window that are more than `above` and at most `up_to` pixels across. */
+static PetscErrorCode ListCells(const Painter *painter, double above, double up_to, KwList *list)
+{
+  const KwScene *scene = painter->scene;
+  const double half = painter->window.side / 2 / scene->whole.side;
+  double centre[2];
+
+  for (int k = 0; k < 2; k++) centre[k] = (painter->window.corner[k] - scene->focus[k]) / scene->whole.side + half;
+  *list = (KwList){0};
+  PetscCall(KwMalloc(scene->cells.count, &list->items));
+  for (PetscInt i = 0; i < scene->cells.count; i++) {
+    const float *at = scene->boxes[i][0], *extent = scene->boxes[i][1];
+    const double pixels = KW_PIXELS * (double)PetscMax(extent[0], extent[1]) / half;
+    if (pixels > above && pixels <= up_to && fabs(at[0] - centre[0]) <= half + 1.5 * extent[0] &&
+        fabs(at[1] - centre[1]) <= half + 1.5 * extent[1])
+      list->items[list->count++] = scene->cells.items[i];
+  }
+  return 0;
+}
+
+static PetscErrorCode PaintCells(Painter *painter, KwList cells)
+{
+  const KwRule rule = KwRuleUniform(painter->n);
+  const KwSolution solution = painter->scene->solution;
+  KwBatch *batch;
+
+  PetscCall(
+      KwBatchCreate(solution.space->layout, (const KwRule[]){rule, rule, rule}, KW_INTERIOR, KW_POSITIONS, &batch));
+  PetscCall(KwBatchSetList(batch, cells));
+  PetscCall(KwCalloc(batch->points, &painter->samples));
+  for (PetscInt q = 0; q < batch->points; q++)
+    for (PetscInt d = 0, rest = q; d < batch->dim; d++, rest /= painter->n)
+      painter->samples[q].sides |= (unsigned)((rest % painter->n == 0) | (rest % painter->n == painter->n - 1) << 1)
+                                   << 2 * d;
+  while (KwBatchNext(batch)) {
+    KwBatchEvaluate(batch, solution.pieces);
+    for (PetscInt lane = 0; lane < batch->count; lane++) PetscCall(PaintLane(painter, batch, lane));
+  }
+  PetscCall(PetscFree(painter->samples));
+  return KwBatchDestroy(&batch);
+}
+
+PetscErrorCode KwScenePaint(const KwScene *scene, KwWindow window, double least, KwCanvas *canvas)
+{
+  Painter painter = {.scene = scene, .window = window, .least = least, .canvas = canvas};
+
+  PetscCall(KwCanvasClear(canvas));
+  for (size_t c = 0; c < sizeof classes / sizeof *classes; c++) {
+    KwList cells;
+    painter.n = PetscMin(classes[c].samples, scene->dim == 3 ? 17 : KW_MAX_POINTS);
+    PetscCall(ListCells(&painter, c ? classes[c - 1].pixels : -1, classes[c].pixels, &cells));
+    if (cells.count) PetscCall(PaintCells(&painter, cells));
+    else PetscCall(PetscFree(cells.items));
+  }
+  return KwCanvasCollect(canvas, scene->solution.space->comm);
+}

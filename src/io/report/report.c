@@ -1,0 +1,230 @@
+/* The contents of the pages. */
+#include "io/report/report.h"
+
+#include "io/files.h"
+#include "io/report/page.h"
+#include "io/report/plot.h"
+#include "io/report/scene.h"
+#include "io/report/svg.h"
+
+enum { MAX_TABLE_ROWS = 1000 };
+
+static PetscErrorCode PrintPlot(FILE *stream, KwPlot plot)
+{
+  if (!KwPlotHasPoints(&plot)) return 0;
+  KwPut(stream, "<figure><figcaption>%s</figcaption>\n", plot.title);
+  PetscCall(KwPlotDraw(stream, &plot));
+  KwPut(stream, "</figure>\n");
+  return 0;
+}
+
+static void PrintFact(FILE *stream, const char name[], KwColumn format, PetscReal value)
+{
+  if (!isnan(value)) KwPut(stream, "<div><dt>%s</dt><dd>%s</dd></div>\n", name, KwFormatEntry(format, value).text);
+}
+
+static PetscErrorCode PrintSummary(FILE *stream, KwSolver solver, KwStopReason reason)
+{
+  const KwColumn column = KwHistoryRateColumn(&solver->history);
+  const KwGrid *grid = &solver->space->grid;
+  const PetscReal *row = KwSolverRow(solver);
+  PetscReal rate;
+
+  PetscCall(KwHistoryFitRate(&solver->history, column, &rate));
+  KwPut(stream, "<p>%dD, %s splines of degree %d", (int)grid->dim, solver->space->ops->name, (int)grid->degree[0]);
+  if (grid->degree[0] != grid->degree[grid->dim - 1] || grid->degree[0] != grid->degree[grid->dim / 2])
+    for (PetscInt d = 1; d < grid->dim; d++) KwPut(stream, ",%d", (int)grid->degree[d]);
+  KwPut(stream, ". Stopped at step %.0f: %s.</p>\n<dl>\n", row[KW_STEP], KwStopReasonText(reason));
+  PrintFact(stream, "degrees of freedom", KW_DOFS, row[KW_DOFS]);
+  PrintFact(stream, "levels", KW_LEVELS, row[KW_LEVELS]);
+  PrintFact(stream, "estimator", KW_ESTIMATOR, row[KW_ESTIMATOR]);
+  PrintFact(stream, "H¹ error", KW_ERROR_H1, row[KW_ERROR_H1]);
+  if (!isnan(rate))
+    KwPut(stream, "<div><dt>rate of the %s (optimal %.3g)</dt><dd>%.3f</dd></div>\n",
+          column == KW_ERROR_H1 ? "H¹ error" : "estimator", KwSolverOptimalRate(solver), rate);
+  PrintFact(stream, "energy", KW_ENERGY, row[KW_ENERGY]);
+  KwPut(stream, "</dl>\n");
+  return 0;
+}
+
+static PetscErrorCode PrintConvergence(FILE *stream, KwSolver solver)
+{
+  const KwHistory *history = &solver->history;
+  const bool exact = KwHistoryRateColumn(history) == KW_ERROR_H1;
+  const PetscReal optimal = KwSolverOptimalRate(solver);
+  const KwCurve errors[] = {{history, KW_ESTIMATOR, "estimator", exact ? 0 : optimal},
+                            {history, KW_ERROR_H1, "H¹ error", exact ? optimal : 0},
+                            {history, KW_ERROR_L2, "L² error", 0}};
+  const KwCurve effectivity = {history, KW_EFFECTIVITY, "estimator / H¹ error", 0};
+
+  KwPut(stream, "<h2>Convergence</h2>\n<div class=\"pair\">\n");
+  PetscCall(PrintPlot(stream, (KwPlot){"convergence", exact ? "Estimator and errors" : "Estimator",
+                                       exact ? "error" : "estimator", true, 3, errors, NULL}));
+  PetscCall(PrintPlot(stream, (KwPlot){"effectivity", "Effectivity", "effectivity", false, 1, &effectivity, NULL}));
+  KwPut(stream, "</div>\n");
+  return 0;
+}
+
+static void PrintSteps(FILE *stream, const KwHistory *history)
+{
+  const PetscInt first = PetscMax(history->count - MAX_TABLE_ROWS, 0);
+
+  KwPut(stream, "<h2>%s</h2>\n<div class=\"scroll\"><table><thead><tr>", first ? "The last steps" : "Steps");
+  for (int c = 0; c < KW_SHOWN_COLUMNS; c++) KwPut(stream, "<th>%s</th>", kw_column_names[c]);
+  KwPut(stream, "</tr></thead><tbody>\n");
+  for (PetscInt step = first; step < history->count; step++) {
+    KwPut(stream, "<tr>");
+    for (int c = 0; c < KW_SHOWN_COLUMNS; c++)
+      KwPut(stream, "<td>%s</td>", KwFormatEntry((KwColumn)c, history->rows[step].value[c]).text);
+    KwPut(stream, "</tr>\n");
+  }
+  KwPut(stream, "</tbody></table></div>\n");
+}
+
+typedef struct {
+  KwSettings settings;
+  KwSolver solver;
+  KwStopReason reason;
+  char *pictures;
+} Run;
+
+/* The options file that states the problem, or else the geometry. */
+static void Name(KwSettings settings, char name[], size_t size)
+{
+  const char *source = KwSettingsString(settings, KwSettingsGiven(settings, "-restart") ? "-restart" : "-geometry");
+  size_t length = strlen(source);
+
+  for (KwSettingsItem item = {0}; KwSettingsNext(settings, &item);) {
+    const char *end =
+        item.origin && !strncmp(item.name, "-problem_", strlen("-problem_")) ? strstr(item.origin, ".opts:") : NULL;
+    if (end) source = item.origin, length = (size_t)(end - item.origin);
+  }
+  size_t start = length;
+  while (start && source[start - 1] != '/') start--;
+  (void)snprintf(name, size, "Adaptive solution: %.*s", (int)(length - start), source + start);
+}
+
+static PetscErrorCode PrintRun(FILE *stream, const void *context)
+{
+  const Run *run = context;
+  char title[512];
+
+  Name(run->settings, title, sizeof title);
+  KwPageBegin(stream, title);
+  PetscCall(PrintSummary(stream, run->solver, run->reason));
+  PetscCall(PrintConvergence(stream, run->solver));
+  KwPut(stream,
+        "<h2>Mesh and solution</h2>\n<div id=\"zoom\" hidden><button value=\"-99\">Whole domain</button>"
+        "<button value=\"-1\" aria-label=\"Zoom out\">&#8722;</button>"
+        "<input type=\"range\" min=\"0\" value=\"0\" aria-label=\"Zoom\">"
+        "<button value=\"1\" aria-label=\"Zoom in\">+</button><button value=\"99\">Finest cells</button></div>\n%s"
+        "<p>Each view has its own scales. Cells too small to outline show by their colour alone.</p>\n",
+        run->pictures);
+  PrintSteps(stream, &run->solver->history);
+  KwPageEnd(stream, run->settings);
+  return 0;
+}
+
+/* All ranks paint, so the pictures are made before the first rank opens the file. */
+static PetscErrorCode DrawPictures(Run *run)
+{
+  const MPI_Comm comm = run->solver->comm;
+  KwSolution solution;
+  KwScene scene;
+  size_t size;
+
+  PetscCall(KwSolverGetSolution(run->solver, &solution));
+  PetscCall(KwSceneCreate(solution, &scene));
+  FILE *stream = KwIsFirstRank(comm) ? open_memstream(&run->pictures, &size) : NULL;
+  PetscErrorCode status = KwAgree(comm, KwIsFirstRank(comm) && !stream ? PETSC_ERR_MEM : 0);
+  if (!status) status = KwSceneDraw(stream, &scene);
+  if (stream && fclose(stream)) status = PETSC_ERR_MEM;
+  PetscCall(KwSceneDestroy(&scene));
+  return status;
+}
+
+PetscErrorCode KwReportRun(KwSettings settings, KwSolver solver, KwStopReason reason, const char path[])
+{
+  Run run = {settings, solver, reason, NULL};
+  PetscErrorCode status = DrawPictures(&run);
+
+  if (!status && KwIsFirstRank(solver->comm)) status = KwFileWrite(path, "w", PrintRun, &run);
+  free(run.pictures);
+  return KwAgree(solver->comm, status);
+}
+
+typedef struct {
+  KwSettings settings;
+  const KwComparison *comparison;
+} Sweep;
+
+static PetscErrorCode PrintComparedPlots(FILE *stream, const KwComparison *comparison)
+{
+  static const struct {
+    KwColumn column;
+    const char *title;
+  } plots[] = {{KW_ERROR_H1, "H¹ error"},
+               {KW_ESTIMATOR, "Estimator"},
+               {KW_ERROR_L2, "L² error"},
+               {KW_EFFECTIVITY, "Effectivity"}};
+  KwCurve *curves;
+
+  PetscCall(KwMalloc(comparison->count, &curves));
+  KwPut(stream, "<h2>Convergence</h2>\n<div class=\"pair\">\n");
+  for (size_t p = 0; p < sizeof plots / sizeof *plots; p++) {
+    const KwColumn column = plots[p].column;
+    for (PetscInt run = 0; run < comparison->count; run++) {
+      const KwOutcome *outcome = &comparison->outcomes[run];
+      curves[run] = (KwCurve){&outcome->history, column, comparison->values[run],
+                              column <= KW_ERROR_H1 ? outcome->optimal_rate : 0};
+    }
+    PetscCall(PrintPlot(stream, (KwPlot){kw_column_names[column], plots[p].title, plots[p].title,
+                                         column != KW_EFFECTIVITY, comparison->count, curves, comparison->name}));
+  }
+  KwPut(stream, "</div>\n");
+  PetscCall(PetscFree(curves));
+  return 0;
+}
+
+static void PrintComparedRuns(FILE *stream, const KwComparison *comparison)
+{
+  KwPut(stream, "<div class=\"scroll\"><table><thead><tr><th class=\"text\">");
+  KwPutText(stream, comparison->name);
+  for (int c = 0; c < KW_COMPARED_COLUMNS; c++) KwPut(stream, "</th><th>%s", KwComparisonHeading(c));
+  KwPut(stream, "</th><th class=\"text\">outcome</th></tr></thead><tbody>\n");
+  for (PetscInt run = 0; run < comparison->count; run++) {
+    const KwOutcome *outcome = &comparison->outcomes[run];
+    KwPut(stream, "<tr><td class=\"text\"><a");
+    if (outcome->reason) {
+      KwPut(stream, " href=\"./");
+      KwPutText(stream, comparison->folders[run]);
+      KwPut(stream, "/report.html\"");
+    }
+    KwPut(stream, ">");
+    KwPutText(stream, comparison->values[run]);
+    KwPut(stream, "</a></td>");
+    for (int c = 0; c < KW_COMPARED_COLUMNS; c++) KwPut(stream, "<td>%s</td>", KwComparisonEntry(outcome, c).text);
+    KwPut(stream, "<td class=\"text\">%s</td></tr>\n", KwOutcomeText(outcome));
+  }
+  KwPut(stream, "</tbody></table></div>\n");
+}
+
+static PetscErrorCode PrintSweep(FILE *stream, const void *context)
+{
+  const Sweep *sweep = context;
+  char title[256];
+
+  (void)snprintf(title, sizeof title, "Sweep over %s", sweep->comparison->name);
+  KwPageBegin(stream, title);
+  KwPut(stream,
+        "<p>The last step of each run, and the seconds of all its steps. A value leads to its run's page.</p>\n");
+  PrintComparedRuns(stream, sweep->comparison);
+  PetscCall(PrintComparedPlots(stream, sweep->comparison));
+  KwPageEnd(stream, sweep->settings);
+  return 0;
+}
+
+PetscErrorCode KwReportSweep(KwSettings settings, const KwComparison *comparison, const char path[])
+{
+  return KwFileWrite(path, "w", PrintSweep, &(Sweep){settings, comparison});
+}

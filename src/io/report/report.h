@@ -1,0 +1,13 @@
+/* report.html: one page that needs no other file. */
+#ifndef KW_IO_REPORT_REPORT_H
+#define KW_IO_REPORT_REPORT_H
+
+#include "io/comparison.h"
+
+/* The page of a run that has stopped. Collective. */
+PetscErrorCode KwReportRun(KwSettings settings, KwSolver solver, KwStopReason reason, const char path[]);
+
+/* The page that compares the runs of a sweep. Not collective. */
+PetscErrorCode KwReportSweep(KwSettings settings, const KwComparison *comparison, const char path[]);
+
+#endif

@@ -1,0 +1,163 @@
+#include "io/restart.h"
+
+#include "io/configure.h"
+#include "io/options/table.h"
+
+bool KwOptionObserves(const char name[])
+{
+  return strstr(name, "view") || strstr(name, "monitor") || strstr(name, "converged_r") || strstr(name, "draw");
+}
+
+static bool IsKept(KwSettingsItem item)
+{
+  if (KwOptionOfOurs(item.name, NULL))
+    return !KwWordsHold("-geometry,-geometry_box,-output,-output_files,-probe,-restart,-sweep", item.name);
+  return !KwOptionIsGlobal(item.name) && !KwOptionObserves(item.name) && !strchr(item.value, '/');
+}
+
+/* `lifted`, unless NULL, flags limits to leave out. */
+static PetscErrorCode WriteKept(KwSettings settings, const bool lifted[], char **text)
+{
+  const char **omit;
+  size_t count = 0;
+
+  for (KwSettingsItem item = {0}; KwSettingsNext(settings, &item);) count++;
+  PetscCall(PetscCalloc1(count + KW_STOP_LEVEL + 1, &omit));
+  count = 0;
+  for (KwSettingsItem item = {0}; KwSettingsNext(settings, &item);)
+    if (!IsKept(item)) omit[count++] = item.name;
+  for (KwStopReason limit = KW_STOP_DOFS; lifted && limit <= KW_STOP_LEVEL; limit++)
+    if (lifted[limit]) omit[count++] = kw_limit_options[limit];
+  const PetscErrorCode status = KwSettingsWrite(settings, omit, text);
+  PetscCall(PetscFree(omit));
+  return status;
+}
+
+PetscErrorCode KwOptionsToSave(KwSettings settings, char **text)
+{
+  return WriteKept(settings, NULL, text);
+}
+
+/* Whoever gives a new limit wants to go on, which a saved limit that is met would prevent. The others still guard. */
+static void LiftLimits(KwSettings settings, KwSettings old, KwRestart *restart)
+{
+  const PetscReal *last = restart->saved.history.rows[restart->saved.history.count - 1].value;
+  const PetscReal reached[] = {[KW_STOP_DOFS] = last[KW_DOFS],
+                               [KW_STOP_TOLERANCE] = last[KW_ESTIMATOR],
+                               [KW_STOP_STEPS] = last[KW_STEP],
+                               [KW_STOP_LEVEL] = last[KW_LEVELS] - 1};
+  bool renewed = false;
+
+  for (KwStopReason limit = KW_STOP_DOFS; limit <= KW_STOP_LEVEL; limit++)
+    renewed = renewed || KwSettingsGiven(settings, kw_limit_options[limit]);
+  for (KwStopReason limit = KW_STOP_DOFS; renewed && limit <= KW_STOP_LEVEL; limit++) {
+    const char *name = kw_limit_options[limit];
+    const PetscReal value = KwSettingsReal(old, name);
+    restart->lifted[limit] = KwSettingsGiven(old, name) && !KwSettingsGiven(settings, name) &&
+                             (limit == KW_STOP_TOLERANCE ? reached[limit] <= value : reached[limit] >= value);
+  }
+}
+
+/* The first option with this prefix that is in force in `a`, and is not the same in `b`; or NULL. */
+static const char *FindDifference(KwSettings a, KwSettings b, const char prefix[])
+{
+  for (KwSettingsItem item = {0}; KwSettingsNext(a, &item);) {
+    if (strncmp(item.name, prefix, strlen(prefix)) != 0) continue;
+    const char *other = KwSettingsString(b, item.name);
+    if (!other || strcmp(other, item.value) != 0) return item.name;
+  }
+  return NULL;
+}
+
+static PetscErrorCode MergeOptions(KwSettings settings, KwSettings old, KwRestart *restart)
+{
+  char *text;
+
+  PetscCall(KwSettingsUnderlay(old, restart->saved.options, restart->path));
+  LiftLimits(settings, old, restart);
+  PetscCall(WriteKept(old, restart->lifted, &text));
+  const PetscErrorCode status = KwSettingsUnderlay(settings, text, restart->path);
+  PetscCall(PetscFree(text));
+  PetscCall(status);
+
+  const char *name = FindDifference(settings, old, "-refine_");
+  if (name) return KwRefuseOption(settings, name, "it acts before the first solve, so a restart cannot change it");
+  name = FindDifference(settings, old, "-problem_");
+  if (!name) name = FindDifference(old, settings, "-problem_");
+  if (!name) name = FindDifference(settings, old, "-solve_type");
+  if (name) (void)snprintf(restart->changed, sizeof restart->changed, "%s", name);
+  return 0;
+}
+
+static PetscErrorCode RequireSameGeometry(KwSettings settings, KwGeometry saved)
+{
+  const char *name = KwSettingsGiven(settings, "-geometry_box") ? "-geometry_box" : "-geometry";
+  KwGeometry given;
+
+  if (!KwSettingsGiven(settings, name)) return 0;
+  PetscCall(KwConfigureGeometry(settings, saved->comm, &given));
+  const bool same = !strcmp(given->text, saved->text);
+  PetscCall(KwGeometryDestroy(&given));
+  return same ? 0 : KwRefuseOption(settings, name, "it is not the saved geometry, which a restart cannot change");
+}
+
+PetscErrorCode KwRestartOpen(MPI_Comm comm, const char path[], KwSettings settings, KwRestart *restart,
+                             KwGeometry *geometry)
+{
+  char label[KW_MESSAGE_SIZE];
+
+  *restart = (KwRestart){.path = path};
+  PetscCall(KwSavedRead(comm, path, &restart->saved));
+  KwSettings old = KwSettingsEmpty();
+  const PetscErrorCode status = MergeOptions(settings, old, restart);
+  KwSettingsDestroy(&old);
+  PetscCall(status);
+  (void)snprintf(label, sizeof label, "the geometry in %s", path);
+  PetscCall(KwGeometryCreateFromText(comm, label, restart->saved.geometry, geometry));
+  return RequireSameGeometry(settings, *geometry);
+}
+
+static PetscErrorCode RequireSameSpace(const KwSaved *saved, KwSettings settings, KwSpace space)
+{
+  static const char cause[] = "it does not fit the saved space, which a restart cannot change";
+
+  if (strcmp(saved->type, space->ops->name) != 0) return KwRefuseOption(settings, "-space_type", cause);
+  for (int p = 0; p < KW_SPACE_PARAMETERS; p++) {
+    const PetscInt64 *values = saved->parameters[p].values;
+    bool same = saved->parameters[p].rows == (size_t)space->grid.dim;
+    char name[32];
+    for (PetscInt d = 0; same && d < space->grid.dim; d++) same = values[d] == KwSpaceParameter(space, p)[d];
+    (void)snprintf(name, sizeof name, "-space_%s", kw_space_parameters[p]);
+    if (!same) return KwRefuseOption(settings, name, cause);
+  }
+  return 0;
+}
+
+PetscErrorCode KwRestartApply(const KwRestart *restart, KwSettings settings, KwSolver solver)
+{
+  PetscCall(RequireSameSpace(&restart->saved, settings, solver->space));
+  PetscErrorCode status = KwSavedRestoreSpace(&restart->saved, solver->space);
+  if (!status && !restart->changed[0]) status = KwSavedResume(&restart->saved, solver);
+  return KwBlame(status, "cannot load %s", restart->path);
+}
+
+PetscErrorCode KwRestartAnnounce(const KwRestart *restart, KwSettings settings, MPI_Comm comm)
+{
+  const PetscInt step = restart->saved.history.count - 1;
+
+  if (restart->changed[0])
+    PetscCall(PetscFPrintf(comm, PETSC_STDERR,
+                           "warning: %s changes the saved problem; only its mesh is kept, and a new history begins\n",
+                           restart->changed));
+  else PetscCall(PetscPrintf(comm, "Going on from step %" PetscInt_FMT " of %s\n", step, restart->path));
+  for (KwStopReason limit = KW_STOP_DOFS; limit <= KW_STOP_LEVEL; limit++)
+    if (restart->lifted[limit])
+      PetscCall(PetscPrintf(comm, "The saved %s is met, and gives way to the new limit\n", kw_limit_options[limit]));
+  if (!KwSettingsGiven(settings, "-output")) PetscCall(PetscPrintf(comm, "Nothing is written without -output\n"));
+  return 0;
+}
+
+PetscErrorCode KwRestartDestroy(KwRestart *restart)
+{
+  return KwSavedDestroy(&restart->saved);
+}

@@ -1,0 +1,32 @@
+/* Going on from a saved solution: which options it keeps, and how they meet those given anew. All is collective. */
+#ifndef KW_IO_RESTART_H
+#define KW_IO_RESTART_H
+
+#include "io/hdf5/saved.h"
+#include "io/options/settings.h"
+
+/* The options that a solution keeps: those that shape the computation, and none that names a file. */
+PetscErrorCode KwOptionsToSave(KwSettings settings, char **text);
+
+/* Whether one of PETSc's options only makes it show something. */
+bool KwOptionObserves(const char name[]);
+
+typedef struct {
+  const char *path;
+  KwSaved saved;
+  bool lifted[KW_STOP_LEVEL + 1]; /* saved limits that were met, and gave way to new ones */
+  char changed[160];              /* an option that makes the problem another one; or "" */
+} KwRestart;
+
+/* Read the file, put its options beneath the settings, and make its geometry. Destroy `restart` even on failure. */
+PetscErrorCode KwRestartOpen(MPI_Comm comm, const char path[], KwSettings settings, KwRestart *restart,
+                             KwGeometry *geometry);
+
+/* Give a solver made from those settings the saved mesh and, unless the problem has changed, solution and history. */
+PetscErrorCode KwRestartApply(const KwRestart *restart, KwSettings settings, KwSolver solver);
+
+/* Tell the user what was done. */
+PetscErrorCode KwRestartAnnounce(const KwRestart *restart, KwSettings settings, MPI_Comm comm);
+PetscErrorCode KwRestartDestroy(KwRestart *restart);
+
+#endif

@@ -1,0 +1,126 @@
+#include "io/sweep.h"
+
+#include "io/files.h"
+#include "io/output.h"
+#include "io/report/report.h"
+#include "io/signals.h"
+
+typedef struct {
+  KwSettings settings;
+  MPI_Comm comm;
+  const char *folder;
+  PetscInt runs, failures;
+  KwComparison comparison; /* of the runs so far */
+} Sweep;
+
+/* NAME-VALUE; or NAME-1, NAME-2, ... if a value, such as a formula or a path, would make a poor name. */
+static void NameFolders(const Sweep *sweep)
+{
+  const char *const *values = sweep->comparison.values;
+  bool plain = true;
+
+  for (PetscInt run = 0; run < sweep->runs; run++)
+    plain = plain && strlen(values[run]) <= 32 &&
+            !values[run][strspn(values[run], "abcdefghijklmnopqrstuvwxyz0123456789_.,+-")];
+  for (PetscInt run = 0; run < sweep->runs; run++)
+    (void)snprintf(sweep->comparison.folders[run], sizeof *sweep->comparison.folders, "%s-%s", sweep->comparison.name,
+                   plain ? values[run] : KwExact((PetscReal)run + 1).text);
+}
+
+static PetscErrorCode CopySettings(const Sweep *sweep, PetscInt run, KwSettings *copy)
+{
+  KwSettings shared;
+
+  if (!sweep->folder) return KwSettingsCopyForRun(sweep->settings, run, copy);
+  PetscCall(KwSettingsCopyForRun(sweep->settings, run, &shared));
+  const PetscErrorCode status =
+      KwSettingsCopyWith(shared, "-output", KwPathJoin(sweep->folder, sweep->comparison.folders[run]).text, copy);
+  KwSettingsDestroy(&shared);
+  return status;
+}
+
+typedef PetscErrorCode (*Action)(Sweep *sweep, PetscInt run, KwSettings settings);
+
+/* Act with one run's options, and no others, in PETSc's database. */
+static PetscErrorCode WithRun(Sweep *sweep, PetscInt run, Action action)
+{
+  KwSettings settings;
+
+  PetscCall(CopySettings(sweep, run, &settings));
+  PetscErrorCode status = KwSettingsInsert(settings);
+  if (!status) status = action(sweep, run, settings);
+  PetscCall(KwSettingsWithdraw(settings));
+  KwSettingsDestroy(&settings);
+  return KwBlame(status, "with -%s %.80s", sweep->comparison.name, sweep->comparison.values[run]);
+}
+
+static PetscErrorCode CheckInput(Sweep *sweep, PetscInt run, KwSettings settings)
+{
+  (void)run;
+  return KwJobCheck(settings, sweep->comm);
+}
+
+static PetscErrorCode CheckFolder(Sweep *sweep, PetscInt run, KwSettings settings)
+{
+  (void)run;
+  return KwOutputOpen(settings, sweep->comm, &(KwOutput){0});
+}
+
+static PetscErrorCode Perform(Sweep *sweep, PetscInt run, KwSettings settings)
+{
+  PetscCall(PetscPrintf(sweep->comm, "%sRun %" PetscInt_FMT " of %" PetscInt_FMT ": -%s %s\n", run ? "\n" : "", run + 1,
+                        sweep->runs, sweep->comparison.name, sweep->comparison.values[run]));
+  const PetscErrorCode status = KwJobRun(settings, sweep->comm, &sweep->comparison.outcomes[sweep->comparison.count++]);
+  if (status != PETSC_ERR_NOT_CONVERGED) return status;
+  sweep->failures++;
+  return PetscFPrintf(sweep->comm, PETSC_STDERR, "knotwork: %s\n", KwLastError());
+}
+
+static PetscErrorCode Compare(const Sweep *sweep)
+{
+  KwComparisonPrint(&sweep->comparison);
+  if (!sweep->folder) return 0;
+  PetscCall(KwFileWrite(KwPathJoin(sweep->folder, "run.opts").text, "w", KwPrintRunOptions, sweep->settings));
+  PetscCall(KwFileWrite(KwPathJoin(sweep->folder, "sweep.csv").text, "w", KwComparisonPrintCsv, &sweep->comparison));
+  if (KwSettingsIs(sweep->settings, "-output_files", "report"))
+    PetscCall(KwReportSweep(sweep->settings, &sweep->comparison, KwPathJoin(sweep->folder, "report.html").text));
+  printf("The comparison is in %s\n", sweep->folder);
+  return 0;
+}
+
+static PetscErrorCode PerformAll(Sweep *sweep)
+{
+  bool interrupted = false;
+
+  PetscCall(KwSettingsWithdraw(sweep->settings));
+  for (PetscInt run = 0; run < sweep->runs; run++) PetscCall(WithRun(sweep, run, CheckInput));
+  for (PetscInt run = 0; run < sweep->runs; run++) PetscCall(WithRun(sweep, run, CheckFolder));
+  for (PetscInt run = 0; run < sweep->runs && !interrupted; run++) {
+    PetscCall(WithRun(sweep, run, Perform));
+    PetscCall(KwSignalsCame(sweep->comm, &interrupted));
+  }
+  PetscCall(KwAgree(sweep->comm, KwIsFirstRank(sweep->comm) ? Compare(sweep) : 0));
+  PetscCheck(!sweep->failures, PETSC_COMM_SELF, PETSC_ERR_NOT_CONVERGED,
+             "%" PetscInt_FMT " of the sweep's %" PetscInt_FMT " runs failed", sweep->failures, sweep->runs);
+  return 0;
+}
+
+PetscErrorCode KwSweepRun(KwSettings settings, MPI_Comm comm, bool *missed)
+{
+  Sweep sweep = {.settings = settings, .comm = comm, .folder = KwSettingsString(settings, "-output")};
+  KwComparison *comparison = &sweep.comparison;
+
+  sweep.runs = KwSettingsSweep(settings, &comparison->name, &comparison->values);
+  comparison->name++;
+  PetscCall(KwCalloc(sweep.runs, &comparison->outcomes));
+  PetscCall(KwCalloc(sweep.runs, &comparison->folders));
+  NameFolders(&sweep);
+  const PetscErrorCode status = PerformAll(&sweep);
+  for (PetscInt run = 0; run < comparison->count; run++) {
+    *missed = *missed || comparison->outcomes[run].missed;
+    PetscCall(PetscFree(comparison->outcomes[run].history.rows));
+  }
+  PetscCall(PetscFree(comparison->outcomes));
+  PetscCall(PetscFree(comparison->folders));
+  return status;
+}

@@ -1,0 +1,139 @@
+/* The output folder, probes and sweeps, as a user meets them. */
+#include "support/program.h"
+
+#include <sys/stat.h>
+
+#define SMALL "lshape", "-space_degree", "2", "-adapt_max_steps", "2"
+
+TEST(run_opts_repeats_the_run_and_the_old_solution_is_kept)
+{
+  const char *const files[] = {"a/b/solution.h5", "a/b/field.xdmf", "a/b/field.h5", "a/b/report.html"};
+
+  assert_done(Knotwork(SMALL, "-mark_theta", "0.7", "-output", "a/b"));
+  for (PetscInt i = 0; i < COUNT(files); i++) assert_true(ScratchHas(files[i]));
+  const char *first = ScratchText("a/b/history.csv");
+  assert_ptr_equal(
+      strstr(first, "step,dofs,cells,levels,marked,estimator,error_h1,error_l2,effectivity,iterations,seconds,"),
+      first);
+  assert_int_equal(CsvRows(first), 3);
+  assert_near(CsvValue(first, -1, "marked"), 0, 0);
+
+  const Result again = Knotwork("a/b/run.opts");
+  assert_done(again);
+  assert_contains(again.out, "solution.previous.h5");
+  assert_true(ScratchHas("a/b/solution.previous.h5"));
+  assert_near(CsvValue(ScratchText("a/b/history.csv"), -1, "error_h1"), CsvValue(first, -1, "error_h1"), 0);
+}
+
+TEST(only_the_chosen_files_are_written)
+{
+  assert_done(Knotwork(SMALL, "-output", "few", "-output_files", "history", "-error_norms", "last"));
+  assert_false(ScratchHas("few/solution.h5") || ScratchHas("few/field.h5") || ScratchHas("few/report.html"));
+  const char *history = ScratchText("few/history.csv");
+  assert_true(isnan(CsvValue(history, 0, "error_h1")) && CsvValue(history, -1, "error_h1") > 0);
+
+  assert_exit(Knotwork("-problem_source", "sqrt(-x)", "-output", "few"), 2, "-problem_source");
+  assert_string_equal(ScratchText("few/history.csv"), history);
+}
+
+TEST(a_full_disk_leaves_the_last_solution_whole)
+{
+  const Launch cramped = {.file_size = 100000};
+
+  assert_exit(RunProgram(cramped, ARGUMENTS("lshape", "-space_degree", "2", "-output", "full")), 1,
+              "solution.h5: File too large");
+  assert_false(ScratchHas("full/solution.h5.part"));
+  assert_exit(RunProgram(cramped, ARGUMENTS("-restart", "full/solution.h5", "-adapt_max_steps", "0", "-output", "full",
+                                            "-output_files", "history,field")),
+              1, "field.h5: File too large");
+  assert_true(CsvRows(ScratchText("full/history.csv")) > 2);
+
+  assert_int_equal(mkdir(ScratchPath("full/report.html"), 0777), 0);
+  const Result blocked = Knotwork(SMALL, "-output", "full");
+  assert_exit(blocked, 1, "report.html: Is a directory");
+  assert_string_equal(blocked.out, "");
+}
+
+/* The space holds this solution, so every probe has an exact answer. */
+TEST(probes_are_right_on_knots_interfaces_and_corners)
+{
+  static const char points[] = "x,y\n-0.25, 0.5 # two knots\n0 0.3\n-0.7,0; 0,0\r\n\n-1\t1\n1,0\n";
+
+  (void)ScratchFile("points.csv", points, strlen(points));
+  assert_done(KnotworkOn(2, "-geometry", EXAMPLE("geometry/lshape.txt"), "-problem_exact", "x^3 + x*y^2 + y",
+                         "-refine_where", "x > -0.3", "-probe", "points.csv", "-output", "probes", "-output_files",
+                         "history"));
+  const char *table = ScratchText("probes/probes.csv");
+  assert_int_equal(CsvRows(table), 6);
+  assert_near(CsvValue(table, 2, "x"), -0.7, 0);
+  for (int i = 0; i < 6; i++) {
+    const double x = CsvValue(table, i, "x"), y = CsvValue(table, i, "y");
+    assert_near(CsvValue(table, i, "u"), x * x * x + x * y * y + y, 1e-10);
+    assert_near(CsvValue(table, i, "du/dx"), 3 * x * x + y * y, 1e-9);
+    assert_near(CsvValue(table, i, "du/dy"), 2 * x * y + 1, 1e-9);
+  }
+  assert_exit(Knotwork("lshape", "-probe", "0.5,-0.5"), 2, "outside the domain");
+  (void)ScratchFile("commas.txt", "0 0\n0,5 0,5\n", 12);
+  assert_exit(Knotwork("-probe", "commas.txt"), 2, "commas.txt:2: \"0,5 0,5\" is not a point");
+}
+
+TEST(a_sweep_has_a_folder_for_each_run_and_one_comparison)
+{
+  const Result result = Knotwork("lshape", "-adapt_max_steps", "2", "-sweep", "space_degree=1/2", "-output", "sweep",
+                                 "-output_files", "history,report");
+
+  assert_done(result);
+  assert_contains(result.out, "\nspace_degree step");
+  const char *table = ScratchText("sweep/sweep.csv");
+  assert_int_equal(CsvRows(table), 2);
+  assert_near(CsvValue(table, 1, "error_h1"), CsvValue(ScratchText("sweep/space_degree-2/history.csv"), -1, "error_h1"),
+              0);
+  assert_near(CsvValue(table, 0, "optimal"), 0.5, 0);
+  assert_contains(ScratchText("sweep/report.html"), "href=\"./space_degree-1/report.html\"");
+  assert_done(Knotwork("sweep/run.opts", "-output_files", "history"));
+}
+
+TEST(a_sweep_ends_with_the_worst_code_of_its_runs)
+{
+  const Result failed = Knotwork(SMALL, "-pc_type", "jacobi", "-sweep", "ksp_max_it=1/1000");
+
+  assert_int_equal(failed.code, 1);
+  assert_contains(failed.err, "1 of the sweep's 2 runs failed");
+  assert_int_equal(CountOf(failed.out, "Stopped"), 1);
+  assert_exit(Knotwork(SMALL, "-sweep", "expect_rate=9/0.01"), 3, "below the expected 9");
+  const Result refused = Knotwork("-sweep", "problem_source=1/x+");
+  assert_exit(refused, 2, "with -problem_source x+");
+  assert_string_equal(refused.out, "");
+}
+
+TEST(users_text_stays_text)
+{
+  static const char options[] = "-problem_reaction \"x<y && y>0.5\"\n-space_degree 1\n-adapt_max_steps 1\n";
+  static const char name[] = "<b>\"&'.opts";
+
+  (void)ScratchFile(name, options, strlen(options));
+  assert_done(Knotwork(name, "-sweep", "problem_source=x<y&&1/max(x,y)", "-output", "<i>\"&'"));
+  const char *const pages[] = {ScratchText("<i>\"&'/report.html"), ScratchText("<i>\"&'/problem_source-1/report.html")};
+  for (PetscInt i = 0; i < COUNT(pages); i++) {
+    assert_contains(pages[i], "x&lt;y &amp;&amp; y&gt;0.5");
+    assert_contains(pages[i], "&lt;i&gt;&quot;&amp;&#39;");
+    assert_false(strstr(pages[i], "<b>") || strstr(pages[i], "<i>") || strstr(pages[i], "x<y"));
+  }
+  assert_contains(ScratchText("<i>\"&'/sweep.csv"), "\n\"max(x,y)\",");
+  assert_done(Knotwork("<i>\"&'/problem_source-1/run.opts", "-output_files", "history"));
+}
+
+int main(void)
+{
+  const struct CMUnitTest tests[] = {
+      cmocka_unit_test(run_opts_repeats_the_run_and_the_old_solution_is_kept),
+      cmocka_unit_test(only_the_chosen_files_are_written),
+      cmocka_unit_test(a_full_disk_leaves_the_last_solution_whole),
+      cmocka_unit_test(probes_are_right_on_knots_interfaces_and_corners),
+      cmocka_unit_test(a_sweep_has_a_folder_for_each_run_and_one_comparison),
+      cmocka_unit_test(a_sweep_ends_with_the_worst_code_of_its_runs),
+      cmocka_unit_test(users_text_stays_text),
+
+  };
+  return RUN_TESTS(tests);
+}
