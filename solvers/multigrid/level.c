@@ -144,34 +144,3 @@ PetscErrorCode KwLevelAssemble(KwLevel *level, KwAssembly *assembly)
   PetscCall(KwSparseShrink(rows));
   return KwStencilsTruncate(stencils, first_piece[0]);
 }
-
-static PetscErrorCode TryToFactor(KwLevel *level, PetscReal shift, const PetscInt position[], bool *factored)
-{
-  const PetscInt *degree = level->slots->layout->grid->degree;
-  const PetscInt lines = (2 * degree[1] + 1) * (2 * degree[2] + 1) / 2 + 1;
-
-  PetscCall(KwIccReset(&level->icc, level->count, lines * (2 * degree[0] / KW_LANES + 1) * 3 / 2));
-  for (PetscInt i = 0; i < level->count; i++) {
-    PetscInt row;
-    const KwSparse *matrix = KwLevelRow(level, &level->smoothed[i], &row);
-    PetscCall(KwIccAppendRow(&level->icc, matrix, row, position));
-  }
-  return KwIccFactor(&level->icc, shift, factored);
-}
-
-PetscErrorCode KwLevelFactor(KwLevel *level, PetscReal shift, PetscInt position[])
-{
-  bool factored = false;
-
-  for (PetscInt i = 0; i < level->count; i++) position[level->smoothed[i].slot] = i;
-  for (; !factored && shift < 1e4; shift = PetscMax(4 * shift, 1e-4)) {
-    PetscCall(TryToFactor(level, shift, position, &factored));
-    if (!factored) PetscCall(PetscInfo(NULL, "Level %" PetscInt_FMT " needs a shift above %g\n", level->number, shift));
-  }
-  for (PetscInt i = 0; i < level->count; i++) position[level->smoothed[i].slot] = -1;
-  PetscCheck(factored, PETSC_COMM_SELF, PETSC_ERR_MAT_CH_ZRPVT,
-             "the matrix of level %" PetscInt_FMT " is not positive definite", level->number);
-  if (!level->residual) PetscCall(KwCalloc(2 * (size_t)level->count + KW_LANES, &level->residual));
-  level->correction = level->residual + level->count;
-  return 0;
-}

@@ -56,8 +56,15 @@ PetscErrorCode KwSlotsDestroy(KwSlots *slots);
 /* Build the rows, by adding the level's refined cells to the stencils. That spoils them for finer levels. */
 PetscErrorCode KwLevelAssemble(KwLevel *level, KwAssembly *assembly);
 
-/* Factor the smoother, with the least shift from `shift` up that succeeds. `position` is -1 for each slot, as after. */
-PetscErrorCode KwLevelFactor(KwLevel *level, PetscReal shift, PetscInt position[]);
+/* smoother.c */
+
+typedef struct {
+  PetscReal shift; /* the least to try, relative to the diagonal */
+  bool measure;    /* the overshoot, even if no pivot fails */
+} KwCaution;
+
+/* Factor the smoother. For each slot `position` is -1 and `work` is 0, as they are afterwards. */
+PetscErrorCode KwLevelFactor(KwLevel *level, KwCaution caution, PetscInt position[], PetscReal work[]);
 
 /* cycle.c: a level's part of the V-cycle. `pieces` is scratch space. Both are collective. */
 

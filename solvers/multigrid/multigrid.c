@@ -11,7 +11,7 @@ typedef struct {
   PetscReal *residual, *correction, *pieces;
   /* These outlive a reset: */
   KwCoarse coarse;
-  PetscReal shift;
+  KwCaution caution;
 } Multigrid;
 
 static PetscErrorCode Reset(PC pc)
@@ -44,14 +44,18 @@ static PetscErrorCode AssembleLevels(Multigrid *multigrid, KwSystem *system)
 
 static PetscErrorCode FactorLevels(Multigrid *multigrid)
 {
-  const PetscInt nodes = multigrid->slots.layout->node_count;
+  const size_t nodes = (size_t)multigrid->slots.layout->node_count;
   PetscErrorCode status = 0;
   PetscInt *position;
 
+  PetscCall(PetscFree(multigrid->residual));
+  PetscCall(KwCalloc(2 * nodes + (size_t)multigrid->slots.layout->piece_count, &multigrid->residual));
+  multigrid->correction = multigrid->residual + nodes;
+  multigrid->pieces = multigrid->correction + nodes;
   PetscCall(KwMalloc(nodes, &position));
-  for (PetscInt node = 0; node < nodes; node++) position[node] = -1;
+  for (size_t slot = 0; slot < nodes; slot++) position[slot] = -1;
   for (PetscInt l = 1; l < multigrid->level_count && !status; l++)
-    status = KwLevelFactor(&multigrid->levels[l], multigrid->shift, position);
+    status = KwLevelFactor(&multigrid->levels[l], multigrid->caution, position, multigrid->correction);
   PetscCall(PetscFree(position));
   return status;
 }
@@ -70,12 +74,9 @@ static PetscErrorCode SetUp(PC pc)
   multigrid->level_count = layout->levels;
   PetscCall(KwLevelsCreate(system, &multigrid->slots, multigrid->levels));
   PetscCall(KwAgree(layout->comm, AssembleLevels(multigrid, system)));
+  for (PetscInt d = 0; d < layout->grid->dim; d++) multigrid->caution.measure |= layout->grid->degree[d] > 5;
   PetscCall(KwAgree(layout->comm, FactorLevels(multigrid)));
-  PetscCall(KwCoarseSetUp(&multigrid->coarse, &multigrid->levels[0]));
-  PetscCall(KwCalloc(2 * (size_t)layout->node_count + (size_t)layout->piece_count, &multigrid->residual));
-  multigrid->correction = multigrid->residual + layout->node_count;
-  multigrid->pieces = multigrid->correction + layout->node_count;
-  return 0;
+  return KwCoarseSetUp(&multigrid->coarse, &multigrid->levels[0]);
 }
 
 static PetscErrorCode Cycle(Multigrid *multigrid)
@@ -116,11 +117,11 @@ static PetscErrorCode SetFromOptions(PC pc, PetscOptionItems *PetscOptionsObject
   Multigrid *multigrid = pc->data;
 
   PetscOptionsHeadBegin(PetscOptionsObject, "Local multigrid options");
-  PetscCall(PetscOptionsReal("-pc_local_shift", "Relative shift of the smoother's diagonal", NULL, multigrid->shift,
-                             &multigrid->shift, NULL));
+  PetscCall(PetscOptionsReal("-pc_local_shift", "Relative shift of the smoother's diagonal", NULL,
+                             multigrid->caution.shift, &multigrid->caution.shift, NULL));
   PetscOptionsHeadEnd();
-  KwRequire(multigrid->shift >= 0 && multigrid->shift <= 100, "-pc_local_shift: %g is outside 0 to 100",
-            multigrid->shift);
+  KwRequire(multigrid->caution.shift >= 0 && multigrid->caution.shift <= 100, "-pc_local_shift: %g is outside 0 to 100",
+            multigrid->caution.shift);
   return 0;
 }
 
@@ -133,7 +134,7 @@ static PetscErrorCode View(PC pc, PetscViewer viewer)
   if (!is_text) return 0;
   PetscCall(PetscViewerASCIIPrintf(viewer,
                                    "  %" PetscInt_FMT " levels, smoothed by ICC(0) with a shift of %g; level 0:\n",
-                                   multigrid->level_count, multigrid->shift));
+                                   multigrid->level_count, multigrid->caution.shift));
   return multigrid->coarse.ksp ? KSPView(multigrid->coarse.ksp, viewer) : 0;
 }
 
@@ -161,9 +162,10 @@ PetscErrorCode KwMultigridRetreat(PC pc, bool *changed)
 {
   Multigrid *multigrid = pc->data;
 
-  *changed = pc->ops->apply == Apply && multigrid->level_count > 1 && multigrid->shift < 10;
+  *changed = pc->ops->apply == Apply && multigrid->level_count > 1 && multigrid->caution.shift < 10;
   if (!*changed) return 0;
-  multigrid->shift = PetscMax(4 * multigrid->shift, 1e-3);
-  PetscCall(PetscInfo(pc, "Retreating to a shift of %g\n", multigrid->shift));
+  if (multigrid->caution.measure) multigrid->caution.shift = PetscMax(4 * multigrid->caution.shift, 1e-5);
+  multigrid->caution.measure = true;
+  PetscCall(PetscInfo(pc, "Retreating to a shift of %g\n", multigrid->caution.shift));
   return KwAgree(PetscObjectComm((PetscObject)pc), FactorLevels(multigrid));
 }

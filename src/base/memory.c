@@ -53,10 +53,6 @@ void KwKeepMemory(void)
   void *heap = malloc(reserve); /* only address space, until it is touched */
   if (heap) AskForHugePages(heap, reserve);
   free(heap);
-  if (getenv("MM")) {
-    mallopt(M_MMAP_MAX, 65536);
-    mallopt(M_MMAP_THRESHOLD, 32 << 20);
-  }
 #endif
 }
 

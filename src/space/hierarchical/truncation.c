@@ -44,6 +44,9 @@ static PetscErrorCode ChooseView(KwSpace space, const KwSet owned_cells[], KwSet
   if (size == 1) return 0;
   PetscCall(FindReach(space, complete, layout->view));
   for (PetscInt l = 0; l < layout->levels; l++) {
+    /* The inverse of a spline matrix reaches further at high degrees, and so must the overlap. */
+    if (PetscMax(grid->degree[0], PetscMax(grid->degree[1], grid->degree[2])) > 4)
+      PetscCall(KwGridExtend(grid, l, &layout->view[l], &layout->view[l]));
     PetscCall(KwGridMap(grid, KW_TOUCHING, l, &layout->view[l], &complete[l]));
     PetscCall(KwSetIntersection(&complete[l], &h->born[l], &complete[l]));
   }
