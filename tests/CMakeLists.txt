@@ -41,3 +41,6 @@ if(KNOTWORK_FUZZ)
     target_link_options(fuzz-${name} PRIVATE -fsanitize=fuzzer)
   endforeach()
 endif()
+
+add_executable(product EXCLUDE_FROM_ALL bench/product.c)
+target_link_libraries(product PkgConfig::PETSC MPI::MPI_C m)
