@@ -29,9 +29,10 @@ KwEntry KwComparisonEntry(const KwOutcome *outcome, int column)
   return KwFormatEntry(column >= RATE ? KW_SECONDS : columns[column], Value(outcome, column));
 }
 
-const char *KwOutcomeText(const KwOutcome *outcome)
+const char *KwOutcomeRemark(const KwOutcome *outcome)
 {
-  return outcome->missed ? "rate missed" : outcome->reason ? KwStopReasonText(outcome->reason) : "failed";
+  if (outcome->reason == KW_RUNNING) return "failed";
+  return outcome->reason == KW_STOP_INTERRUPTED ? "interrupted" : outcome->missed ? "rate missed" : "";
 }
 
 void KwComparisonPrint(const KwComparison *comparison)
@@ -46,8 +47,7 @@ void KwComparisonPrint(const KwComparison *comparison)
     const KwOutcome *outcome = &comparison->outcomes[run];
     printf("\n%-*s", (int)first, comparison->values[run]);
     for (int c = 0; c < KW_COMPARED_COLUMNS; c++) printf(" %*s", widths[c], KwComparisonEntry(outcome, c).text);
-    if (outcome->missed || !outcome->reason || outcome->reason == KW_STOP_INTERRUPTED)
-      printf("  %s", KwOutcomeText(outcome));
+    if (*KwOutcomeRemark(outcome)) printf("  %s", KwOutcomeRemark(outcome));
   }
   printf("\n");
 }
@@ -67,12 +67,12 @@ PetscErrorCode KwComparisonPrintCsv(FILE *stream, const void *context)
 
   PrintField(stream, comparison->name);
   for (int c = 0; c < KW_COMPARED_COLUMNS; c++) (void)fprintf(stream, ",%s", KwComparisonHeading(c));
-  (void)fputs(",outcome\n", stream);
+  (void)fputs(",remark\n", stream);
   for (PetscInt run = 0; run < comparison->count; run++) {
     PrintField(stream, comparison->values[run]);
     for (int c = 0; c < KW_COMPARED_COLUMNS; c++)
       (void)fprintf(stream, ",%s", KwExact(Value(&comparison->outcomes[run], c)).text);
-    (void)fprintf(stream, ",%s\n", KwOutcomeText(&comparison->outcomes[run]));
+    (void)fprintf(stream, ",%s\n", KwOutcomeRemark(&comparison->outcomes[run]));
   }
   return 0;
 }

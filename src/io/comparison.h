@@ -18,8 +18,8 @@ const char *KwComparisonHeading(int column);
 /* An entry, rounded for people. */
 KwEntry KwComparisonEntry(const KwOutcome *outcome, int column);
 
-/* Why a run ended. */
-const char *KwOutcomeText(const KwOutcome *outcome);
+/* "failed", "interrupted", "rate missed", or "" for a run that went well. */
+const char *KwOutcomeRemark(const KwOutcome *outcome);
 
 void KwComparisonPrint(const KwComparison *comparison);
 

@@ -19,10 +19,10 @@ static const char style[] =
     "#zoom{display:flex;align-items:center;gap:10px;margin-bottom:12px}#zoom input{flex:0 1 380px;min-width:60px}\n"
     ".frame:hover .next{stroke:#e4002b;stroke-width:2}.frame:has(.next) svg{cursor:zoom-in}\n"
     ".scroll{overflow-x:auto}table{border-collapse:collapse;width:100%;font-variant-numeric:tabular-nums}\n"
-    "th,td{padding:3px 10px;text-align:right}th{border-bottom:1px solid #5b6573}\n"
-    "tbody tr:nth-child(even){background:#f2f5f8}.text{text-align:left;overflow-wrap:anywhere}\n"
+    "th,td{padding:3px 9px;text-align:right;white-space:nowrap}th{border-bottom:1px solid #5b6573}\n"
+    "tbody tr:nth-child(even){background:#f2f5f8}td.text{white-space:normal;overflow-wrap:anywhere}\n"
     "#options td{text-align:left;font:14px/1.5 Menlo,Consolas,monospace}#options td+td{width:100%}\n"
-    "#options td:first-child{white-space:nowrap}.default{color:#6f7987}\n"
+    ".text{text-align:left}.default{color:#6f7987}\n"
     "@media screen and (max-width:860px){body{padding:16px}.pair{grid-template-columns:1fr}}\n"
     "@media print{body{padding:0;font-size:11px}button,#zoom{display:none}dd,h2{font-size:14px}"
     "dt,#options td{font-size:10px}dl div{padding:4px 8px}figcaption{font-size:12px}th,td{padding:1px 5px}}\n";

@@ -162,7 +162,7 @@ static PetscErrorCode End(Picture *picture, const KwScale *y)
   return 0;
 }
 
-/* In 1D the mesh is a bar for each cell, as high as its level. Lines between the cells show only on the bars. */
+/* In 1D the mesh is a bar for each cell, as high as its level. */
 static void DrawLevelBars(const Picture *picture, const Bands *bands)
 {
   const uint8_t *image = picture->image;
@@ -170,7 +170,7 @@ static void DrawLevelBars(const Picture *picture, const Bands *bands)
 
   for (int start = 0, end = 0; start < KW_PIXELS; start = end) {
     while (end < KW_PIXELS && image[end] == image[start]) end++;
-    const double height = (double)SIDE * image[start] / bands->count;
+    const double height = SIDE * (image[start] - 0.5) / bands->count;
     if (image[start])
       KwPut(picture->stream, "<rect x=\"%g\" y=\"%.1f\" width=\"%g\" height=\"%.1f\" fill=\"#%06x\"/>",
             LEFT + width * start, TOP + SIDE - height, width * (end - start), height, bands->colours[image[start] - 1]);
@@ -179,8 +179,8 @@ static void DrawLevelBars(const Picture *picture, const Bands *bands)
   for (PetscInt i = 0; i < picture->canvas.edges.count; i++) {
     const int x = picture->canvas.edges.segments[i].from[0],
               pixel = PetscClipInterval(x / KW_SUBPIXELS, 1, KW_PIXELS - 2);
-    KwPut(picture->stream, "M%d %dv%d", x, KW_PIXELS * KW_SUBPIXELS,
-          -KW_PIXELS * KW_SUBPIXELS * PetscMax(image[pixel - 1], image[pixel + 1]) / bands->count);
+    KwPut(picture->stream, "M%d %dv%.0f", x, KW_PIXELS * KW_SUBPIXELS,
+          -KW_PIXELS * KW_SUBPIXELS * (PetscMax(image[pixel - 1], image[pixel + 1]) - 0.5) / bands->count);
   }
   KwPut(picture->stream, "\"/>\n");
 }

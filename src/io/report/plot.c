@@ -8,7 +8,7 @@ enum { LEFT = 82, RIGHT = 622, TOP = 14, BOTTOM = 404, LEGEND = 488, LEGEND_ROW 
 static const char *const colours[] = {"#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#333333"};
 static const char *const marks[] = {"m-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0z", "m-3.5-3.5h7v7h-7z", "m0-5l4.7 8.3h-9.4z",
                                     "m0-5l5 5-5 5-5-5z", "m0 5l4.7-8.3h-9.4z"};
-static const char dashed[] = "fill=\"none\" stroke=\"#5b6573\" stroke-width=\"1.5\" stroke-dasharray=\"7 5\"";
+static const char grey[] = "#5b6573", dashed[] = "stroke-width=\"1.5\" stroke-dasharray=\"7 5\"";
 
 static bool GetPoint(const KwCurve *curve, PetscInt step, double *dofs, double *value)
 {
@@ -61,9 +61,14 @@ static void FitScales(const KwPlot *plot, KwScale *x, KwScale *y)
   else y->low = 0, y->high *= 1.15;
 }
 
+static const char *Colour(PetscInt c)
+{
+  return colours[c % (PetscInt)(sizeof colours / sizeof *colours)];
+}
+
 static void BeginPath(FILE *stream, PetscInt c, bool filled)
 {
-  const char *colour = colours[c % (PetscInt)(sizeof colours / sizeof *colours)];
+  const char *colour = Colour(c);
 
   if (filled) KwPut(stream, "<path fill=\"%s\" d=\"", colour);
   else KwPut(stream, "<path fill=\"none\" stroke=\"%s\" stroke-width=\"2\" stroke-linejoin=\"round\" d=\"", colour);
@@ -99,19 +104,20 @@ static bool HasSlope(const KwPlot *plot, PetscInt c)
 }
 
 /* A line of the optimal slope that ends a little below the curve's end. */
-static void DrawSlope(FILE *stream, const KwCurve *curve, const KwScale *x, const KwScale *y)
+static void DrawSlope(FILE *stream, const KwCurve *curve, const char colour[], const KwScale *x, const KwScale *y)
 {
   double dofs, value;
 
   (void)GetPoint(curve, LastStep(curve), &dofs, &value);
   value /= 2.5;
-  const double factor = fmin(pow(dofs / x->low, 0.5), pow(y->high / value, 1 / curve->optimal_rate));
+  const double factor = fmin(pow(dofs / x->low, 0.33), pow(y->high / value, 1 / curve->optimal_rate));
   const double from[] = {KwScalePosition(x, dofs / factor),
                          KwScalePosition(y, value * pow(factor, curve->optimal_rate))};
   const double to[] = {KwScalePosition(x, dofs), KwScalePosition(y, value)};
-  KwPut(stream, "<path d=\"M%.1f %.1fL%.1f %.1f\" %s/>", from[0], from[1], to[0], to[1], dashed);
-  KwPut(stream, "<text x=\"%.1f\" y=\"%.1f\" text-anchor=\"end\" fill=\"#5b6573\">%.3g</text>\n",
-        0.3 * from[0] + 0.7 * to[0] - 6, fmin(0.3 * from[1] + 0.7 * to[1] + 18, BOTTOM - 4), curve->optimal_rate);
+  KwPut(stream, "<path d=\"M%.1f %.1fL%.1f %.1f\" stroke=\"%s\" %s/>", from[0], from[1], to[0], to[1], colour, dashed);
+  KwPut(stream, "<text x=\"%.1f\" y=\"%.1f\" text-anchor=\"end\" fill=\"%s\">%.3g</text>\n",
+        0.3 * from[0] + 0.7 * to[0] - 6, fmin(0.3 * from[1] + 0.7 * to[1] + 18, BOTTOM - 4), colour,
+        curve->optimal_rate);
 }
 
 /* The end of a long label tells more than its start, as with paths. */
@@ -142,16 +148,15 @@ static PetscErrorCode DrawKey(FILE *stream, const KwPlot *plot, PetscInt c, doub
 
 PetscErrorCode KwPlotDraw(FILE *stream, const KwPlot *plot)
 {
-  PetscInt columns = 2, keys = 0, key = 0;
-  bool slopes = false;
+  PetscInt columns = 2, keys = 0, key = 0, slopes = 0;
   KwScale x, y;
 
   for (PetscInt c = 0; c < plot->count; c++) {
     if (strlen(plot->curves[c].label) > 16) columns = 1;
     keys += LastStep(&plot->curves[c]) >= 0;
-    slopes = slopes || HasSlope(plot, c);
+    slopes += HasSlope(plot, c);
   }
-  const PetscInt rows = PetscMax((keys + slopes + columns - 1) / columns, 2);
+  const PetscInt rows = PetscMax((keys + (slopes > 0) + columns - 1) / columns, 2);
   const PetscInt top = LEGEND + (plot->legend ? LEGEND_ROW : 0);
   FitScales(plot, &x, &y);
   KwSvgBegin(stream, plot->name, plot->title, (double)(top + LEGEND_ROW * rows - 14));
@@ -163,11 +168,11 @@ PetscErrorCode KwPlotDraw(FILE *stream, const KwPlot *plot)
     const PetscInt row = key / columns;
     const double left = (double)(LEFT + 280 * (key % columns)), line = (double)(top + LEGEND_ROW * row);
     if (c == plot->count && slopes) {
-      KwPut(stream, "<path d=\"M%g %gh30\" %s/>", left, line - 6, dashed);
+      KwPut(stream, "<path d=\"M%g %gh30\" stroke=\"%s\" %s/>", left, line - 6, grey, dashed);
       KwSvgLabel(stream, left + 38, line, "start", "optimal rate p/d");
     }
     if (c == plot->count || LastStep(&plot->curves[c]) < 0) continue;
-    if (HasSlope(plot, c)) DrawSlope(stream, &plot->curves[c], &x, &y);
+    if (HasSlope(plot, c)) DrawSlope(stream, &plot->curves[c], slopes > 1 ? Colour(c) : grey, &x, &y);
     DrawCurve(stream, &plot->curves[c], c, &x, &y);
     PetscCall(DrawKey(stream, plot, c, left, line));
     key++;

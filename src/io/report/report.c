@@ -191,7 +191,7 @@ static void PrintComparedRuns(FILE *stream, const KwComparison *comparison)
   KwPut(stream, "<div class=\"scroll\"><table><thead><tr><th class=\"text\">");
   KwPutText(stream, comparison->name);
   for (int c = 0; c < KW_COMPARED_COLUMNS; c++) KwPut(stream, "</th><th>%s", KwComparisonHeading(c));
-  KwPut(stream, "</th><th class=\"text\">outcome</th></tr></thead><tbody>\n");
+  KwPut(stream, "</th><th></th></tr></thead><tbody>\n");
   for (PetscInt run = 0; run < comparison->count; run++) {
     const KwOutcome *outcome = &comparison->outcomes[run];
     KwPut(stream, "<tr><td class=\"text\"><a");
@@ -204,7 +204,7 @@ static void PrintComparedRuns(FILE *stream, const KwComparison *comparison)
     KwPutText(stream, comparison->values[run]);
     KwPut(stream, "</a></td>");
     for (int c = 0; c < KW_COMPARED_COLUMNS; c++) KwPut(stream, "<td>%s</td>", KwComparisonEntry(outcome, c).text);
-    KwPut(stream, "<td class=\"text\">%s</td></tr>\n", KwOutcomeText(outcome));
+    KwPut(stream, "<td>%s</td></tr>\n", KwOutcomeRemark(outcome));
   }
   KwPut(stream, "</tbody></table></div>\n");
 }
