@@ -1,5 +1,7 @@
 #include "solvers/multigrid/stage.h"
 
+#include "solvers/multigrid/product.h"
+
 static MPI_Comm Comm(const KwStage *stage)
 {
   return stage->basis->grid->geometry->comm;
@@ -131,34 +133,6 @@ static PetscErrorCode FindRows(KwStage *stage, const PetscInt range[2])
   return 0;
 }
 
-/* This rank's rows of R A R^T. MatPtAP would go through them twice, first for the pattern alone. */
-static PetscErrorCode Multiply(const KwStage *fine, const PetscInt range[2], KwSparse *product)
-{
-  const KwSparse *weights = &fine->weights;
-  const PetscInt size = fine->basis->size, *degree = fine->basis->grid->degree, rows = range[1] - range[0];
-  KwAccumulator fine_sum, coarse_sum;
-  KwSparse prolongation;
-  KwRowBuffer row;
-
-  PetscCall(KwSparseTranspose(weights, size, &prolongation));
-  PetscCall(KwAccumulatorCreate(size, &fine_sum));
-  PetscCall(KwAccumulatorCreate(weights->rows, &coarse_sum));
-  PetscCall(PetscMalloc2(size, &row.column, size, &row.value));
-  PetscCall(KwSparseCreate(rows, (size_t)rows * (2 * degree[0] + 2) * (2 * degree[1] + 2), product));
-  for (PetscInt i = range[0]; i < range[1]; i++) {
-    if (weights->start[i] == weights->start[i + 1]) KwAccumulatorAdd(&coarse_sum, i, 1);
-    for (PetscInt k = weights->start[i]; k < weights->start[i + 1]; k++)
-      KwAccumulatorAddRow(&fine_sum, weights->value[k], &fine->rows, fine->position[weights->column[k]]);
-    const PetscInt length = KwAccumulatorFlush(&fine_sum, row);
-    for (PetscInt k = 0; k < length; k++) KwAccumulatorAddRow(&coarse_sum, row.value[k], &prolongation, row.column[k]);
-    PetscCall(KwSparseAppend(product, &coarse_sum));
-  }
-  PetscCall(PetscFree2(row.column, row.value));
-  PetscCall(KwAccumulatorDestroy(&fine_sum));
-  PetscCall(KwAccumulatorDestroy(&coarse_sum));
-  return KwSparseDestroy(&prolongation);
-}
-
 /* A matrix of so many rows of `entries`, from `first` on. On several ranks it is a copy, and they are released. */
 static PetscErrorCode Wrap(const KwStage *stage, KwSparse *entries, PetscInt first, PetscInt rows, PetscInt columns,
                            Mat *matrix)
@@ -181,7 +155,7 @@ PetscErrorCode KwStageCoarsen(KwStage *fine, KwStage *coarse)
   PetscCall(MatCreateVecs(fine->matrix, &fine->residual, NULL));
   PetscCall(FindWeights(fine, coarse, range));
   PetscCall(FindRows(fine, range));
-  PetscCall(Multiply(fine, range, &coarse->entries));
+  PetscCall(KwTripleProduct(&fine->weights, range, &fine->rows, fine->position, fine->basis->size, &coarse->entries));
   PetscCall(MatGetLocalSize(fine->matrix, &fine_rows, NULL));
   const PetscInt rows = range[1] - range[0];
   PetscCall(Wrap(fine, &fine->weights, range[0], rows, fine_rows, &fine->restriction));
