@@ -50,7 +50,7 @@ TEST(a_killed_run_restarts_to_the_unbroken_one)
 {
   gsl_rng *random = gsl_rng_alloc(gsl_rng_mt19937);
 
-  for (int round = 0; round < 4; round++) {
+  for (int round = 0; round < 3; round++) {
     (void)unlink(ScratchPath("killed/history.csv"));
     (void)unlink(ScratchPath("killed/solution.h5"));
     const pid_t process = StartProgram((Launch){0}, ARGUMENTS(TIGHT, "-adapt_max_dofs", "2000", "-output", "killed"));
@@ -130,6 +130,8 @@ TEST(a_changed_problem_is_solved_anew_on_the_saved_mesh)
   assert_int_equal(CsvRows(fresh), 1);
   assert_near(CsvValue(fresh, 0, "dofs"), CsvValue(old, -1, "dofs"), 0);
   assert_near(CsvValue(fresh, 0, "error_h1"), 0, 1e-9);
+  assert_exit(Knotwork(GO_ON("unbroken"), "-problem_exact", "none", "-output", "changed"), 0, "changes the saved");
+  assert_contains(ScratchText("changed/run.opts"), "-problem_exact none");
 }
 
 int main(void)

@@ -114,19 +114,18 @@ static PetscErrorCode Finish(Job *job, KwOutcome *outcome)
   return CheckRate(job, outcome);
 }
 
-/* With no problem stated, the user wants the side numbers alone. */
-static bool OnlyViewsGeometry(KwSettings settings)
+bool KwJobOnlyViews(KwSettings settings)
 {
   for (KwSettingsItem item = {0}; KwSettingsNext(settings, &item);)
     if (item.origin && !strncmp(item.name, "-problem_", strlen("-problem_"))) return false;
-  return KwSettingsFlag(settings, "-geometry_view");
+  return KwSettingsFlag(settings, "-geometry_view") && !KwSettingsGiven(settings, "-output");
 }
 
 static PetscErrorCode Perform(Job *job, KwOutcome *outcome)
 {
   PetscCall(OpenGeometry(job));
   if (KwSettingsFlag(job->settings, "-geometry_view")) PetscCall(KwGeometryView(job->geometry, NULL));
-  if (OnlyViewsGeometry(job->settings)) return 0;
+  if (KwJobOnlyViews(job->settings)) return 0;
   PetscCall(Prepare(job));
   PetscCall(Start(job));
   outcome->optimal_rate = KwSolverOptimalRate(job->solver);

@@ -12,6 +12,9 @@ typedef struct {
   bool missed; /* the rate fell short of -expect_rate */
 } KwOutcome;
 
+/* Whether the user wants the side numbers alone: -geometry_view, with no problem and no -output. */
+bool KwJobOnlyViews(KwSettings settings);
+
 /* Refuse all the bad input that can be found without solving. Collective. */
 PetscErrorCode KwJobCheck(KwSettings settings, MPI_Comm comm);
 

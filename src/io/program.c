@@ -44,7 +44,8 @@ static bool AnswerQuestion(KwSettings settings, const char *const folders[])
 static PetscErrorCode Run(KwSettings settings, bool *missed)
 {
   PetscCall(KwSettingsCheck(settings, PETSC_COMM_WORLD));
-  if (KwSettingsSweep(settings, NULL, NULL)) return KwSweepRun(settings, PETSC_COMM_WORLD, missed);
+  if (KwSettingsSweep(settings, NULL, NULL) && !KwJobOnlyViews(settings))
+    return KwSweepRun(settings, PETSC_COMM_WORLD, missed);
   KwOutcome outcome;
   const PetscErrorCode status = KwJobRun(settings, PETSC_COMM_WORLD, &outcome);
   *missed = outcome.missed;

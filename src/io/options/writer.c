@@ -74,6 +74,14 @@ static bool IsListed(const char *const names[], const char name[])
   return false;
 }
 
+/* Otherwise the saved options of a restart would bring these back. */
+static void WriteTakenBack(KwSettings settings, FILE *stream)
+{
+  for (const KwSetting *setting = settings->entries; setting < settings->entries + settings->count; setting++)
+    if (!setting->overridden && !KwSettingInForce(setting) && !strcmp(setting->value, "none"))
+      (void)fprintf(stream, "%s none\n", setting->name);
+}
+
 PetscErrorCode KwSettingsWrite(KwSettings settings, const char *const omit[], char **text)
 {
   char *written = NULL;
@@ -88,6 +96,7 @@ PetscErrorCode KwSettingsWrite(KwSettings settings, const char *const omit[], ch
     WriteValue(item.value, stream);
     (void)fputs(follows_others ? " (follows from the other options)\n" : "\n", stream);
   }
+  if (KwSettingsGiven(settings, "-restart") && !IsListed(omit, "-restart")) WriteTakenBack(settings, stream);
   const PetscErrorCode status = fclose(stream) ? PETSC_ERR_MEM : PetscMalloc1(size + 1, text);
   if (!status) memcpy(*text, written, size + 1);
   free(written);

@@ -78,6 +78,19 @@ void KwCanvasFill(KwCanvas *canvas, KwVertex a, KwVertex b, KwVertex c, PetscInt
   }
 }
 
+void KwCanvasSeal(KwCanvas *canvas)
+{
+  uint8_t *levels = canvas->levels;
+
+  for (int i = KW_PIXELS; i < AREA - KW_PIXELS; i++) {
+    if (levels[i]) continue;
+    const int step = levels[i - 1] && levels[i + 1] ? 1 : KW_PIXELS;
+    if (!levels[i - step] || !levels[i + step]) continue;
+    levels[i] = levels[i - step];
+    canvas->values[i] = (canvas->values[i - step] + canvas->values[i + step]) / 2;
+  }
+}
+
 static PetscErrorCode CollectLines(KwLines *lines, MPI_Comm comm, PetscMPIInt size)
 {
   const bool first = KwIsFirstRank(comm);

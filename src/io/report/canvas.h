@@ -40,6 +40,9 @@ void KwCanvasFillInterval(KwCanvas *canvas, KwVertex a, KwVertex b, PetscInt lev
 /* Bring all ranks' work to the first. Collective. */
 PetscErrorCode KwCanvasCollect(KwCanvas *canvas, MPI_Comm comm);
 
+/* Close the cracks, a pixel wide, between curved cells that were sampled at different points. */
+void KwCanvasSeal(KwCanvas *canvas);
+
 /* lines.c: add the part of a segment that is on the canvas. */
 PetscErrorCode KwLinesAdd(KwLines *lines, KwVertex a, KwVertex b);
 

@@ -228,5 +228,7 @@ PetscErrorCode KwScenePaint(const KwScene *scene, KwWindow window, double least,
     if (cells.count) PetscCall(PaintCells(&painter, cells));
     else PetscCall(PetscFree(cells.items));
   }
-  return KwCanvasCollect(canvas, scene->solution.space->comm);
+  PetscCall(KwCanvasCollect(canvas, scene->solution.space->comm));
+  KwCanvasSeal(canvas);
+  return 0;
 }

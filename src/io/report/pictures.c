@@ -176,6 +176,11 @@ static void DrawLevelBars(const Picture *picture, const Bands *bands)
             LEFT + width * start, TOP + SIDE - height, width * (end - start), height, bands->colours[image[start] - 1]);
   }
   BeginLines(picture->stream, 0.6);
+  for (int i = 0; i < KW_PIXELS; i++)
+    if (!i || image[i] != image[i - 1])
+      KwPut(picture->stream, i ? "H%dV%.0f" : "M%d %.0f", i * KW_SUBPIXELS,
+            KW_PIXELS * KW_SUBPIXELS * (1 - fmax(image[i] - 0.5, 0) / bands->count));
+  KwPut(picture->stream, "H%d", KW_PIXELS * KW_SUBPIXELS);
   for (PetscInt i = 0; i < picture->canvas.edges.count; i++) {
     const int x = picture->canvas.edges.segments[i].from[0],
               pixel = PetscClipInterval(x / KW_SUBPIXELS, 1, KW_PIXELS - 2);

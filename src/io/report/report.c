@@ -91,7 +91,7 @@ typedef struct {
 /* The options file that states the problem, or else the geometry. */
 static void Name(KwSettings settings, char name[], size_t size)
 {
-  const char *source = KwSettingsString(settings, KwSettingsGiven(settings, "-restart") ? "-restart" : "-geometry");
+  const char *source = KwSettingsGiven(settings, "-restart") ? "" : KwSettingsString(settings, "-geometry");
   size_t length = strlen(source);
 
   for (KwSettingsItem item = {0}; KwSettingsNext(settings, &item);) {
@@ -101,7 +101,7 @@ static void Name(KwSettings settings, char name[], size_t size)
   }
   size_t start = length;
   while (start && source[start - 1] != '/') start--;
-  (void)snprintf(name, size, "Adaptive solution: %.*s", (int)(length - start), source + start);
+  (void)snprintf(name, size, "Results%s%.*s", length ? " for " : "", (int)(length - start), source + start);
 }
 
 static PetscErrorCode PrintRun(FILE *stream, const void *context)
