@@ -1,18 +1,11 @@
 /* The adaptive loop with T-splines and LR B-splines. */
 #include "support/bisected.h"
+#include "support/solving.h"
 
 #define CORNER "theta = atan2(-x - y, y - x) + 3*pi/4; hypot(x, y)^(2/3) * sin(2*theta/3)"
 #define FRONT "atan(20*(hypot(x + 0.05, y + 0.05) - 0.7))"
 
 static const char *const types[] = {"tspline", "lr"};
-
-static PetscReal Last(KwSolver solver, const char column[])
-{
-  PetscReal value;
-
-  assert_ok(KwSolverGetHistory(solver, -1, column, &value));
-  return value;
-}
 
 TEST(PolynomialsAreSolvedToRounding)
 {

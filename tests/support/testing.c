@@ -124,8 +124,8 @@ int RunTests(const char name[], const struct CMUnitTest tests[], size_t count)
 {
   if (!mkdtemp(scratch)) return 1;
   PetscCall(PetscMallocSet(Allocate, Release, Resize));
-  PetscCall(PetscOptionsSetValue(NULL, "-skip_petscrc", NULL));
-  PetscCall(PetscInitializeNoArguments());
+  static char program[] = "test", skip[] = "-skip_petscrc", *words[] = {program, skip, NULL};
+  PetscCall(PetscInitialize(&(int){2}, &(char **){words}, NULL, NULL));
   PetscCall(PetscPushErrorHandler(PetscReturnErrorHandler, NULL));
   const int failures = _cmocka_run_group_tests(name, tests, count, NULL, NULL);
   PetscCall(PetscPopErrorHandler());
