@@ -4,7 +4,7 @@ project(Knotwork VERSION 0.1.0 LANGUAGES C DESCRIPTION "Adaptive isogeometric Po
 option(KNOTWORK_WERROR "Treat compiler warnings as errors" OFF)
 option(KNOTWORK_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 option(KNOTWORK_FUZZ "Build the libFuzzer targets (needs Clang)" OFF)
-option(BUILD_TESTING "Build the tests" ON)
+option(BUILD_TESTING "Build the tests and the C examples" ON)
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -49,17 +49,23 @@ target_include_directories(knotwork_library PUBLIC $<BUILD_INTERFACE:${PROJECT_S
                            $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(knotwork_library PUBLIC PkgConfig::PETSC MPI::MPI_C PRIVATE HDF5::HDF5 GSL::gsl EXPAT::EXPAT
                       ZLIB::ZLIB m)
+add_library(Knotwork::knotwork ALIAS knotwork_library)
+if(CMAKE_SYSTEM_NAME STREQUAL Linux)
+  target_link_options(knotwork_library PRIVATE -Wl,--version-script=${PROJECT_SOURCE_DIR}/src/package/exports.map)
+endif()
 set_target_properties(knotwork_library PROPERTIES OUTPUT_NAME knotwork EXPORT_NAME knotwork VERSION ${PROJECT_VERSION}
                       SOVERSION ${PROJECT_VERSION_MAJOR})
 
-set(examples_dir ${CMAKE_INSTALL_DATADIR}/knotwork/examples)
 file(RELATIVE_PATH examples_from_bin ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR}/knotwork/examples)
 add_executable(knotwork src/cli/main.c)
 target_compile_definitions(knotwork PRIVATE KW_EXAMPLES_FROM_BIN="${examples_from_bin}")
 target_link_libraries(knotwork knotwork_library)
 file(CREATE_LINK ${PROJECT_SOURCE_DIR}/examples ${PROJECT_BINARY_DIR}/examples SYMBOLIC)
 
+include(src/package/package.cmake)
+
 if(BUILD_TESTING)
   enable_testing()
+  add_subdirectory(examples/c c-examples)
   add_subdirectory(tests)
 endif()

@@ -94,6 +94,17 @@ static void NoteScale(const KwData *data, Comparison *comparison)
   }
 }
 
+/* In a tiny cell at a singularity, the terms of a derived source are huge, and cancel only up to rounding. */
+static bool IsRounding(const KwData *data, PetscInt point, PetscReal difference)
+{
+  const PetscInt q = point / KW_LANES, lane = point % KW_LANES;
+  PetscReal terms = 0;
+
+  for (PetscInt d = 0; d < data->batch->dim; d++)
+    terms += fabs(data->exact_gradient[d][q][lane]) * sqrt(data->batch->metric[d][d][q][lane]);
+  return fabs(difference) <= 1e-9 * data->diffusion[q][lane] * terms;
+}
+
 static PetscErrorCode VisitGivenData(KwData *data, void *context)
 {
   Comparison *comparison = context;
@@ -120,6 +131,7 @@ static PetscErrorCode VisitGivenData(KwData *data, void *context)
     }
     PetscReal *sizes = comparison->sizes[term * comparison->regions + (datum - data->problem->data[term])];
     for (PetscInt i = 0; i < batch->points * KW_LANES; i++) {
+      if (term == KW_SOURCE && IsRounding(data, i, given[i] - derived[i])) continue;
       const PetscReal values[SIZES] = {given[i], derived[i], given[i] - derived[i], given[i] + derived[i]};
       for (int k = 0; k < SIZES; k++) sizes[k] = fmax(sizes[k], fabs(values[k]));
     }

@@ -4,11 +4,16 @@
 #include "solvers/multigrid/multigrid.h"
 #include "solvers/solver.h"
 
-/* With multigrid, CG's natural norm is close to the energy norm of the algebraic error. By default it must end below
-   SMALL times the estimator. CG aims lower, at the estimator that the last step predicts, so that it seldom has to go
-   on once the estimator is known. Where no such rule applies, the relative tolerance is TIGHT. */
-#define SMALL (getenv("SM") ? atof(getenv("SM")) : 1e-3)
+/* With multigrid, CG's natural norm is close to the energy norm of the algebraic error. By default it must end below a
+   fraction of the estimator. CG aims at AIM times that fraction of the estimator that the last step predicts, so that
+   it seldom has to go on once the estimator is known. Where no such rule applies, the relative tolerance is TIGHT. */
 static const PetscReal AIM = 0.5, TIGHT = 1e-12;
+
+/* At degree 1 the cycle leaves smoother errors, which weigh more in the L2 norm. */
+static PetscReal Fraction(KwSolver solver)
+{
+  return KwSolverOptimalRate(solver) * (PetscReal)solver->space->grid.dim < 1.5 ? 1e-5 : 1e-3;
+}
 
 PetscErrorCode KwGalerkinCreateKSP(KwSolver solver)
 {
@@ -27,6 +32,21 @@ PetscErrorCode KwGalerkinCreateKSP(KwSolver solver)
   PetscCall(PetscOptionsHasName(NULL, NULL, "-ksp_norm_type", &has_norm));
   if (is_cg && !has_norm) PetscCall(KSPSetNormType(solver->ksp, KSP_NORM_NATURAL));
   return 0;
+}
+
+/* A reset leaves the levels of PETSc's GAMG at their old sizes, so that one is made anew. */
+PetscErrorCode KwGalerkinResetKSP(KwSolver solver)
+{
+  PetscBool is_gamg;
+  PC pc;
+
+  PetscCall(KSPReset(solver->ksp));
+  PetscCall(KSPGetPC(solver->ksp, &pc));
+  PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCGAMG, &is_gamg));
+  if (!is_gamg) return 0;
+  PetscCall(PCSetType(pc, PCNONE));
+  PetscCall(PCSetType(pc, PCGAMG));
+  return PCSetFromOptions(pc);
 }
 
 /* The default rule holds for CG with multigrid, unless the user has chosen a tolerance. */
@@ -146,15 +166,16 @@ PetscErrorCode KwGalerkinSolve(KwSolver solver)
   if (early && solver->history.count) {
     const PetscReal *last = solver->history.rows[solver->history.count - 1].value;
     const PetscReal growth = (PetscReal)solver->space->layout->global_row_count / last[KW_DOFS];
-    if (last[KW_ESTIMATOR] > 0) wanted = AIM * SMALL * last[KW_ESTIMATOR] * pow(growth, -KwSolverOptimalRate(solver));
+    if (last[KW_ESTIMATOR] > 0)
+      wanted = AIM * Fraction(solver) * last[KW_ESTIMATOR] * pow(growth, -KwSolverOptimalRate(solver));
   }
   return KwSolverPhase(solver, KW_TIME_SOLVE, Iterate, &wanted);
 }
 
 PetscErrorCode KwGalerkinTighten(KwSolver solver, PetscReal estimate, bool *changed)
 {
-  PetscReal wanted = AIM * SMALL * estimate;
+  PetscReal wanted = AIM * Fraction(solver) * estimate;
 
-  *changed = solver->algebraic_error > SMALL * estimate;
+  *changed = solver->algebraic_error > Fraction(solver) * estimate;
   return *changed ? KwSolverPhase(solver, KW_TIME_SOLVE, Iterate, &wanted) : 0;
 }

@@ -26,7 +26,7 @@ PetscErrorCode KwSolverCreate(KwSpace space, KwProblem problem, KwSolver *handle
 
 PetscErrorCode KwSolverReleaseSystem(KwSolver solver)
 {
-  if (solver->system.matrix) PetscCall(KSPReset(solver->ksp));
+  if (solver->system.matrix) PetscCall(KwGalerkinResetKSP(solver));
   solver->algebraic_error = 0;
   return KwSystemDestroy(&solver->system);
 }

@@ -78,6 +78,7 @@ PetscErrorCode KwSolverPhase(KwSolver solver, KwColumn phase, PetscErrorCode (*w
 
 /* galerkin.c */
 PetscErrorCode KwGalerkinCreateKSP(KwSolver solver);
+PetscErrorCode KwGalerkinResetKSP(KwSolver solver);
 PetscErrorCode KwGalerkinSolve(KwSolver solver);
 /* Iterate on if the algebraic error is not small beside this estimate; `changed` says whether that was needed. */
 PetscErrorCode KwGalerkinTighten(KwSolver solver, PetscReal estimate, bool *changed);

@@ -32,6 +32,13 @@ foreach(source ${test_sources})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "${test_environment}" TIMEOUT 900)
 endforeach()
 
+# The C examples must end with the results that they state.
+foreach(example "callbacks;Rate: 1\\.[4-9]" "own-marker;error 0\\.0000" "lineage;level 30: gap 1")
+  list(POP_FRONT example name)
+  add_test(NAME example-${name} COMMAND example-${name})
+  set_tests_properties(example-${name} PROPERTIES ENVIRONMENT "${test_environment}" PASS_REGULAR_EXPRESSION "${example}")
+endforeach()
+
 if(KNOTWORK_FUZZ)
   file(GLOB fuzz_sources CONFIGURE_DEPENDS fuzz/*.c)
   foreach(source ${fuzz_sources})

@@ -58,7 +58,7 @@ TEST(examples_reach_their_rates)
     const char *options;
     double rate;
   } runs[] = {{"smooth-1d", 3},
-              {"smooth-3d -space_degree 2 -adapt_max_dofs 5000", 2 / 3.0},
+              {"smooth-3d -space_degree 2", 2 / 3.0},
               {"slit -adapt_max_dofs 1e4", 1.5},
               {"ring -adapt_max_dofs 1e4", 1.5},
               {"kellogg -space_degree 2 -adapt_max_dofs 1e4", 1},
