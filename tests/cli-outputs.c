@@ -58,11 +58,11 @@ TEST(a_full_disk_leaves_the_last_solution_whole)
 TEST(probes_are_right_on_knots_interfaces_and_corners)
 {
   static const char points[] = "x,y\n-0.25, 0.5 # two knots\n0 0.3\n-0.7,0; 0,0\r\n\n-1\t1\n1,0\n";
+  const char *lshape = EXAMPLE("geometry/lshape.txt");
 
   (void)ScratchFile("points.csv", points, strlen(points));
-  assert_done(KnotworkOn(2, "-geometry", EXAMPLE("geometry/lshape.txt"), "-problem_exact", "x^3 + x*y^2 + y",
-                         "-refine_where", "x > -0.3", "-probe", "points.csv", "-output", "probes", "-output_files",
-                         "history"));
+  assert_done(KnotworkOn(2, "-geometry", lshape, "-problem_exact", "x^3 + x*y^2 + y", "-refine_where", "x > -0.3",
+                         "-probe", "points.csv", "-output", "probes", "-output_files", "history"));
   const char *table = ScratchText("probes/probes.csv");
   assert_int_equal(CsvRows(table), 6);
   assert_near(CsvValue(table, 2, "x"), -0.7, 0);

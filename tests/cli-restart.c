@@ -6,7 +6,7 @@
 #include <unistd.h>
 
 #define TIGHT "lshape", "-space_degree", "2", "-ksp_rtol", "1e-12", "-output_files", "history,solution"
-#define GO_ON(folder) "-restart", folder "/solution.h5", "-output_files", "history,solution"
+#define GO_ON(folder) "-restart", (folder "/solution.h5"), "-output_files", "history,solution"
 
 static const char *Unbroken(void)
 {

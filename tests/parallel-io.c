@@ -154,7 +154,7 @@ TEST(pictures_cover_the_domain_and_show_the_solution)
         SOLVE("-geometry", geometries[g], "-problem_exact", "x + 2*y", "-space_cells", "3", "-adapt_max_steps", "0");
     KwCanvas canvas = {0};
     KwSolution solution;
-    KwScene scene;
+    KwScene scene = {0};
     assert_ok(KwSolverGetSolution(solver, &solution) || KwSceneCreate(solution, &scene));
     assert_ok(KwScenePaint(&scene, scene.whole, 4, &canvas));
     if (KwIsFirstRank(PETSC_COMM_WORLD)) assert_near(PaintedArea(&canvas, scene.whole), areas[g], 0.01);
@@ -168,7 +168,7 @@ TEST(the_last_window_shows_the_finest_cells_forty_levels_down)
       SOLVE("-problem_exact", "hypot(x, y)^0.1", "-space_degree", "1", "-mark_theta", "0.1", "-adapt_max_level", "40");
   KwCanvas canvas = {0};
   KwSolution solution;
-  KwScene scene;
+  KwScene scene = {0};
   int finest = 0;
 
   assert_ok(KwSolverGetSolution(solver, &solution) || KwSceneCreate(solution, &scene));

@@ -23,7 +23,7 @@ const char *KwOutcomeRemark(const KwOutcome *outcome);
 
 void KwComparisonPrint(const KwComparison *comparison);
 
-/* A KwWriter of the table as CSV. */
-PetscErrorCode KwComparisonPrintCsv(FILE *stream, const void *comparison);
+/* A KwWriter of the table as CSV; its context is the comparison. */
+PetscErrorCode KwComparisonPrintCsv(FILE *stream, const void *context);
 
 #endif

@@ -40,7 +40,7 @@ PetscErrorCode KwOutputOpen(KwSettings settings, MPI_Comm comm, KwOutput *output
 
 PetscErrorCode KwPrintRunOptions(FILE *stream, const void *context)
 {
-  const KwSettings settings = (KwSettings)context;
+  KwSettings settings = (KwSettings)context;
   const bool saved_geometry = KwSettingsGiven(settings, "-restart") && !KwSettingsGiven(settings, "-geometry");
   const char *omit[3] = {0}, **next = omit, *swept;
   char *text;

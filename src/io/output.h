@@ -25,6 +25,6 @@ PetscErrorCode KwOutputFinish(const KwOutput *output, KwTerminal *terminal, KwSt
                               const KwProbes *probes);
 
 /* A KwWriter of run.opts, whose context is the settings. */
-PetscErrorCode KwPrintRunOptions(FILE *stream, const void *settings);
+PetscErrorCode KwPrintRunOptions(FILE *stream, const void *context);
 
 #endif

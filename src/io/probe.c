@@ -45,7 +45,7 @@ static PetscErrorCode ReadPoints(char text[], const char path[], KwGeometry geom
       if (!*point) continue;
       const PetscErrorCode status = ReadPoint(point, geometry, x);
       PetscCall(path ? KwBlame(status, "%s:%ld", path, number) : status);
-      PetscCall(PetscArraycpy(probes->points + (size_t)probes->count++ * probes->dim, x, probes->dim));
+      memcpy(probes->points + (size_t)probes->count++ * probes->dim, x, (size_t)probes->dim * sizeof *x);
     }
   }
   KwRequire(probes->count, "%s holds no points", path ? path : "it");

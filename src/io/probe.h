@@ -17,7 +17,7 @@ PetscErrorCode KwProbesDestroy(KwProbes *probes);
 /* Evaluate, and print a table. Collective. */
 PetscErrorCode KwProbesEvaluate(KwProbes *probes, KwSolver solver);
 
-/* A KwWriter of that table as CSV. */
-PetscErrorCode KwProbesPrintCsv(FILE *stream, const void *probes);
+/* A KwWriter of that table as CSV; its context is the probes. */
+PetscErrorCode KwProbesPrintCsv(FILE *stream, const void *context);
 
 #endif

@@ -11,7 +11,7 @@ static atomic_llong first_signal; /* its time in milliseconds, or 0 */
 /* Tools such as timeout send one signal twice, which is no request to hurry. */
 static void Interrupt(int number)
 {
-  const KwSolver solver = target;
+  KwSolver solver = target;
   struct timespec clock;
 
   (void)clock_gettime(CLOCK_MONOTONIC, &clock);

@@ -21,7 +21,7 @@ KwEntry KwFormatEntry(KwColumn column, PetscReal value)
 /* Phases are announced as they begin, so a step counts as long once it has been, or if it has much to integrate. */
 static bool IsLong(const KwTerminal *terminal)
 {
-  const KwSpace space = terminal->solver->space;
+  KwSpace space = terminal->solver->space;
   double work = 0;
 
   for (PetscInt l = 0; l < space->mesh.levels; l++) work += (double)space->mesh.active[l].size;
@@ -48,7 +48,7 @@ static void Announce(KwColumn phase, void *context)
                                                 [KW_TIME_MARK] = "marking",
                                                 [KW_TIME_ERRORS] = "measuring errors"};
   KwTerminal *terminal = context;
-  const KwSolver solver = terminal->solver;
+  KwSolver solver = terminal->solver;
   const PetscInt step = solver->history.count - (solver->pieces && phase != KW_TIME_REFINE);
   char line[64];
 
@@ -80,7 +80,7 @@ void KwTerminalPrintStep(KwTerminal *terminal)
 
 PetscErrorCode KwTerminalPrintSummary(const KwTerminal *terminal, KwStopReason reason)
 {
-  const KwSolver solver = terminal->solver;
+  KwSolver solver = terminal->solver;
   const KwColumn column = KwHistoryRateColumn(&solver->history);
   PetscReal rate;
 

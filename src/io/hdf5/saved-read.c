@@ -143,7 +143,7 @@ PetscErrorCode KwSavedRestoreSpace(const KwSaved *saved, KwSpace space)
 PetscErrorCode KwSavedResume(const KwSaved *saved, KwSolver solver)
 {
   const PetscReal *coefficients = saved->coefficients.values;
-  const KwSpace space = solver->space;
+  KwSpace space = solver->space;
   const KwLayout *layout;
   PetscReal *values;
   PetscInt *places;

@@ -52,7 +52,7 @@ static PetscErrorCode ListSpace(KwSpace space, Tables *tables)
 
 static PetscErrorCode GatherCoefficients(KwSolver solver, KwTable *table)
 {
-  const KwSpace space = solver->space;
+  KwSpace space = solver->space;
   const KwLayout *layout = space->layout;
   PetscReal *values, *all;
   PetscMPIInt count;

@@ -133,7 +133,7 @@ static unsigned InnerSides(const KwLayout *layout, PetscInt number)
 /* The mean length of a cell's shortest edges in pixels, apart from those that run out of the picture. */
 static double Width(const Painter *painter)
 {
-  const PetscInt dim = painter->scene->dim, last = painter->n - 1;
+  const PetscInt dim = PetscMin(painter->scene->dim, KW_MAX_DIM), last = painter->n - 1;
   const PetscInt steps[] = {last, last * painter->n, last * painter->n * painter->n};
   double lengths[KW_MAX_DIM] = {0};
   PetscInt diagonal = 0;

@@ -269,7 +269,7 @@ static PetscErrorCode PrintEdges(Picture *picture, size_t *size)
 /* Leave out the edges of ever larger cells until the rest fit the frame's share of the page. */
 static PetscErrorCode Paint(Picture *picture)
 {
-  const MPI_Comm comm = picture->scene->solution.space->comm;
+  MPI_Comm comm = picture->scene->solution.space->comm;
   bool fits = false;
 
   for (int least = 4; !fits; least *= 2) {

@@ -128,7 +128,7 @@ static PetscErrorCode PrintRun(FILE *stream, const void *context)
 /* All ranks paint, so the pictures are made before the first rank opens the file. */
 static PetscErrorCode DrawPictures(Run *run)
 {
-  const MPI_Comm comm = run->solver->comm;
+  MPI_Comm comm = run->solver->comm;
   KwSolution solution;
   KwScene scene;
   size_t size;

@@ -20,7 +20,7 @@ static PetscErrorCode MeasureCells(const KwLayout *layout, KwList *cells, Box **
   PetscCall(KwBatchSelect(batch, KW_MINE));
   for (Box *box = *boxes; KwBatchNext(batch);) {
     for (PetscInt lane = 0; lane < batch->count; lane++, box++) {
-      for (PetscInt d = 0; d < batch->dim; d++) {
+      for (PetscInt d = 0; d < PetscMin(batch->dim, KW_MAX_DIM); d++) {
         const KwLanes *x = batch->map[d].value;
         double low = INFINITY, high = -INFINITY;
         for (PetscInt q = 0; q < batch->points; q++) low = PetscMin(low, x[q][lane]), high = PetscMax(high, x[q][lane]);
