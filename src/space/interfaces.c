@@ -71,7 +71,8 @@ static unsigned InterfaceSides(const KwPatch *patch, PetscInt dim)
 {
   unsigned sides = 0;
 
-  for (PetscInt s = 0; s < 2 * dim; s++) sides |= (unsigned)(patch->sides[s].kind == KW_SIDE_INTERFACE) << s;
+  for (PetscInt s = 0; s < 2 * dim; s++)
+    if (patch->sides[s].kind == KW_SIDE_INTERFACE) sides |= 1U << s;
   return sides;
 }
 
