@@ -9,7 +9,8 @@ static const Recipe recipes[] = {{"tspline", {1, 1}, {3, 4}, NULL, 0},   {"tspli
                                  {"tspline", {3, 3}, {2, 2}, UNEVEN, 1}, {"tspline", {3, 3}, {4, 4}, NULL, 2},
                                  {"lr", {1, 2}, {4, 3}, NULL, 0},        {"lr", {2, 2}, {7, 6}, NULL, 0},
                                  {"lr", {3, 3}, {1, 1}, NULL, 0},        {"lr", {4, 2}, {2, 3}, UNEVEN, 0},
-                                 {"lr", {3, 3}, {2, 2}, UNEVEN, 0},      {"lr", {3, 2}, {2, 2}, UNEVEN, 1}};
+                                 {"lr", {3, 3}, {2, 2}, UNEVEN, 0},      {"lr", {3, 2}, {2, 2}, UNEVEN, 1},
+                                 {"tspline", {3, 3}, {7, 7}, UNEVEN, 0}, {"lr", {2, 2}, {6, 5}, UNEVEN, 1}};
 
 static double Bspline(PetscInt p, const PetscReal t[], double x)
 {

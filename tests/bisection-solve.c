@@ -15,7 +15,7 @@ TEST(PolynomialsAreSolvedToRounding)
     const bool linear = trial >= 6;
     const Recipe recipe = {
         types[trial % 2], {linear ? 1 : 3, 3}, {3, 2}, DATA("geometry/uneven-square.txt"), trial / 2 == 2};
-    const KwSpace space = MakeBisected(PETSC_COMM_SELF, recipe);
+    KwSpace space = MakeBisected(PETSC_COMM_SELF, recipe);
     RefineAtRandom(space, rng, 12);
     KwSolver solver = MakeBisectedSolver(space, linear ? "(1 + x)*(y^3 - y + 1)" : "(x^3 + x - 1)*(y^3 - y^2 + 2)");
     assert_ok(KwSolverSetEstimator(solver, trial / 2 % 2 ? KW_BY_FUNCTION : KW_BY_CELL, KW_STANDARD));

@@ -125,7 +125,7 @@ static PetscErrorCode FindRows(KwStage *stage, const PetscInt range[2])
   PetscCall(KwMalloc(stage->basis->size, &stage->position));
   for (PetscInt i = 0; i < stage->basis->size; i++) stage->position[i] = i;
   PetscCall(size > 1 ? FetchOverlap(stage, range) : CreateOverlapVector(stage, stage->basis->size));
-  const Mat local = size > 1 ? stage->patch[0] : stage->matrix;
+  Mat local = size > 1 ? stage->patch[0] : stage->matrix;
   PetscCall(MatGetSize(local, &stage->rows.rows, NULL));
   PetscCall(MatSeqAIJGetCSRAndMemType(local, &start, &column, &stage->rows.value, NULL));
   stage->rows.start = (PetscInt *)start;

@@ -20,7 +20,7 @@ KwSpace MakeBisected(MPI_Comm comm, Recipe recipe)
 
   assert_ok(recipe.geometry ? KwGeometryCreateFromFile(comm, recipe.geometry, &geometry)
                             : KwGeometryCreateBox(comm, 2, NULL, &geometry));
-  const KwSpace space = MakeOn(geometry, recipe.type, recipe.degree, regularity, recipe.cells);
+  KwSpace space = MakeOn(geometry, recipe.type, recipe.degree, regularity, recipe.cells);
   assert_ok(KwGeometryDestroy(&geometry));
   return space;
 }

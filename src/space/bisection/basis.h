@@ -81,6 +81,9 @@ typedef struct {
 
 void KwFunctionKnots(const KwGrid *grid, const KwFunction *function, PetscInt d, KwKnots *knots);
 
+/* Bit k says that the knot k places after the first is among them. */
+uint32_t KwKnotsMask(const KwKnots *knots);
+
 /* The same knots, as the next level of the axis numbers them. */
 void KwKnotsLift(KwKnots *knots);
 
@@ -110,7 +113,7 @@ PetscErrorCode KwGradeSeeds(const KwGrid *grid, KwSet seeds[], KwSet bisected[])
 
 /* The basis of a closed mesh. It takes over the sets. */
 PetscErrorCode KwBasisCreate(const KwGrid *grid, KwBisectionKind kind, KwSet bisected[], KwBasis **basis);
-PetscErrorCode KwBasisDestroy(KwBasis **basis);
+PetscErrorCode KwBasisDestroy(KwBasis **handle);
 
 /* The basis of a subspace, whose cells are twice as long and as wide wherever closure allows. */
 PetscErrorCode KwBasisCoarsen(const KwBasis *basis, KwBasis **coarse);

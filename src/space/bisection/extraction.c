@@ -5,10 +5,11 @@
    on either side of them. So the cells share their pieces, unless a piece reaches across such knots. */
 #include "space/bisection/bisection.h"
 
-/* One factor of a function on the cells of a level, each computed when it is first needed. */
-enum { KEPT_CELLS = 32 };
+/* One factor of a function on one cell. Few are different, so they are remembered. */
+enum { MEMO_BITS = 10 };
 typedef struct {
-  KwIndex cell;
+  uint64_t shape;  /* see NameShape; never 0 */
+  KwIndex cell;    /* counted from the start of the support */
   PetscInt lo, hi; /* the coefficients outside this range are 0 */
   PetscReal coefficients[KW_MAX_ORDER];
 } Factor;
@@ -16,12 +17,12 @@ typedef struct {
 typedef struct {
   const KwBasis *basis;
   KwLayout *layout;
-  PetscInt *plain;     /* for each function, the piece that it is on all its cells, or -1 */
-  PetscInt *last_node; /* for each piece, 1 + the last node that has an entry for it */
-  KwSparse transpose;  /* nodes by pieces */
-  PetscInt length;     /* of the row being written */
+  PetscInt *plain;           /* for each function, the piece that it is on all its cells, or -1 */
+  PetscInt *last_node;       /* for each piece, 1 + the last node that has an entry for it */
+  KwSparse transpose;        /* nodes by pieces */
+  PetscInt function, length; /* whose row is being written, and the entries so far */
   KwKnots knots[2];
-  Factor factors[2][KEPT_CELLS];
+  Factor (*memo)[2];
 } Extraction;
 
 typedef struct {
@@ -96,14 +97,34 @@ static PetscErrorCode AddPieces(Extraction *extraction, PetscInt level)
   return KwSetsClear(4, sets);
 }
 
-static const Factor *GetFactor(Extraction *extraction, PetscInt level, PetscInt d, KwIndex cell)
+/* A number that two factors share only if they look the same from the cells of their supports. Those near the end of
+   a span of the geometry get one of their own. */
+static uint64_t NameShape(const Extraction *extraction, PetscInt level, PetscInt d, const KwBox *support)
 {
-  Factor *factor = &extraction->factors[d][cell & (KEPT_CELLS - 1)];
+  const KwKnots *knots = &extraction->knots[d];
+  const KwAxis *axis = knots->axis;
+  const PetscInt p = axis->degree, axis_level = KwGridAxisLevel(extraction->basis->grid, level, d);
+  const KwIndex before = support->lo[d] - p - 1, after = support->hi[d] + p;
+
+  if (before < 0 || after >= KwAxisCellCount(axis, axis_level) ||
+      KwAxisSpan(axis, axis_level, before) != KwAxisSpan(axis, axis_level, after))
+    return ~((uint64_t)extraction->function << 8 | (uint64_t)level);
+  const KwIndex copy = knots->index[0] - KwAxisFirstFunction(axis, knots->level, knots->breakpoint[0]);
+  const PetscInt depth = axis_level + 1 - knots->level;
+  return KwKnotsMask(knots) | (uint64_t)copy << 32 | (uint64_t)(knots->breakpoint[0] % 2) << 40 | (uint64_t)depth << 48;
+}
+
+static const Factor *GetFactor(Extraction *extraction, PetscInt level, PetscInt d, uint64_t shape, KwIndex first,
+                               KwIndex cell)
+{
+  const uint64_t slot = (shape * 0x9E3779B97F4A7C15U >> (64 - MEMO_BITS)) + (uint64_t)(cell - first);
+  Factor *factor = &extraction->memo[slot % (1 << MEMO_BITS)][d];
   const KwGrid *grid = extraction->basis->grid;
 
-  if (factor->cell == cell) return factor;
+  if (factor->shape == shape && factor->cell == cell - first) return factor;
   KwKnotsOnCell(&extraction->knots[d], KwGridAxisLevel(grid, level, d), cell, factor->coefficients);
-  factor->cell = cell;
+  factor->shape = shape;
+  factor->cell = cell - first;
   factor->lo = 0;
   factor->hi = grid->degree[d] + 1;
   while (factor->lo < factor->hi && factor->coefficients[factor->lo] == 0) factor->lo++;
@@ -137,18 +158,18 @@ static PetscErrorCode AddLevel(Extraction *extraction, PetscInt level, bool *dee
 {
   const KwLayout *layout = extraction->layout;
   KwScan scan = {.set = &layout->view[level], .box = KwKnotsSupport(layout->grid, extraction->knots, level)};
+  const uint64_t shapes[] = {NameShape(extraction, level, 0, &scan.box), NameShape(extraction, level, 1, &scan.box)};
 
-  for (PetscInt d = 0; d < 2; d++)
-    for (KwIndex i = scan.box.lo[d]; i < PetscMin(scan.box.hi[d], scan.box.lo[d] + KEPT_CELLS); i++)
-      extraction->factors[d][i & (KEPT_CELLS - 1)].cell = -1;
   *deeper = false;
   while (KwScanNext(&scan)) {
     PetscInt cell = layout->first_cell[level] + (PetscInt)scan.place;
     for (KwIndex x = scan.lo; x < scan.hi; x++, cell++) {
-      if (!(layout->cells[cell].flags & KW_ACTIVE)) *deeper = true;
-      else
-        PetscCall(
-            AddCell(extraction, cell, GetFactor(extraction, level, 0, x), GetFactor(extraction, level, 1, scan.row)));
+      if (!(layout->cells[cell].flags & KW_ACTIVE)) {
+        *deeper = true;
+        continue;
+      }
+      PetscCall(AddCell(extraction, cell, GetFactor(extraction, level, 0, shapes[0], scan.box.lo[0], x),
+                        GetFactor(extraction, level, 1, shapes[1], scan.box.lo[1], scan.row)));
     }
   }
   return 0;
@@ -160,6 +181,7 @@ static PetscErrorCode WriteRow(Extraction *extraction, PetscInt index)
   const KwFunction *function = &extraction->basis->functions[index];
   bool deeper = true;
 
+  extraction->function = index;
   extraction->length = 0;
   if (extraction->plain[index] >= 0) {
     KwRowBuffer row;
@@ -220,7 +242,9 @@ PetscErrorCode KwBisectionLayOut(KwSpace space, const KwSet owned[], KwLayout *l
   for (PetscInt l = 0; l < layout->levels; l++) PetscCall(AddPieces(&extraction, l));
   PetscCall(KwCalloc(layout->piece_count, &extraction.last_node));
   PetscCall(KwSparseCreate(basis->size, 4 * (size_t)layout->piece_count, &extraction.transpose));
+  PetscCall(PetscCalloc1(1 << MEMO_BITS, &extraction.memo));
   PetscCall(AddNodes(&extraction, mine));
+  PetscCall(PetscFree(extraction.memo));
   PetscCall(KwSparseTranspose(&extraction.transpose, layout->piece_count, &layout->extraction));
   PetscCall(KwSparseDestroy(&extraction.transpose));
   PetscCall(PetscFree(extraction.last_node));

@@ -167,7 +167,7 @@ static PetscErrorCode Save(KwSpace space, KwSet cells[])
   return 0;
 }
 
-/* A saved state is closed, so refining it adds nothing. */
+/* A saved state is closed, so refining it adds nothing. The overlay also restores onto a part of that state. */
 static PetscErrorCode Restore(KwSpace space, KwSet cells[])
 {
   KwSet closed[KW_MAX_LEVELS] = {{0}};

@@ -17,6 +17,14 @@ void KwFunctionKnots(const KwGrid *grid, const KwFunction *function, PetscInt d,
   }
 }
 
+uint32_t KwKnotsMask(const KwKnots *knots)
+{
+  uint32_t mask = 0;
+
+  for (PetscInt k = 0; k < knots->axis->degree + 2; k++) mask |= (uint32_t)1 << (knots->index[k] - knots->index[0]);
+  return mask;
+}
+
 void KwKnotsLift(KwKnots *knots)
 {
   for (PetscInt k = 0; k < knots->axis->degree + 2; k++) {

@@ -19,9 +19,7 @@ static const PetscReal *Recall(Insertion memo[], const KwKnots *knots, uint32_t 
                        end < KwAxisCellCount(axis, knots->level);
   const KwIndex first = typical ? -1 : knots->index[0];
   const PetscInt level = typical ? 0 : knots->level;
-  uint32_t coarse = 0;
-
-  for (PetscInt k = 0; k < axis->degree + 2; k++) coarse |= (uint32_t)1 << (knots->index[k] - knots->index[0]);
+  const uint32_t coarse = KwKnotsMask(knots);
   Insertion *entry = &memo[(31 * (uint64_t)first + 7 * (uint64_t)coarse + fine) % MEMO_SIZE];
   if (entry->axis != axis || entry->level != level || entry->first != first || entry->coarse != coarse ||
       entry->fine != fine) {
