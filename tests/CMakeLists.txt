@@ -14,6 +14,13 @@ set(test_environment OMPI_MCA_ess_singleton_isolated=1 OMPI_MCA_pml=ob1 OMPI_ALL
 # MPI leaks, so leaks are counted on PETSc's allocator instead: see support/testing.c.
 list(APPEND test_environment ASAN_OPTIONS=detect_leaks=0)
 
+# Tests that run at the same time would race for one session folder of OpenMPI's.
+function(set_test_environment name)
+  set(folder ${CMAKE_CURRENT_BINARY_DIR}/sessions/${name})
+  file(MAKE_DIRECTORY ${folder})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${test_environment};OMPI_MCA_orte_tmpdir_base=${folder}" TIMEOUT 900)
+endfunction()
+
 # Each file is one test program. Those named parallel-* run on three ranks; cli* run the program.
 file(GLOB test_sources CONFIGURE_DEPENDS *.c)
 foreach(source ${test_sources})
@@ -29,14 +36,15 @@ foreach(source ${test_sources})
   else()
     add_test(NAME ${name} COMMAND ${name})
   endif()
-  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${test_environment}" TIMEOUT 900)
+  set_test_environment(${name})
 endforeach()
 
 # The C examples must end with the results that they state.
 foreach(example "callbacks;Rate: 1\\.[4-9]" "own-marker;error 0\\.0000" "lineage;level 30: gap 1")
   list(POP_FRONT example name)
   add_test(NAME example-${name} COMMAND example-${name})
-  set_tests_properties(example-${name} PROPERTIES ENVIRONMENT "${test_environment}" PASS_REGULAR_EXPRESSION "${example}")
+  set_tests_properties(example-${name} PROPERTIES PASS_REGULAR_EXPRESSION "${example}")
+  set_test_environment(example-${name})
 endforeach()
 
 if(KNOTWORK_FUZZ)

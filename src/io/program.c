@@ -26,6 +26,8 @@ static void PrepareStart(void)
   if (LauncherRank()) return;
   (void)setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
   (void)setenv("OMPI_MCA_pml", "ob1", 0);
+  /* All such processes would share one session folder, and one that ends could remove it under one that starts. */
+  (void)setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
 }
 
 static bool AnswerQuestion(KwSettings settings, const char *const folders[])
