@@ -92,7 +92,7 @@ static PetscErrorCode IndicateCells(KwTally *tally, KwIndicators *indicators)
 /* h for each owned node: from the measure of its support, or as in GeoPDEs from the largest cell of its level. */
 static PetscErrorCode FindSizes(KwTally *tally, PetscReal sizes[])
 {
-  const KwSpace space = tally->solution.space;
+  KwSpace space = tally->solution.space;
   const KwLayout *layout = space->layout;
   const PetscInt dim = space->grid.dim, *degree = space->grid.degree;
 
@@ -114,7 +114,7 @@ static PetscErrorCode FindSizes(KwTally *tally, PetscReal sizes[])
 
 static PetscErrorCode IndicateFunctions(KwTally *tally, KwIndicators *indicators)
 {
-  const KwSpace space = tally->solution.space;
+  KwSpace space = tally->solution.space;
   const KwLayout *layout = space->layout;
   const size_t nodes = (size_t)layout->node_count;
   PetscReal *volume;
@@ -141,7 +141,7 @@ static PetscErrorCode IndicateFunctions(KwTally *tally, KwIndicators *indicators
 
 static PetscErrorCode Indicate(KwTally *tally, KwIndicators *indicators)
 {
-  const MPI_Comm comm = tally->solution.space->comm;
+  MPI_Comm comm = tally->solution.space->comm;
 
   PetscCall(KwAgree(comm, tally->estimator.kind == KW_TRUE_ERROR ? KwTallyTrueError(tally) : KwTallyResidual(tally)));
   indicators->by_cells = tally->estimator.by_cells;

@@ -57,7 +57,7 @@ static PetscErrorCode VisitValues(KwData *data, void *context)
 
 static PetscErrorCode Integrate(KwSolution solution, const PetscInt points[], KwVisitor visitor, Integrals *integrals)
 {
-  const KwSpace space = solution.space;
+  KwSpace space = solution.space;
 
   PetscCall(KwAgree(space->comm, KwDataVisit(solution.problem, space->layout, points, KW_INTERIOR, KW_GRADIENTS,
                                              KW_MINE, visitor, integrals)));

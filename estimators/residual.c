@@ -163,7 +163,7 @@ static PetscErrorCode AddJumps(KwTally *tally, Faces *faces, bool interfaces)
 
 static KwInnerFaces ChooseInnerFaces(const KwTally *tally)
 {
-  const KwGeometry geometry = tally->solution.space->grid.geometry;
+  KwGeometry geometry = tally->solution.space->grid.geometry;
 
   if (!IsStandard(tally)) return KW_NO_INNER_FACES;
   for (PetscInt p = 0; p < geometry->patch_count; p++)
@@ -202,7 +202,7 @@ static PetscErrorCode TallyJumps(KwTally *tally)
 
 PetscErrorCode KwTallyResidual(KwTally *tally)
 {
-  const KwProblem problem = tally->solution.problem;
+  KwProblem problem = tally->solution.problem;
   const KwLayout *layout = tally->solution.space->layout;
   const PetscInt dim = layout->grid->dim, *points = tally->estimator.points;
   PetscInt more[KW_MAX_DIM] = {0};

@@ -81,7 +81,7 @@ typedef struct {
 
 static void NoteScale(const KwData *data, Comparison *comparison)
 {
-  const KwGeometry geometry = data->problem->geometry;
+  KwGeometry geometry = data->problem->geometry;
 
   for (PetscInt i = 0; i < data->batch->points * KW_LANES; i++) {
     comparison->scale[0] = fmax(comparison->scale[0], fabs(((const PetscReal *)data->exact)[i]));
@@ -156,7 +156,7 @@ static PetscErrorCode Warn(KwSolver solver, const Comparison *comparison, KwTerm
 /* A callback need not offer the derivatives of u, so only a formula is held against the data. */
 PetscErrorCode KwWarnOfInconsistentData(KwSolver solver)
 {
-  const KwGeometry geometry = solver->problem->geometry;
+  KwGeometry geometry = solver->problem->geometry;
   const KwDatum *exact = KwProblemFind(solver->problem, KW_EXACT, KW_EVERYWHERE);
   Comparison comparison = {.regions = 1 + PetscMax(geometry->side_count, geometry->subdomain_count)};
   const PetscInt count = KW_TERMS * comparison.regions;

@@ -35,7 +35,7 @@ PetscErrorCode KwEntriesToMatrix(KwEntries *entries, MPI_Comm comm, PetscInt row
 
 PetscErrorCode KwDirectSolverCreate(Mat matrix, const char prefix[], KSP *ksp)
 {
-  const MPI_Comm comm = PetscObjectComm((PetscObject)matrix);
+  MPI_Comm comm = PetscObjectComm((PetscObject)matrix);
   PetscMPIInt size;
   PC pc;
 

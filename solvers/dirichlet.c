@@ -88,7 +88,7 @@ static PetscErrorCode Integrate(Projection *projection, KwProblem problem, const
    are as accurate as the largest. The solution replaces the load. */
 static PetscErrorCode Solve(Projection *projection, PetscInt local_size)
 {
-  const MPI_Comm comm = projection->layout->comm;
+  MPI_Comm comm = projection->layout->comm;
   KSPConvergedReason reason;
   Mat mass;
   Vec scale;

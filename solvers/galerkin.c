@@ -34,7 +34,8 @@ PetscErrorCode KwGalerkinCreateKSP(KwSolver solver)
   return 0;
 }
 
-/* A reset leaves the levels of PETSc's GAMG at their old sizes, so that one is made anew. */
+/* A reset leaves the levels of PETSc's GAMG at their old sizes, so that one is made anew. It also drops the viewers
+   that the options ask for. */
 PetscErrorCode KwGalerkinResetKSP(KwSolver solver)
 {
   PetscBool is_gamg;
@@ -43,10 +44,9 @@ PetscErrorCode KwGalerkinResetKSP(KwSolver solver)
   PetscCall(KSPReset(solver->ksp));
   PetscCall(KSPGetPC(solver->ksp, &pc));
   PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCGAMG, &is_gamg));
-  if (!is_gamg) return 0;
-  PetscCall(PCSetType(pc, PCNONE));
-  PetscCall(PCSetType(pc, PCGAMG));
-  return PCSetFromOptions(pc);
+  if (is_gamg) PetscCall(PCSetType(pc, PCNONE));
+  if (is_gamg) PetscCall(PCSetType(pc, PCGAMG));
+  return KSPSetFromOptions(solver->ksp);
 }
 
 /* The default rule holds for CG with multigrid, unless the user has chosen a tolerance. */
@@ -81,10 +81,11 @@ static PetscErrorCode StopAtWanted(KSP ksp, PetscInt iteration, PetscReal norm, 
 /* Iterate down to a wanted algebraic error; for 0, to the KSP's own tolerances. */
 static PetscErrorCode RunKSP(KwSolver solver, PetscReal wanted, KSPConvergedReason *reason)
 {
-  PetscErrorCode (*test)(KSP, PetscInt, PetscReal, KSPConvergedReason *, void *), (*release)(void *);
-  const KSP ksp = solver->ksp;
+  PetscErrorCode (*test)(KSP, PetscInt, PetscReal, KSPConvergedReason *, void *) = NULL;
+  PetscErrorCode (*release)(void *) = NULL;
+  KSP ksp = solver->ksp;
   PetscInt iterations;
-  void *context;
+  void *context = NULL;
 
   if (wanted > 0) {
     PetscCall(KSPGetAndClearConvergenceTest(ksp, &test, &context, &release));

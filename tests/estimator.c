@@ -34,7 +34,7 @@ TEST(each_term_on_one_cell)
 
   for (PetscInt trial = 0; trial < 2 * COUNT(terms); trial++) {
     const double h = sqrt(8) / (trial % 2 ? 1 : 4);
-    const KwSolver solver =
+    KwSolver solver =
         Prepare(PETSC_COMM_SELF,
                 "-geometry_box 0,2,0,2 -space_cells 1 -space_degree 2,3 -problem_exact 0 -estimator_type %s %s",
                 trial % 2 ? "cell" : "function", terms[trial / 2].options);
@@ -55,7 +55,7 @@ TEST(jumps_count_on_interfaces_kinks_and_jumps_of_the_diffusion)
       {"-geometry_box -1,1,-1,1 -problem_exact x -problem_diffusion x<=0?3:1", 2 * 4 / 3.0}};
 
   for (PetscInt i = 0; i < COUNT(jumps); i++) {
-    const KwSolver solver = Prepare(PETSC_COMM_SELF, "%s -problem_source 0 -estimator_type cell", jumps[i].options);
+    KwSolver solver = Prepare(PETSC_COMM_SELF, "%s -problem_source 0 -estimator_type cell", jumps[i].options);
     assert_near(SquareOfEstimate(solver, true), 2 * sqrt(0.5) * jumps[i].integral, 1e-9);
   }
 }
@@ -63,7 +63,7 @@ TEST(jumps_count_on_interfaces_kinks_and_jumps_of_the_diffusion)
 /* In one dimension the hat at the kink takes the whole jump, with h = |support| / 2. */
 TEST(a_jump_counts_once_for_functions)
 {
-  const KwSolver solver =
+  KwSolver solver =
       Prepare(PETSC_COMM_SELF, "-geometry_box -1,1 -space_degree 1 -problem_exact abs(x) -problem_source 0");
 
   assert_near(SquareOfEstimate(solver, true), 0.5 * 4, 1e-12);

@@ -23,7 +23,7 @@ static void ForAllMeshes(PetscInt first_type, PetscInt end_type,
 
   for (PetscInt trial = first_type * ORACLE_CASES; trial < end_type * ORACLE_CASES; trial++) {
     const OracleCase *c = &oracle_cases[trial % ORACLE_CASES];
-    const KwSolver solver = Prepare(PETSC_COMM_SELF, "%s -space_type %s", c->options, types[trial / ORACLE_CASES]);
+    KwSolver solver = Prepare(PETSC_COMM_SELF, "%s -space_type %s", c->options, types[trial / ORACLE_CASES]);
     Oracle oracle = OracleCreate(solver->space, c->levels);
     gsl_rng_set(rng, (unsigned long)trial + 1);
     RefineRandomCells(solver->space, rng, c->levels, trial < ORACLE_CASES ? 4 : 12);
@@ -36,7 +36,7 @@ static void ForAllMeshes(PetscInt first_type, PetscInt end_type,
 
 static KwSolver FromCellsOf(KwSpace space, const OracleCase *c, const char type[])
 {
-  const KwSolver twin = Prepare(PETSC_COMM_SELF, "%s -space_type %s", c->options, type);
+  KwSolver twin = Prepare(PETSC_COMM_SELF, "%s -space_type %s", c->options, type);
   PetscInt n;
   KwId *cells;
 
@@ -60,7 +60,7 @@ TEST(the_classical_basis_is_krafts)
 
 static void CheckRebuilt(const OracleCase *c, KwSpace space, Oracle *oracle, gsl_rng *rng)
 {
-  const KwSolver twin = FromCellsOf(space, c, space->ops->name);
+  KwSolver twin = FromCellsOf(space, c, space->ops->name);
 
   (void)oracle, (void)rng;
   for (int cells = 0; cells < 2; cells++) {
@@ -82,7 +82,7 @@ TEST(building_from_cells_gives_back_the_space)
 
 static void CheckPositiveWeights(const OracleCase *c, KwSpace space, Oracle *oracle, gsl_rng *rng)
 {
-  const KwSolver simplified = FromCellsOf(space, c, "absorbing");
+  KwSolver simplified = FromCellsOf(space, c, "absorbing");
   PetscInt n, kept, next = 0;
   KwId *all, *positive;
   PetscReal *weights;
@@ -200,7 +200,7 @@ TEST(truncated_functions_sum_to_one_and_span_few_levels_on_a_cell)
 
 TEST(cells_that_do_not_tile_are_refused)
 {
-  const KwSolver solver = Prepare(PETSC_COMM_SELF, "-geometry interval -space_cells 2 -space_type hierarchical");
+  KwSolver solver = Prepare(PETSC_COMM_SELF, "-geometry interval -space_cells 2 -space_type hierarchical");
   const KwId cells[] = {{0, 0, {0}}, {1, 0, {2}}, {1, 0, {3}}, {0, 0, {1}}};
 
   assert_refused(KwLineageSetFromCells(solver->space, 2, cells), "is not covered");
@@ -213,8 +213,8 @@ TEST(cells_that_do_not_tile_are_refused)
 TEST(one_inner_cell_activates_nothing_and_the_loop_goes_on)
 {
   for (PetscInt t = 1; t < COUNT(types); t++) {
-    const KwSolver solver = Prepare(
-        PETSC_COMM_SELF, "smooth -space_cells 8 -space_type %s -estimator_type cell -adapt_max_steps 2", types[t]);
+    KwSolver solver = Prepare(PETSC_COMM_SELF,
+                              "smooth -space_cells 8 -space_type %s -estimator_type cell -adapt_max_steps 2", types[t]);
     assert_ok(KwSolverSolve(solver));
     assert_ok(KwSolverComputeErrors(solver, NULL, NULL));
     assert_ok(KwSpaceRefineCells(solver->space, 1, &(KwId){0, 0, {3, 4}}));
@@ -230,11 +230,11 @@ TEST(the_quasi_interpolant_keeps_the_splines_of_level_0)
   gsl_rng *rng = gsl_rng_alloc(gsl_rng_mt19937);
 
   for (PetscInt trial = 0; trial < 12; trial++) {
-    const KwSolver solver = Prepare(PETSC_COMM_SELF,
-                                    "-geometry ../tests/data/geometry/pinwheel.txt -solve_type quasi_interpolant "
-                                    "-adapt_max_steps 0 -space_type %s -space_gap %s "
-                                    "-problem_exact (max(x-0.25,0)^3+abs(x))*(1+y+min(y+0.5,0)^3)",
-                                    types[trial % 3], trial % 2 ? "1" : "none");
+    KwSolver solver = Prepare(PETSC_COMM_SELF,
+                              "-geometry ../tests/data/geometry/pinwheel.txt -solve_type quasi_interpolant "
+                              "-adapt_max_steps 0 -space_type %s -space_gap %s "
+                              "-problem_exact (max(x-0.25,0)^3+abs(x))*(1+y+min(y+0.5,0)^3)",
+                              types[trial % 3], trial % 2 ? "1" : "none");
     RefineRandomCells(solver->space, rng, 6, 20);
     assert_between(Last(Finish(solver), "error_h1"), 0, 1e-10);
     Drop(solver);
@@ -249,7 +249,7 @@ TEST(the_quasi_interpolant_has_the_local_orders)
     const PetscInt p = 1 + trial / 3;
     PetscReal errors[2][2] = {{0}};
     for (int fine = 0; fine < 2; fine++) {
-      const KwSolver solver =
+      KwSolver solver =
           Solve("-solve_type quasi_interpolant -problem_exact exp(x+y) -space_type %s -space_degree %d -space_cells %d "
                 "-refine_where x<0.2 -refine_times 2 -adapt_max_steps 0",
                 types[trial % 3], (int)p, 32 << fine);
@@ -272,8 +272,8 @@ TEST(each_space_and_estimator_reaches_the_optimal_rate)
   const char *const ways[] = {"-estimator_type function", "-estimator_type cell", "-solve_type quasi_interpolant"};
 
   for (PetscInt trial = 0; trial < 18; trial++) {
-    const KwSolver solver = Solve("%s -space_degree 2 -adapt_max_dofs 8000 -space_type %s %s",
-                                  trial < 9 ? "lshape" : "wavefront", types[trial % 3], ways[trial / 3 % 3]);
+    KwSolver solver = Solve("%s -space_degree 2 -adapt_max_dofs 8000 -space_type %s %s",
+                            trial < 9 ? "lshape" : "wavefront", types[trial % 3], ways[trial / 3 % 3]);
     assert_true(Rate(solver) >= 0.9);
     Drop(solver);
   }

@@ -42,7 +42,7 @@ static void ForAllCases(void (*check)(KwSolver solver, Oracle *oracle, gsl_rng *
 
   for (PetscInt trial = 0; trial < seeds * ORACLE_CASES; trial++) {
     const OracleCase *c = &oracle_cases[trial % ORACLE_CASES];
-    const KwSolver solver = Prepare(PETSC_COMM_SELF, "%s", c->options);
+    KwSolver solver = Prepare(PETSC_COMM_SELF, "%s", c->options);
     Oracle oracle = OracleCreate(solver->space, c->levels);
     gsl_rng_set(rng, (unsigned long)trial + 1);
     check(solver, &oracle, rng);
@@ -76,7 +76,7 @@ TEST(garefine_is_the_papers_in_any_order_of_marks)
 
 static void CheckParts(KwSolver solver, Oracle *oracle, gsl_rng *rng)
 {
-  const KwSpace space = solver->space;
+  KwSpace space = solver->space;
   KwId marks[MOST_DRAWN];
 
   for (int round = 0; round < ROUNDS; round++) {
@@ -151,7 +151,7 @@ static void CheckBasis(KwSolver solver, Oracle *oracle, gsl_rng *rng)
     assert_ok(KwLineageGARefine(solver->space, n, marks));
   }
   assert_ok(KwLineageListActive(solver->space, &n, &ids));
-  gsl_matrix *values = gsl_matrix_alloc(8 * (size_t)n, (size_t)(n + old_count));
+  gsl_matrix *values = gsl_matrix_alloc(8 * (size_t)n, (size_t)n + (size_t)old_count);
   gsl_vector *weights = gsl_vector_alloc((size_t)n), *tau = gsl_vector_alloc(values->size2);
   PetscInt *functions;
   assert_ok(KwMalloc(n + old_count, &functions));
@@ -192,7 +192,7 @@ TEST(growth_is_within_a_constant_of_the_marks)
 
   for (PetscInt trial = 0; trial < 8; trial++) {
     const PetscInt p = 1 + trial % 4, gap = 1 + trial / 4;
-    const KwSolver solver =
+    KwSolver solver =
         Prepare(PETSC_COMM_SELF, "-geometry geometry/lshape.txt -space_degree %d -space_gap %d", (int)p, (int)gap);
     PetscInt first, n;
     assert_ok(KwSpaceGetSize(solver->space, &first, NULL, NULL));
@@ -262,8 +262,8 @@ TEST(known_counts_are_met)
 
 TEST(bad_marks_are_refused_and_change_nothing)
 {
-  const KwSolver solver = Prepare(PETSC_COMM_SELF, "-geometry interval -space_degree 2");
-  const KwSpace space = solver->space;
+  KwSolver solver = Prepare(PETSC_COMM_SELF, "-geometry interval -space_degree 2");
+  KwSpace space = solver->space;
   PetscInt functions;
 
   assert_refused(KwLineageSingleRefine(space, (KwId){0, 0, {6}}), "there is no function of level 0");

@@ -7,13 +7,13 @@ TEST(iterations_stay_few_at_any_degree_gap_and_depth)
                                   "kellogg -adapt_max_level 40 -refine_where x==0&&y==0 -refine_times 38"};
 
   for (int trial = 0; trial < 16; trial++) {
-    const KwSolver solver = Solve("%s -space_degree %d -space_gap %d -ksp_rtol 1e-8 -error_norms none",
-                                  problems[trial / 8], 2 + trial % 4, 1 + trial / 4 % 2);
+    KwSolver solver = Solve("%s -space_degree %d -space_gap %d -ksp_rtol 1e-8 -error_norms none", problems[trial / 8],
+                            2 + trial % 4, 1 + trial / 4 % 2);
     assert_between(Largest(solver, "iterations"), 1, 15);
     Drop(solver);
   }
   for (int trial = 0; trial < 4; trial++) {
-    const KwSolver solver =
+    KwSolver solver =
         Solve("fichera -adapt_max_dofs 3000 -space_degree %d -space_gap %d -ksp_rtol 1e-8 -error_norms none",
               2 + trial % 2, 1 + trial / 2);
     assert_between(Largest(solver, "iterations"), 1, 15);
@@ -24,9 +24,9 @@ TEST(iterations_stay_few_at_any_degree_gap_and_depth)
 TEST(high_degrees_survive_failed_pivots)
 {
   for (int p = 6; p <= 8; p++) {
-    const KwSolver solver = Solve("-problem_exact atan(100*(hypot(x+0.05,y+0.05)-0.7)) -space_cells 8 -space_degree %d "
-                                  "-adapt_max_dofs 2500 -ksp_rtol 1e-8",
-                                  p);
+    KwSolver solver = Solve("-problem_exact atan(100*(hypot(x+0.05,y+0.05)-0.7)) -space_cells 8 -space_degree %d "
+                            "-adapt_max_dofs 2500 -ksp_rtol 1e-8",
+                            p);
     assert_true(Last(solver, "error_h1") < 0.3 * At(solver, 0, "error_h1"));
     Drop(solver);
   }
@@ -38,7 +38,7 @@ TEST(the_default_stop_hardly_changes_the_errors)
                                   "ring -space_degree 4"};
 
   for (PetscInt i = 0; i < COUNT(problems); i++) {
-    const KwSolver solver = Solve("%s -adapt_max_dofs 1e4", problems[i]);
+    KwSolver solver = Solve("%s -adapt_max_dofs 1e4", problems[i]);
     const PetscReal h1 = Last(solver, "error_h1"), l2 = Last(solver, "error_l2");
     PetscReal exact_h1, exact_l2;
     assert_true(Last(solver, "iterations") <= 3);
@@ -56,10 +56,10 @@ TEST(other_solvers_give_the_same_run)
 {
   const char *const others[] = {"-ksp_type preonly -pc_type lu", "-pc_type icc", "-ksp_type gmres -pc_type gamg",
                                 "-ksp_type fgmres", "-ksp_rtol 1e-12 -pc_local_shift 0.1"};
-  const KwSolver want = Solve("lshape -adapt_max_steps 5 -ksp_rtol 1e-13");
+  KwSolver want = Solve("lshape -adapt_max_steps 5 -ksp_rtol 1e-13");
 
   for (PetscInt i = 0; i < COUNT(others); i++) {
-    const KwSolver solver = Solve("lshape -adapt_max_steps 5 %s", others[i]);
+    KwSolver solver = Solve("lshape -adapt_max_steps 5 %s", others[i]);
     AssertSameHistory(solver, want, 1e-7);
     Drop(solver);
   }
@@ -72,7 +72,7 @@ TEST(a_large_level_0_is_coarsened)
                                   "smooth-3d -space_cells 15 -space_degree 2"};
 
   for (PetscInt i = 0; i < COUNT(problems); i++) {
-    const KwSolver solver = Solve("%s -adapt_max_steps 1 -mark_theta 0.1 -ksp_rtol 1e-8", problems[i]);
+    KwSolver solver = Solve("%s -adapt_max_steps 1 -mark_theta 0.1 -ksp_rtol 1e-8", problems[i]);
     assert_between(At(solver, 0, "iterations"), 2, 15);
     assert_between(Last(solver, "effectivity"), 4, 20);
     Drop(solver);

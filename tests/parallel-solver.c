@@ -13,8 +13,8 @@ TEST(runs_are_the_same_on_any_number_of_ranks)
       "thick-l -geometry ../tests/data/geometry/turned-cubes.txt -space_cells 1 -space_degree 1"};
 
   for (PetscInt i = 0; i < COUNT(problems); i++) {
-    const KwSolver alone = Solve("%s -adapt_max_steps 6 -ksp_rtol 1e-13", problems[i]);
-    const KwSolver together = Finish(Prepare(PETSC_COMM_WORLD, "%s -adapt_max_steps 6 -ksp_rtol 1e-13", problems[i]));
+    KwSolver alone = Solve("%s -adapt_max_steps 6 -ksp_rtol 1e-13", problems[i]);
+    KwSolver together = Finish(Prepare(PETSC_COMM_WORLD, "%s -adapt_max_steps 6 -ksp_rtol 1e-13", problems[i]));
     AssertSameHistory(alone, together, 1e-7);
     Drop(alone);
     Drop(together);
@@ -28,7 +28,7 @@ TEST(multigrid_keeps_its_counts_across_ranks)
       "lshape -space_degree 4 -space_gap 2 -refine_where x==0&&y==0 -refine_times 40 -adapt_max_steps 0"};
 
   for (PetscInt i = 0; i < COUNT(problems); i++) {
-    const KwSolver solver = Finish(Prepare(PETSC_COMM_WORLD, "%s -ksp_rtol 1e-8", problems[i]));
+    KwSolver solver = Finish(Prepare(PETSC_COMM_WORLD, "%s -ksp_rtol 1e-8", problems[i]));
     assert_between(Largest(solver, "iterations"), 1, 15);
     Drop(solver);
   }
@@ -36,7 +36,7 @@ TEST(multigrid_keeps_its_counts_across_ranks)
 
 TEST(each_rank_holds_its_share)
 {
-  const KwSolver solver = Finish(Prepare(PETSC_COMM_WORLD, "wavefront -space_degree 2 -adapt_max_dofs 2e4"));
+  KwSolver solver = Finish(Prepare(PETSC_COMM_WORLD, "wavefront -space_degree 2 -adapt_max_dofs 2e4"));
   const KwLayout *layout = solver->space->layout;
 
   assert_between((double)layout->row_count / layout->global_row_count, 0.3, 0.37);
@@ -46,7 +46,7 @@ TEST(each_rank_holds_its_share)
 
 TEST(marks_of_all_ranks_are_united)
 {
-  const KwSolver alone = Prepare(PETSC_COMM_SELF, "lshape"), together = Prepare(PETSC_COMM_WORLD, "lshape");
+  KwSolver alone = Prepare(PETSC_COMM_SELF, "lshape"), together = Prepare(PETSC_COMM_WORLD, "lshape");
   const KwId marks[] = {{0, 0, {3, 3}}, {0, 2, {0, 6}}};
   PetscReal weights[2][512];
   PetscInt n[2];

@@ -35,7 +35,7 @@ static const struct {
 TEST(geopdes_is_repeated)
 {
   for (PetscInt i = 0; i < COUNT(runs); i++) {
-    const KwSolver solver =
+    KwSolver solver =
         Solve("%s -adapt_max_steps %d -estimator_variant geopdes -error_quadrature_points p+1 -ksp_rtol 1e-12",
               runs[i].options, runs[i].steps);
     assert_near(Last(solver, "dofs"), runs[i].dofs, 0);

@@ -29,7 +29,7 @@ TEST(polynomials_are_solved_to_rounding_on_graded_meshes)
       "(x>0?x/10:x)*(1+y^2)"};
 
   for (PetscInt i = 0; i < COUNT(problems); i++) {
-    const KwSolver solver = Solve("%s" GRADED " -ksp_rtol 1e-15", problems[i]);
+    KwSolver solver = Solve("%s" GRADED " -ksp_rtol 1e-15", problems[i]);
     assert_true(Last(solver, "levels") == 4);
     assert_between(Last(solver, "error_h1") / sqrt(Last(solver, "energy")), 0, 2e-12);
     assert_between(Last(solver, "error_l2") / sqrt(Last(solver, "energy")), 0, 2e-12);
@@ -41,13 +41,13 @@ TEST(polynomials_are_solved_to_rounding_on_graded_meshes)
 TEST(the_l_shape_has_optimal_rates_and_a_steady_effectivity)
 {
   for (int p = 2; p <= 4; p++) {
-    const KwSolver solver = Solve("lshape -space_degree %d -adapt_max_dofs 3e4", p);
+    KwSolver solver = Solve("lshape -space_degree %d -adapt_max_dofs 3e4", p);
     assert_true(Rate(solver) >= 0.93 * p / 2);
     for (PetscInt step = 4; step < solver->history.count; step++)
       assert_between(At(solver, step, "effectivity") / Last(solver, "effectivity"), 0.6, 1.4);
     Drop(solver);
   }
-  const KwSolver uniform = Solve("lshape -mark_type uniform -adapt_max_dofs 1e4");
+  KwSolver uniform = Solve("lshape -mark_type uniform -adapt_max_dofs 1e4");
   assert_near(Rate(uniform), 1 / 3.0, 0.04);
   Drop(uniform);
 }
@@ -70,7 +70,7 @@ TEST(examples_reach_their_rates)
               {"smooth -problem_neumann_sides 1,2,3,4 -adapt_max_dofs 5000", 1.5}};
 
   for (PetscInt i = 0; i < COUNT(runs); i++) {
-    const KwSolver solver = Solve("%s", runs[i].options);
+    KwSolver solver = Solve("%s", runs[i].options);
     assert_true(Rate(solver) >= 0.9 * runs[i].rate);
     assert_between(Last(solver, "effectivity"), 1, 30);
     Drop(solver);
@@ -79,7 +79,7 @@ TEST(examples_reach_their_rates)
 
 TEST(the_membranes_energy_has_nine_digits)
 {
-  const KwSolver solver = Solve("membrane -adapt_max_dofs 1e4");
+  KwSolver solver = Solve("membrane -adapt_max_dofs 1e4");
 
   assert_near(Last(solver, "energy"), 0.214075802686, 1e-10);
   Drop(solver);
@@ -121,7 +121,7 @@ TEST(each_rule_stops_the_run)
       {"-problem_exact ((x-1)^2+y^2)^0.02 -space_degree 1 -adapt_max_dofs 1e6", "levels", KW_STOP_DEPTH, 42, 50}};
 
   for (PetscInt i = 0; i < COUNT(runs); i++) {
-    const KwSolver solver = Prepare(PETSC_COMM_SELF, "%s", runs[i].options);
+    KwSolver solver = Prepare(PETSC_COMM_SELF, "%s", runs[i].options);
     assert_int_equal(ReasonOf(solver), runs[i].reason);
     assert_between(Last(solver, runs[i].column), runs[i].low, runs[i].high);
     assert_true(Last(solver, "marked") == 0);
@@ -131,7 +131,7 @@ TEST(each_rule_stops_the_run)
 
 TEST(a_narrow_source_does_not_pass_for_convergence)
 {
-  const KwSolver solver = Prepare(PETSC_COMM_SELF, "peak -adapt_tol 1e-2");
+  KwSolver solver = Prepare(PETSC_COMM_SELF, "peak -adapt_tol 1e-2");
 
   assert_int_equal(ReasonOf(solver), KW_STOP_TOLERANCE);
   assert_near(Last(solver, "energy"), PETSC_PI, 1e-4); /* that of any Gaussian in the plane */
@@ -154,7 +154,7 @@ TEST(a_floating_solution_has_mean_zero_and_needs_balanced_data)
 TEST(data_go_by_side_and_by_subdomain)
 {
   /* u rises from 0 to 4 along x, with the slopes 1 and 3 that make the flux continuous. */
-  const KwSolver solver =
+  KwSolver solver =
       Solve(OWN("pinwheel.txt") " -problem_diffusion 3 -problem_diffusion_1 1 -problem_diffusion_4 1 "
                                 "-problem_dirichlet x<0?1+x:1+3*x -problem_neumann_sides 1 -problem_neumann_1 3");
   PetscReal value, gradient[2];
@@ -180,8 +180,8 @@ static PetscErrorCode Sine(PetscInt n, const PetscReal *const in[], PetscReal *c
 
 TEST(callbacks_and_a_loop_of_ones_own_give_the_same_run)
 {
-  const KwSolver want = Solve("-geometry interval -problem_exact sin(7*x) -adapt_max_steps 6");
-  const KwSolver own = Prepare(PETSC_COMM_SELF, "-geometry interval");
+  KwSolver want = Solve("-geometry interval -problem_exact sin(7*x) -adapt_max_steps 6");
+  KwSolver own = Prepare(PETSC_COMM_SELF, "-geometry interval");
   PetscReal k = 7, norm;
 
   assert_ok(KwProblemSetCallback(own->problem, KW_EXACT, KW_EVERYWHERE, Sine, &k));

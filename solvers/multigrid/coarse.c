@@ -61,7 +61,7 @@ static PetscErrorCode CreateMatrix(const KwCoarse *coarse, const KwLevel *level,
 
 static PetscErrorCode CreateSolver(KwCoarse *coarse, const KwLevel *level)
 {
-  const Vec free_rows = coarse->solution; /* unused until the first solve */
+  Vec free_rows = coarse->solution; /* unused until the first solve */
   Mat matrix;
   PC pc;
 
@@ -116,7 +116,7 @@ PetscErrorCode KwCoarseSetUp(KwCoarse *coarse, const KwLevel *level)
 
   PetscCall(CreateVectors(coarse, level->slots->layout));
   PetscCall(LinkSlots(coarse, level->slots));
-  const Vec diagonal = coarse->load; /* unused until the first solve */
+  Vec diagonal = coarse->load; /* unused until the first solve */
   PetscCall(GetDiagonal(coarse, level, diagonal));
   PetscCall(VecAXPY(coarse->diagonal, -1, diagonal));
   PetscCall(VecNorm(coarse->diagonal, NORM_INFINITY, &change));

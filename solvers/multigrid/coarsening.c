@@ -75,7 +75,7 @@ static PetscErrorCode AddRow(const Stage *fine, const Stage *coarse, const KwCur
 
 static PetscErrorCode CreateProlongation(const Stage *fine, const Stage *coarse, Mat *prolongation)
 {
-  const MPI_Comm comm = fine->grid.geometry->comm;
+  MPI_Comm comm = fine->grid.geometry->comm;
   PetscInt rows = PETSC_DECIDE, columns = PETSC_DECIDE, end;
   PetscInt all_rows = (PetscInt)fine->functions.size, all_columns = (PetscInt)coarse->functions.size;
   KwEntries entries = {0};

@@ -42,13 +42,13 @@ static PetscErrorCode SetUpDirection(KwBatch *batch, PetscInt d)
 }
 
 PetscErrorCode KwBatchCreate(const KwLayout *layout, const KwRule rules[], PetscInt side, KwBatchOrder order,
-                             KwBatch **handle)
+                             KwBatch **result)
 {
   const KwGrid *grid = layout->grid;
   size_t stage = 1;
 
-  PetscCall(PetscNew(handle));
-  KwBatch *batch = *handle;
+  PetscCall(PetscNew(result));
+  KwBatch *batch = *result;
   batch->layout = layout;
   batch->dim = batch->basis.dim = grid->dim;
   batch->side = side;

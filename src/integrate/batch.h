@@ -52,7 +52,7 @@ typedef struct {
 
 /* Prepare a batch for the given rule in each direction; on a side, the normal direction's rule is ignored. */
 PetscErrorCode KwBatchCreate(const KwLayout *layout, const KwRule rules[], PetscInt side, KwBatchOrder order,
-                             KwBatch **batch);
+                             KwBatch **result);
 
 /* The same with Gauss rules of so many points. */
 PetscErrorCode KwBatchCreateGauss(const KwLayout *layout, const PetscInt points[], PetscInt side, KwBatchOrder order,

@@ -61,7 +61,7 @@ static PetscErrorCode Evaluate(const KwData *data, KwTerm term, Request request)
 static PetscErrorCode DiffusionFromInside(KwData *data)
 {
   const KwBatch *batch = data->batch;
-  const KwGeometry geometry = data->problem->geometry;
+  KwGeometry geometry = data->problem->geometry;
   PetscReal extent = 0;
 
   for (PetscInt d = 0; d < batch->dim; d++) extent = PetscMax(extent, geometry->upper[d] - geometry->lower[d]);

@@ -43,7 +43,7 @@ static inline unsigned KwBoxSides(const KwBox *box, PetscInt dim, const KwIndex 
 {
   unsigned sides = 0;
 
-  for (PetscInt d = 0; d < dim; d++)
+  for (PetscInt d = 0; d < PetscMin(dim, KW_MAX_DIM); d++)
     sides |= (unsigned)((at[d] == box->lo[d]) | (at[d] == box->hi[d] - 1) << 1) << 2 * d;
   return sides;
 }

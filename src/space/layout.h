@@ -68,7 +68,7 @@ static inline bool KwHasFlags(unsigned flags, unsigned wanted)
 PetscErrorCode KwLayoutCreate(const KwGrid *grid, const KwMesh *mesh, KwLayout **layout);
 PetscErrorCode KwLayoutSetCells(KwLayout *layout, const KwSet owned[]);
 PetscErrorCode KwLayoutFinish(KwLayout *layout);
-PetscErrorCode KwLayoutDestroy(KwLayout **layout);
+PetscErrorCode KwLayoutDestroy(KwLayout **handle);
 
 /* Fill line_start for some cells of a level whose pieces are the set `pieces`, numbered from `first_piece`. */
 void KwLayoutSharePieces(KwLayout *layout, PetscInt level, const KwSet *cells, const KwSet *pieces,

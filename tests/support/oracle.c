@@ -130,7 +130,7 @@ bool OracleIsActive(const Oracle *oracle, PetscInt function)
 }
 
 #define FOR_COPIES(copy, oracle, f)                                                                                    \
-  for (const Copy *copy = &(oracle)->copies[f]; copy;                                                                  \
+  for (const Copy *(copy) = &(oracle)->copies[f]; (copy);                                                              \
        (copy) = (copy)->next == (f) ? NULL : &(oracle)->copies[(copy)->next])
 
 static bool Holds(const Oracle *oracle, const Copy *copy, PetscInt patch, const double u[KW_MAX_DIM])
