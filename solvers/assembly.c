@@ -2,6 +2,7 @@
    direction with products of two univariate B-splines or their derivatives. */
 #include "solvers/assembly.h"
 
+enum { SIGNATURE = 3 + KW_MAX_DIM * KW_MAX_DIM };
 enum { MASS = -1 }; /* in place of the direction of a derivative */
 
 typedef struct {
@@ -10,6 +11,7 @@ typedef struct {
   KwLanes *partial[2][2];              /* terms summed before the last direction, by their derivatives in it */
   bool has_partial[2][2];
   PetscInt64 table_state[KW_MAX_DIM]; /* of the batch, when the products were formed */
+  KwLanes signature[SIGNATURE];       /* of the last matrices, if they can recur; else 0 */
   KwLanes *coefficient, *work[KW_MAX_DIM], *matrix;
 } Kernel;
 
@@ -108,7 +110,31 @@ static bool AreOrthogonal(const KwBatch *batch, PetscInt r, PetscInt c)
   return batch->patch->affine;
 }
 
-static void AddCellMatrices(KwAssembly *assembly, Kernel *kernel)
+/* With constant coefficients on an affine patch, most cells of a level have the same matrix. */
+static bool RepeatsLastBatch(Kernel *kernel)
+{
+  const KwData *data = &kernel->data;
+  const KwBatch *batch = data->batch;
+  KwLanes signature[SIGNATURE] = {{0}};
+  PetscReal reaction;
+  bool repeats = batch->patch->affine && !data->varies &&
+                 KwProblemIsConstant(data->problem, KW_REACTION, batch->patch->subdomain, &reaction);
+
+  if (repeats) {
+    signature[0] = batch->measure[0];
+    signature[1] = data->diffusion[0];
+    signature[2] += reaction;
+    for (PetscInt i = 0; i < batch->dim * batch->dim; i++)
+      signature[3 + i] = batch->metric[i / batch->dim][i % batch->dim][0];
+  }
+  repeats = repeats && !memcmp(kernel->table_state, batch->table_state, sizeof batch->table_state);
+  for (PetscInt i = 0; i < SIGNATURE * KW_LANES; i++)
+    repeats &= ((const PetscReal *)signature)[i] == ((const PetscReal *)kernel->signature)[i];
+  memcpy(kernel->signature, signature, sizeof signature);
+  return repeats;
+}
+
+static void FormCellMatrices(Kernel *kernel)
 {
   const KwData *data = &kernel->data;
   const KwBatch *batch = data->batch;
@@ -119,11 +145,20 @@ static void AddCellMatrices(KwAssembly *assembly, Kernel *kernel)
       if (!AreOrthogonal(batch, r, c)) AddTerm(kernel, r, c, data->diffusion);
   if (data->reacts) AddTerm(kernel, MASS, MASS, data->reaction);
   FinishMatrix(kernel);
+}
+
+static void AddCellMatrices(KwAssembly *assembly, Kernel *kernel)
+{
+  const KwBatch *batch = kernel->data.batch;
+
+  if (!RepeatsLastBatch(kernel)) FormCellMatrices(kernel);
+  const KwLanes corner = kernel->matrix[0];
   for (PetscInt lane = 0; assembly->floating && lane < batch->count; lane++) {
     const KwCell *cell = &batch->layout->cells[batch->cells[lane]];
     if (!cell->patch && !cell->at[0] && !cell->at[1] && !cell->at[2]) kernel->matrix[0][lane] *= 2;
   }
   KwStencilsAdd(&assembly->stencils, batch, kernel->matrix);
+  kernel->matrix[0] = corner;
 }
 
 static void AddLoad(Kernel *kernel, PetscReal load[])

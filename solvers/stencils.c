@@ -23,7 +23,7 @@ PetscErrorCode KwStencilsCreate(const KwLayout *layout, KwStencils *stencils)
   *stencils =
       (KwStencils){.layout = layout, .width = 2 * degree[0] + 1, .lines = (2 * degree[1] + 1) * (2 * degree[2] + 1)};
   const size_t lines = (size_t)layout->piece_count * stencils->lines, slots = lines * stencils->width;
-  PetscCall(KwCalloc(slots, &stencils->values));
+  PetscCall(KwCalloc(slots + KW_LANES, &stencils->values));
   PetscCall(KwCalloc(lines, &stencils->neighbours));
   PetscCall(PairLines(stencils));
   PetscCall(KwSparseTranspose(&layout->extraction, layout->node_count, &stencils->node_pieces));
@@ -48,41 +48,6 @@ PetscErrorCode KwStencilsDestroy(KwStencils *stencils)
 PetscErrorCode KwStencilsTruncate(KwStencils *stencils, PetscInt piece_limit)
 {
   return KwRealloc((size_t)piece_limit * stencils->lines * stencils->width, &stencils->values);
-}
-
-/* n is the number of pieces in a line of a cell; as a constant, it unrolls the blocks. */
-KW_INLINE void AddCells(KwStencils *stencils, const KwBatch *batch, const PetscReal *matrices, PetscInt n)
-{
-  const PetscInt lines = batch->layout->lines, width = 2 * n - 1;
-  const size_t stencil_lines = (size_t)stencils->lines, slots = stencil_lines * width;
-
-  for (PetscInt a = 0; a < lines; a++) {
-    for (PetscInt lane = 0; lane < batch->count; lane++) {
-      const PetscInt *start = KwBatchLines(batch, lane);
-      PetscReal *restrict values = stencils->values + (size_t)start[a] * slots + n - 1;
-      PetscInt *restrict neighbours = stencils->neighbours + (size_t)start[a] * stencil_lines;
-      for (PetscInt b = 0; b < lines; b++) {
-        const PetscInt line = stencils->pair_line[a * lines + b], last = start[b] + n - 1;
-        const PetscReal *block = matrices + (size_t)stencils->pair_entry[a * lines + b] * KW_LANES + lane;
-        for (PetscInt i = 0; i < n; i++) {
-          neighbours[i * stencil_lines + line] = last + i;
-          for (PetscInt j = 0; j < n; j++) values[i * slots + line * width + j - i] += block[(i * n + j) * KW_LANES];
-        }
-      }
-    }
-  }
-}
-
-/* Vectors would overlap the stores of the cell before, and stall. */
-KW_SCALAR void KwStencilsAdd(KwStencils *stencils, const KwBatch *batch, const KwLanes *matrices)
-{
-  const PetscReal *entries = (const PetscReal *)matrices;
-
-  switch (batch->basis.size[0]) {
-  case 3: AddCells(stencils, batch, entries, 3); break;
-  case 4: AddCells(stencils, batch, entries, 4); break;
-  default: AddCells(stencils, batch, entries, batch->basis.size[0]);
-  }
 }
 
 /* Most rows are just one stencil, whose neighbours are nodes in rising order. Returns the length, or -1 if not. */
@@ -163,6 +128,21 @@ KW_INLINE PetscErrorCode AppendRow(KwStencils *stencils, PetscInt first, PetscIn
   return KwSparseAppend(matrix, &stencils->node_sum);
 }
 
+/* Rows are asked for mostly in order. */
+static inline void PrefetchAfter(const KwStencils *stencils, PetscInt node)
+{
+  const KwSparse *pieces = &stencils->node_pieces;
+  const size_t slots = (size_t)stencils->lines * stencils->width;
+  const PetscInt later = PetscMin(node + 2, pieces->rows - 1);
+
+  for (PetscInt k = pieces->start[later]; k < pieces->start[later + 1]; k++) {
+    const size_t piece = (size_t)pieces->column[k];
+    for (size_t slot = 0; slot < slots; slot += KW_LANES)
+      __builtin_prefetch(stencils->values + piece * slots + slot, 0, 2);
+    __builtin_prefetch(stencils->neighbours + piece * stencils->lines);
+  }
+}
+
 KW_SCALAR PetscErrorCode KwStencilsAppendRow(KwStencils *stencils, PetscInt node, PetscInt piece_limit,
                                              KwSparse *matrix)
 {
@@ -171,6 +151,7 @@ KW_SCALAR PetscErrorCode KwStencilsAppendRow(KwStencils *stencils, PetscInt node
   PetscInt end = first;
 
   while (end < pieces->start[node + 1] && pieces->column[end] < piece_limit) end++;
+  PrefetchAfter(stencils, node);
   switch (stencils->width) {
   case 5: return AppendRow(stencils, first, end, 5, matrix);
   case 7: return AppendRow(stencils, first, end, 7, matrix);

@@ -1,12 +1,19 @@
 #include "solvers/multigrid/icc.h"
 
-typedef int64_t Mask __attribute__((vector_size(sizeof(KwLanes)), aligned(sizeof(int64_t)), may_alias));
+static const size_t AHEAD = 48; /* chunks between a prefetch and its use */
 
-static PetscErrorCode Resize(KwIcc *icc, size_t capacity)
+/* Chunks that straddled cache lines would cost twice the accesses. */
+static PetscErrorCode Resize(KwIcc *icc, size_t capacity, size_t used)
 {
+  const size_t before = icc->block ? (size_t)((char *)icc->value - icc->block) : 0;
+
   icc->capacity = capacity;
   PetscCall(KwRealloc(capacity, &icc->column));
-  return KwRealloc(capacity, &icc->value);
+  PetscCall(KwRealloc((capacity + 1) * sizeof(KwLanes), &icc->block));
+  const size_t after = -(uintptr_t)icc->block % sizeof(KwLanes);
+  if (after != before) memmove(icc->block + after, icc->block + before, used * sizeof(KwLanes));
+  icc->value = (KwLanes *)(icc->block + after);
+  return 0;
 }
 
 PetscErrorCode KwIccReset(KwIcc *icc, PetscInt rows, PetscInt chunks)
@@ -15,14 +22,14 @@ PetscErrorCode KwIccReset(KwIcc *icc, PetscInt rows, PetscInt chunks)
   PetscCall(KwMalloc(rows + 1, &icc->start));
   PetscCall(KwCalloc(rows, &icc->diagonal));
   icc->start[0] = 0;
-  return Resize(icc, (size_t)rows * chunks);
+  return Resize(icc, (size_t)rows * chunks, 0);
 }
 
 PetscErrorCode KwIccDestroy(KwIcc *icc)
 {
   PetscCall(PetscFree(icc->start));
   PetscCall(PetscFree(icc->column));
-  PetscCall(PetscFree(icc->value));
+  PetscCall(PetscFree(icc->block));
   PetscCall(PetscFree(icc->diagonal));
   *icc = (KwIcc){0};
   return 0;
@@ -36,15 +43,21 @@ PetscErrorCode KwIccAppendRow(KwIcc *icc, const KwSparse *matrix, PetscInt row, 
 
   while (k < end && position[matrix->column[k]] < i) k++;
   if (k < end && position[matrix->column[k]] == i) icc->diagonal[i] = matrix->value[k++];
-  if (chunks + (size_t)(end - k) > icc->capacity) PetscCall(Resize(icc, chunks + chunks / 2 + (size_t)(end - k)));
-  for (PetscInt first = -KW_LANES; k < end; k++) {
-    const PetscInt j = position[matrix->column[k]];
-    if (j < 0) continue;
-    if (j >= first + KW_LANES) {
-      icc->column[chunks] = first = j;
-      icc->value[chunks++] = (KwLanes){0};
+  if (chunks + (size_t)(end - k) > icc->capacity)
+    PetscCall(Resize(icc, chunks + chunks / 2 + (size_t)(end - k), chunks));
+  const PetscInt *column = matrix->column;
+  const PetscReal *value = matrix->value;
+  while (k < end) {
+    const PetscInt first = position[column[k]];
+    if (first < 0) {
+      k++;
+      continue;
     }
-    ((PetscReal *)&icc->value[chunks - 1])[j - first] = matrix->value[k];
+    PetscReal *chunk = (PetscReal *)&icc->value[chunks];
+    icc->column[chunks] = first;
+    icc->value[chunks++] = (KwLanes){0};
+    for (PetscInt lane; k < end && (lane = position[column[k]] - first) < KW_LANES; k++)
+      if (lane >= 0) chunk[lane] = value[k];
   }
   icc->start[i + 1] = chunks;
   return 0;
@@ -60,7 +73,12 @@ KW_VECTORISED static void Eliminate(const KwIcc *icc, PetscInt i, PetscReal *den
 
   if (first == end) return;
   const PetscInt beyond = column[end - 1] + KW_LANES;
-  for (size_t c = first; c < end; c++) *(KwLanes *)(dense + column[c]) = value[c];
+  const size_t fresh =
+      start[PetscMin(beyond + KW_LANES, icc->rows)]; /* the next rows to be reached for the first time */
+  for (size_t c = first; c < end; c++) {
+    __builtin_prefetch(value + PetscMin(fresh + c - first, icc->capacity), 1);
+    *(KwLanes *)(dense + column[c]) = value[c];
+  }
   for (size_t c = first; c < end; c++) {
     for (PetscInt j = column[c]; j < column[c] + KW_LANES; j++) {
       if (dense[j] == 0) continue;
@@ -68,7 +86,7 @@ KW_VECTORISED static void Eliminate(const KwIcc *icc, PetscInt i, PetscReal *den
       const size_t last = start[j + 1];
       removed[j] += factor * dense[j];
       for (size_t m = start[j]; m < last && column[m] < beyond; m++)
-        value[m] -= (KwLanes)((Mask)(factor * *(const KwLanes *)(dense + column[m])) & (value[m] != 0));
+        value[m] -= (KwLanes)((KwMask)(factor * *(const KwLanes *)(dense + column[m])) & (value[m] != 0));
     }
     value[c] *= inverse;
   }
@@ -79,7 +97,7 @@ PetscErrorCode KwIccFactor(KwIcc *icc, PetscReal shift, bool *factored)
 {
   PetscReal *removed;
 
-  PetscCall(Resize(icc, icc->start[icc->rows]));
+  PetscCall(Resize(icc, icc->start[icc->rows], icc->start[icc->rows]));
   PetscCall(KwCalloc(2 * (size_t)icc->rows + KW_LANES, &removed));
   *factored = true;
   for (PetscInt i = 0; i < icc->rows && *factored; i++) {
@@ -94,17 +112,23 @@ PetscErrorCode KwIccFactor(KwIcc *icc, PetscReal shift, bool *factored)
 
 KW_VECTORISED static void Substitute(const KwIcc *icc, PetscReal x[])
 {
-  const size_t *start = icc->start;
+  const size_t *start = icc->start, last = start[icc->rows];
   const PetscInt *column = icc->column, rows = icc->rows;
   const KwLanes *value = icc->value;
 
   for (PetscInt i = 0; i < rows; i++) {
     const PetscReal factor = x[i];
-    for (size_t c = start[i], end = start[i + 1]; c < end; c++) *(KwLanes *)(x + column[c]) -= factor * value[c];
+    for (size_t c = start[i], end = start[i + 1]; c < end; c++) {
+      __builtin_prefetch(value + PetscMin(c + AHEAD, last));
+      *(KwLanes *)(x + column[c]) -= factor * value[c];
+    }
   }
   for (PetscInt i = rows - 1; i >= 0; i--) {
     KwLanes sum = {0};
-    for (size_t c = start[i + 1], first = start[i]; c-- > first;) sum += value[c] * *(const KwLanes *)(x + column[c]);
+    for (size_t c = start[i + 1], first = start[i]; c-- > first;) {
+      __builtin_prefetch(value + PetscMax(c, AHEAD) - AHEAD);
+      sum += value[c] * *(const KwLanes *)(x + column[c]);
+    }
     x[i] =
         icc->diagonal[i] * x[i] - (((sum[0] + sum[4]) + (sum[2] + sum[6])) + ((sum[1] + sum[5]) + (sum[3] + sum[7])));
   }

@@ -15,6 +15,7 @@ typedef struct {
   PetscInt *column;        /* the first of each chunk */
   KwLanes *value;          /* U without its unit diagonal */
   PetscReal *diagonal;     /* of the matrix; once factored, the inverse of D */
+  char *block;             /* the memory of `value` */
 } KwIcc;
 
 /* Empty the factors, and make room for so many rows, with a guess at the chunks in each. */

@@ -39,11 +39,14 @@ typedef struct {
   PetscReal *residual, *correction; /* by smoothed node */
 } KwLevel;
 
-/* The matrix and the row that hold a smoothed node's entries. */
+/* The matrix and the row that hold a smoothed node's entries. Callers sweep the rows in order. */
 static inline const KwSparse *KwLevelRow(const KwLevel *level, const KwSmoothed *smoothed, PetscInt *row)
 {
+  const KwSparse *matrix = smoothed->row == KW_BORROWED ? &level->slots->system->own : &level->rows;
+
   *row = smoothed->row == KW_BORROWED ? smoothed->slot : smoothed->row;
-  return smoothed->row == KW_BORROWED ? &level->slots->system->own : &level->rows;
+  KwSparsePrefetch(matrix, *row);
+  return matrix;
 }
 
 /* level.c: setting up. */

@@ -9,6 +9,25 @@ enum { KW_LANES = 8 };
 typedef PetscReal KwLanes
     __attribute__((vector_size(KW_LANES * sizeof(PetscReal)), aligned(sizeof(PetscReal)), may_alias));
 
+typedef int64_t KwMask __attribute__((vector_size(sizeof(KwLanes)), aligned(sizeof(int64_t)), may_alias));
+
+/* Eight of the sixteen lanes of a and b. */
+#ifdef __clang__
+#define KW_SHUFFLE(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
+#else
+#define KW_SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (KwMask){__VA_ARGS__})
+#endif
+
+/* Whether a register holds all lanes, which makes shuffles cheap. */
+static inline bool KwHasWideVectors(void)
+{
+#ifdef __x86_64__
+  return __builtin_cpu_supports("avx512f");
+#else
+  return false;
+#endif
+}
+
 /* Vectors on cache-line boundaries, all released together. Start with all zero. */
 typedef struct {
   void **blocks;

@@ -69,12 +69,31 @@ PetscErrorCode KwGhostsSum(PetscSF ghosts, PetscReal values[])
   return 0;
 }
 
+static PetscErrorCode FetchLocally(PetscInt key_count, PetscInt offered_count, const PetscInt offered_keys[],
+                                   const PetscReal offered[], PetscInt wanted_count, const PetscInt wanted_keys[],
+                                   PetscReal wanted[])
+{
+  PetscInt *entry; /* plus one, by key */
+
+  PetscCall(KwCalloc(key_count, &entry));
+  for (PetscInt i = 0; i < offered_count; i++)
+    if (offered_keys[i] >= 0) entry[offered_keys[i]] = i + 1;
+  for (PetscInt i = 0; i < wanted_count; i++)
+    if (wanted_keys[i] >= 0 && entry[wanted_keys[i]]) wanted[i] = offered[entry[wanted_keys[i]] - 1];
+  PetscCall(PetscFree(entry));
+  return 0;
+}
+
 PetscErrorCode KwFetch(MPI_Comm comm, PetscInt key_count, PetscInt offered_count, const PetscInt offered_keys[],
                        const PetscReal offered[], PetscInt wanted_count, const PetscInt wanted_keys[],
                        PetscReal wanted[])
 {
+  PetscMPIInt size;
   PetscSF sf;
 
+  PetscCallMPI(MPI_Comm_size(comm, &size));
+  if (size == 1)
+    return FetchLocally(key_count, offered_count, offered_keys, offered, wanted_count, wanted_keys, wanted);
   PetscCall(Match(comm, key_count, offered_count, offered_keys, wanted_count, wanted_keys, &sf));
   PetscCall(PetscSFBcastBegin(sf, MPIU_REAL, offered, wanted, MPI_REPLACE));
   PetscCall(PetscSFBcastEnd(sf, MPIU_REAL, offered, wanted, MPI_REPLACE));
