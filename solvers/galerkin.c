@@ -86,12 +86,16 @@ static PetscErrorCode RunKSP(KwSolver solver, PetscReal wanted, KSPConvergedReas
   KSP ksp = solver->ksp;
   PetscInt iterations;
   void *context = NULL;
+  PC pc;
 
   if (wanted > 0) {
     PetscCall(KSPGetAndClearConvergenceTest(ksp, &test, &context, &release));
     PetscCall(KSPSetConvergenceTest(ksp, StopAtWanted, &wanted, NULL));
   }
+  PetscCall(KSPGetPC(ksp, &pc));
+  KwMultigridSetEnough(pc, wanted);
   const PetscErrorCode status = KSPSolve(ksp, solver->system.load, solver->system.unknowns);
+  KwMultigridSetEnough(pc, 0);
   if (wanted > 0) PetscCall(KSPSetConvergenceTest(ksp, test, context, release));
   PetscCall(status);
   PetscCall(KSPGetConvergedReason(ksp, reason));

@@ -36,7 +36,7 @@ static void Restrict(const KwLevel *level, PetscReal residual[], PetscReal piece
       residual[slot[extraction->column[k]]] += extraction->value[k] * pieces[piece];
 }
 
-PetscErrorCode KwLevelDescend(KwLevel *level, PetscReal residual[], PetscReal pieces[])
+PetscErrorCode KwLevelDescend(KwLevel *level, PetscReal residual[], PetscReal pieces[], PetscReal *gain)
 {
   const KwSmoothed *smoothed = level->smoothed;
 
@@ -48,6 +48,12 @@ PetscErrorCode KwLevelDescend(KwLevel *level, PetscReal residual[], PetscReal pi
   for (PetscInt i = 0, row; i < level->count; i++) {
     const KwSparse *matrix = KwLevelRow(level, &smoothed[i], &row);
     if (smoothed[i].owned) KwSparseSpread(matrix, row, -level->correction[i], residual);
+  }
+  if (gain) {
+    PetscCall(KwGhostsSum(level->ghosts, residual));
+    ClearShared(level, residual);
+    for (PetscInt i = 0; i < level->count; i++)
+      if (smoothed[i].owned) *gain += level->correction[i] * (level->residual[i] + residual[smoothed[i].slot]);
   }
   Restrict(level, residual, pieces);
   return 0;

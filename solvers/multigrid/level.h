@@ -71,8 +71,9 @@ PetscErrorCode KwLevelFactor(KwLevel *level, KwCaution caution, PetscInt positio
 
 /* cycle.c: a level's part of the V-cycle. `pieces` is scratch space. Both are collective. */
 
-/* Smooth, and restrict the residual to the level before. */
-PetscErrorCode KwLevelDescend(KwLevel *level, PetscReal residual[], PetscReal pieces[]);
+/* Smooth, and restrict the residual to the level before. Unless NULL, `gain` gets this rank's part of what the
+   smoothing took from the square of the error's energy norm. */
+PetscErrorCode KwLevelDescend(KwLevel *level, PetscReal residual[], PetscReal pieces[], PetscReal *gain);
 
 /* Prolong the correction from there, and smooth again. */
 PetscErrorCode KwLevelAscend(KwLevel *level, PetscReal correction[], PetscReal pieces[]);

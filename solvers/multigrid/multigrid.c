@@ -9,6 +9,7 @@ typedef struct {
   PetscInt level_count;
   KwLevel *levels;
   PetscReal *residual, *correction, *pieces;
+  PetscReal enough;
   /* These outlive a reset: */
   KwCoarse coarse;
   KwCaution caution;
@@ -79,36 +80,54 @@ static PetscErrorCode SetUp(PC pc)
   return KwCoarseSetUp(&multigrid->coarse, &multigrid->levels[0]);
 }
 
-static PetscErrorCode Cycle(Multigrid *multigrid)
+/* The way down, and the coarse solve. These give r . B r already, for the residual r and the whole cycle B. */
+static PetscErrorCode Descend(Multigrid *multigrid, PetscReal *square)
 {
-  KwLevel *levels = multigrid->levels;
+  PetscReal coarse;
 
   for (PetscInt l = multigrid->level_count - 1; l > 0; l--)
-    PetscCall(KwLevelDescend(&levels[l], multigrid->residual, multigrid->pieces));
+    PetscCall(KwLevelDescend(&multigrid->levels[l], multigrid->residual, multigrid->pieces, square));
   PetscCall(KwCoarseSolve(&multigrid->coarse, multigrid->residual, multigrid->correction));
-  for (PetscInt l = 1; l < multigrid->level_count; l++)
-    PetscCall(KwLevelAscend(&levels[l], multigrid->correction, multigrid->pieces));
+  if (!square) return 0;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, square, 1, MPIU_REAL, MPI_SUM, multigrid->slots.layout->comm));
+  PetscCall(VecDot(multigrid->coarse.load, multigrid->coarse.solution, &coarse));
+  *square += coarse;
   return 0;
 }
 
-static PetscErrorCode Apply(PC pc, Vec input, Vec output)
+static PetscErrorCode Ascend(Multigrid *multigrid, const PetscReal in[], Vec output)
 {
-  Multigrid *multigrid = pc->data;
   const KwLayout *layout = multigrid->slots.layout;
-  const PetscReal *in;
   PetscReal *out;
 
-  PetscCall(VecGetArrayRead(input, &in));
-  PetscCall(PetscArraycpy(multigrid->residual, in, layout->row_count));
-  PetscCall(PetscArrayzero(multigrid->residual + layout->row_count, layout->node_count - layout->row_count));
-  PetscCall(Cycle(multigrid));
+  for (PetscInt l = 1; l < multigrid->level_count; l++)
+    PetscCall(KwLevelAscend(&multigrid->levels[l], multigrid->correction, multigrid->pieces));
   PetscCall(VecGetArrayWrite(output, &out));
   PetscCall(PetscArraycpy(out, multigrid->correction, layout->row_count));
   for (PetscInt node = 0; node < layout->node_count; node++) {
     const PetscInt slot = multigrid->slots.slot[node];
     if (multigrid->slots.system->fixed[node] && slot < layout->row_count) out[slot] = in[slot];
   }
-  PetscCall(VecRestoreArrayWrite(output, &out));
+  return VecRestoreArrayWrite(output, &out);
+}
+
+static PetscErrorCode Apply(PC pc, Vec input, Vec output)
+{
+  Multigrid *multigrid = pc->data;
+  const KwLayout *layout = multigrid->slots.layout;
+  PetscReal square = 0, length;
+  const PetscReal *in;
+
+  PetscCall(VecGetArrayRead(input, &in));
+  PetscCall(PetscArraycpy(multigrid->residual, in, layout->row_count));
+  PetscCall(PetscArrayzero(multigrid->residual + layout->row_count, layout->node_count - layout->row_count));
+  PetscCall(Descend(multigrid, multigrid->enough > 0 ? &square : NULL));
+  if (square > 0 && square < 0.99 * PetscSqr(multigrid->enough)) {
+    PetscCall(VecNorm(input, NORM_2, &length));
+    PetscCall(VecAXPBY(output, square / length / length, 0, input));
+  } else {
+    PetscCall(Ascend(multigrid, in, output));
+  }
   return VecRestoreArrayRead(input, &in);
 }
 
@@ -168,4 +187,9 @@ PetscErrorCode KwMultigridRetreat(PC pc, bool *changed)
   multigrid->caution.measure = true;
   PetscCall(PetscInfo(pc, "Retreating to a shift of %g\n", multigrid->caution.shift));
   return KwAgree(PetscObjectComm((PetscObject)pc), FactorLevels(multigrid));
+}
+
+void KwMultigridSetEnough(PC pc, PetscReal norm)
+{
+  if (pc->ops->apply == Apply) ((Multigrid *)pc->data)->enough = norm;
 }

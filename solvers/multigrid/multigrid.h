@@ -9,6 +9,10 @@
 
 PetscErrorCode KwMultigridRegister(void);
 
+/* Promise that CG stops at this natural norm; 0 takes that back. Its last cycle serves only to find the norm, so a
+   cycle that finds it small enough ends halfway, and returns the multiple of the residual with the same norm. */
+void KwMultigridSetEnough(PC pc, PetscReal norm);
+
 /* After a Krylov method has found the preconditioner indefinite: make the smoothers more cautious, from now on.
    `changed` is false if the PC is of another type or has no caution left. Collective. */
 PetscErrorCode KwMultigridRetreat(PC pc, bool *changed);

@@ -106,14 +106,22 @@ static inline void KwAccumulatorAdd(KwAccumulator *sum, PetscInt column, PetscRe
   sum->value[column] += value;
 }
 
+/* Neighbouring columns of one word are noted together, which spares a chain of stores and loads. */
 static inline void KwAccumulatorAddRow(KwAccumulator *sum, PetscReal factor, const KwSparse *matrix, PetscInt row)
 {
   const PetscInt *column = matrix->column, end = matrix->start[row + 1];
   const PetscReal *value = matrix->value;
-  KwAccumulator local = *sum; /* which stays in registers */
+  PetscReal *total = sum->value;
 
-  for (PetscInt k = matrix->start[row]; k < end; k++) KwAccumulatorAdd(&local, column[k], factor * value[k]);
-  sum->word_count = local.word_count;
+  for (PetscInt k = matrix->start[row]; k < end;) {
+    const PetscInt word = column[k] >> 6;
+    uint64_t mask = 0;
+    do {
+      mask |= (uint64_t)1 << (column[k] & 63);
+      total[column[k]] += factor * value[k];
+    } while (++k < end && column[k] >> 6 == word);
+    KwAccumulatorTouch(sum, word, mask);
+  }
 }
 
 /* Move the entries that are not 0 to `row` by rising column, and return their number. The accumulator is empty
