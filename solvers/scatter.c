@@ -73,23 +73,11 @@ KW_INLINE void AddVectors(const KwLanes *block, Stretch stretch, PetscInt n, siz
       *(KwLanes *)(values + (piece - stretch.lane) * slots) += piece < KW_LANES ? early[piece] : late[piece - KW_LANES];
 }
 
-/* The next cells are most likely further along, where their last lines reach stencils that no recent cell has. Ask for
-   one of so many parts of those. */
-KW_INLINE void Prefetch(const KwStencils *stencils, PetscInt piece, PetscInt part, PetscInt parts)
-{
-  const size_t slots = (size_t)stencils->lines * stencils->width, length = slots / (size_t)parts + 1;
-
-  if (piece + 2 * KW_LANES >= stencils->layout->piece_count) return;
-  for (size_t i = part * length; i < (part + 1) * length; i++)
-    __builtin_prefetch(stencils->values + piece * slots + i * KW_LANES, 1);
-}
-
 /* n is the number of pieces in a line of a cell; as a constant, it unrolls the blocks. */
 KW_INLINE void AddStretch(KwStencils *stencils, const KwBatch *batch, Stretch stretch, const KwLanes *matrices,
                           PetscInt n, bool vectors)
 {
   const PetscInt lines = batch->layout->lines, width = 2 * n - 1, *start = KwBatchLines(batch, stretch.lane);
-  const PetscInt across = batch->layout->grid->degree[1] + 1;
   const size_t stencil_lines = (size_t)stencils->lines, slots = stencil_lines * width;
 
   for (PetscInt b = 0; b < lines; b++) {
@@ -99,7 +87,6 @@ KW_INLINE void AddStretch(KwStencils *stencils, const KwBatch *batch, Stretch st
       PetscInt *neighbours = stencils->neighbours + line;
       for (PetscInt i = 0, last = start[b] + n - 1; i < stretch.count + n - 1; i++)
         neighbours[i * stencil_lines] = last + i;
-      if (a % across == across - 1) Prefetch(stencils, start[a] + stretch.count + n - 1, b, lines);
       if (vectors) AddVectors(block, stretch, n, slots, stencils->values + line * width);
       else AddEntries(block, stretch, n, slots, stencils->values + line * width);
     }
@@ -129,6 +116,8 @@ void KwStencilsAdd(KwStencils *stencils, const KwBatch *batch, const KwLanes *ma
 
   for (Stretch stretch = {0}; stretch.lane + stretch.count < batch->count;) {
     stretch = FindStretch(batch, stretch.lane + stretch.count);
+    const PetscInt last_line = KwBatchLines(batch, stretch.lane)[batch->layout->lines - 1]; /* the lines rise */
+    KwStencilsClear(stencils, last_line + stretch.count + batch->basis.size[0] - 1);
     (narrow && stretch.count > 2 ? AddNarrow : AddAny)(stencils, batch, stretch, matrices);
   }
 }

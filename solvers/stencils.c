@@ -16,6 +16,20 @@ static PetscErrorCode PairLines(KwStencils *stencils)
   return 0;
 }
 
+static PetscErrorCode FindStreaks(KwStencils *stencils)
+{
+  const PetscInt count = stencils->layout->piece_count, *node = stencils->layout->piece_node;
+
+  PetscCall(KwMalloc(count, &stencils->streak));
+  for (PetscInt piece = count - 1; piece >= 0; piece--) {
+    const bool goes_on = piece + 1 < count && node[piece + 1] == node[piece] + 1;
+    stencils->streak[piece] = node[piece] < 0 ? 0
+                              : goes_on       ? PetscMin(stencils->streak[piece + 1], UINT8_MAX - 1) + 1
+                                              : 1;
+  }
+  return 0;
+}
+
 PetscErrorCode KwStencilsCreate(const KwLayout *layout, KwStencils *stencils)
 {
   const PetscInt *degree = layout->grid->degree;
@@ -23,14 +37,15 @@ PetscErrorCode KwStencilsCreate(const KwLayout *layout, KwStencils *stencils)
   *stencils =
       (KwStencils){.layout = layout, .width = 2 * degree[0] + 1, .lines = (2 * degree[1] + 1) * (2 * degree[2] + 1)};
   const size_t lines = (size_t)layout->piece_count * stencils->lines, slots = lines * stencils->width;
-  PetscCall(KwCalloc(slots + KW_LANES, &stencils->values));
-  PetscCall(KwCalloc(lines, &stencils->neighbours));
+  PetscCall(KwMalloc(slots + KW_LANES, &stencils->values));
+  PetscCall(KwMalloc(lines, &stencils->neighbours));
   PetscCall(PairLines(stencils));
+  PetscCall(FindStreaks(stencils));
   PetscCall(KwSparseTranspose(&layout->extraction, layout->node_count, &stencils->node_pieces));
   PetscCall(KwAccumulatorCreate(layout->piece_count + 2 * stencils->width, &stencils->piece_sum));
   PetscCall(KwAccumulatorCreate(layout->node_count, &stencils->node_sum));
-  PetscCall(PetscMalloc2(layout->piece_count + 1, &stencils->scratch.column, layout->piece_count + 1,
-                         &stencils->scratch.value));
+  PetscCall(PetscMalloc2(layout->piece_count + 2 * stencils->width, &stencils->scratch.column,
+                         layout->piece_count + 2 * stencils->width, &stencils->scratch.value));
   return 0;
 }
 
@@ -38,6 +53,7 @@ PetscErrorCode KwStencilsDestroy(KwStencils *stencils)
 {
   PetscCall(PetscFree(stencils->values));
   PetscCall(PetscFree(stencils->neighbours));
+  PetscCall(PetscFree(stencils->streak));
   PetscCall(PetscFree2(stencils->pair_line, stencils->pair_entry));
   PetscCall(PetscFree2(stencils->scratch.column, stencils->scratch.value));
   PetscCall(KwSparseDestroy(&stencils->node_pieces));
@@ -45,9 +61,27 @@ PetscErrorCode KwStencilsDestroy(KwStencils *stencils)
   return KwAccumulatorDestroy(&stencils->node_sum);
 }
 
+void KwStencilsClear(KwStencils *stencils, PetscInt piece_limit)
+{
+  const size_t first = (size_t)stencils->cleared * stencils->lines, end = (size_t)piece_limit * stencils->lines;
+
+  if (end <= first) return;
+  /* A vector that is added to the last line reaches beyond it. */
+  memset(stencils->values + first * stencils->width, 0,
+         ((end - first) * stencils->width + KW_LANES) * sizeof *stencils->values);
+  memset(stencils->neighbours + first, 0, (end - first) * sizeof *stencils->neighbours);
+  stencils->cleared = piece_limit;
+}
+
 PetscErrorCode KwStencilsTruncate(KwStencils *stencils, PetscInt piece_limit)
 {
-  return KwRealloc((size_t)piece_limit * stencils->lines * stencils->width, &stencils->values);
+  return KwRealloc((size_t)piece_limit * stencils->lines * stencils->width + KW_LANES, &stencils->values);
+}
+
+/* Whether a line is in use from end to end, and its pieces are consecutive nodes. */
+KW_INLINE bool IsWholeLine(const KwStencils *stencils, PetscInt first, PetscInt width, const PetscReal values[])
+{
+  return values[0] != 0 && values[width - 1] != 0 && stencils->streak[first] >= width;
 }
 
 /* Most rows are just one stencil, whose neighbours are nodes in rising order. Returns the length, or -1 if not. */
@@ -60,6 +94,13 @@ KW_INLINE PetscInt CopyPlainRow(const KwStencils *stencils, PetscInt piece, Pets
 
   for (PetscInt line = 0; line < stencils->lines; line++, value += width) {
     const PetscInt first = neighbours[line] - (width - 1);
+    if (first >= 0 && IsWholeLine(stencils, first, width, value) && piece_node[first] > last) {
+      memcpy(row.column + length, piece_node + first, (size_t)width * sizeof *piece_node);
+      memcpy(row.value + length, value, (size_t)width * sizeof *value);
+      last = piece_node[first + width - 1];
+      length += width;
+      continue;
+    }
     for (PetscInt slot = 0; slot < width; slot++) {
       if (value[slot] == 0) continue;
       const PetscInt node = piece_node[first + slot];
@@ -129,13 +170,13 @@ KW_INLINE PetscErrorCode AppendRow(KwStencils *stencils, PetscInt first, PetscIn
 }
 
 /* Rows are asked for mostly in order. */
-static inline void PrefetchAfter(const KwStencils *stencils, PetscInt node)
+static inline void PrefetchAfter(const KwStencils *stencils, PetscInt node, PetscInt piece_limit)
 {
   const KwSparse *pieces = &stencils->node_pieces;
   const size_t slots = (size_t)stencils->lines * stencils->width;
   const PetscInt later = PetscMin(node + 2, pieces->rows - 1);
 
-  for (PetscInt k = pieces->start[later]; k < pieces->start[later + 1]; k++) {
+  for (PetscInt k = pieces->start[later]; k < pieces->start[later + 1] && pieces->column[k] < piece_limit; k++) {
     const size_t piece = (size_t)pieces->column[k];
     for (size_t slot = 0; slot < slots; slot += KW_LANES)
       __builtin_prefetch(stencils->values + piece * slots + slot, 0, 2);
@@ -143,18 +184,23 @@ static inline void PrefetchAfter(const KwStencils *stencils, PetscInt node)
   }
 }
 
-KW_SCALAR PetscErrorCode KwStencilsAppendRow(KwStencils *stencils, PetscInt node, PetscInt piece_limit,
-                                             KwSparse *matrix)
+KW_VECTORISED KW_SCALAR static PetscErrorCode AppendRowOfAnyWidth(KwStencils *stencils, PetscInt node,
+                                                                  PetscInt piece_limit, KwSparse *matrix)
 {
   const KwSparse *pieces = &stencils->node_pieces;
   const PetscInt first = pieces->start[node];
   PetscInt end = first;
 
   while (end < pieces->start[node + 1] && pieces->column[end] < piece_limit) end++;
-  PrefetchAfter(stencils, node);
+  PrefetchAfter(stencils, node, piece_limit);
   switch (stencils->width) {
   case 5: return AppendRow(stencils, first, end, 5, matrix);
   case 7: return AppendRow(stencils, first, end, 7, matrix);
   default: return AppendRow(stencils, first, end, stencils->width, matrix);
   }
+}
+
+PetscErrorCode KwStencilsAppendRow(KwStencils *stencils, PetscInt node, PetscInt piece_limit, KwSparse *matrix)
+{
+  return AppendRowOfAnyWidth(stencils, node, piece_limit, matrix);
 }

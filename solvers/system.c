@@ -15,7 +15,10 @@ static PetscErrorCode SplitRow(KwSystem *system, const PetscInt local_column[], 
 
   *lifted = 0;
   PetscCall(KwSparseBeginRow(&system->other, end - first, &other));
-  for (PetscInt k = first; k < end; k++) {
+  /* Up to the first column that leaves, the values stay where they are. */
+  for (PetscInt *column = own->column; kept < end && local_column[column[kept]] >= 0; kept++)
+    column[kept] = local_column[column[kept]];
+  for (PetscInt k = kept; k < end; k++) {
     const PetscInt node = own->column[k];
     if (local_column[node] >= 0) {
       own->column[kept] = local_column[node];
@@ -108,6 +111,7 @@ static PetscErrorCode Fill(KwSystem *system, const PetscReal values[], PetscReal
 
   PetscCall(KwAgree(layout->comm, KwStencilsCreate(layout, &system->assembly.stencils)));
   PetscCall(KwAgree(layout->comm, KwAssembleActive(&system->assembly, load, volumes)));
+  KwStencilsClear(&system->assembly.stencils, layout->piece_count);
   KwLayoutExtractTranspose(layout, load, node_load);
   if (system->assembly.floating) {
     KwLayoutExtractTranspose(layout, volumes, node_volumes);

@@ -99,8 +99,7 @@ PetscInt KwAccumulatorFlush(KwAccumulator *sum, KwRowBuffer row)
     for (uint64_t bits = sum->bits[word]; bits; bits &= bits - 1) {
       const PetscInt column = 64 * word + __builtin_ctzll(bits);
       row.column[length] = column;
-      row.value[length] = sum->value[column];
-      length += row.value[length] != 0;
+      row.value[length++] = sum->value[column];
       sum->value[column] = 0;
     }
     sum->bits[word] = 0;

@@ -71,13 +71,19 @@ static inline PetscReal KwSparseDot(const KwSparse *matrix, PetscInt row, const 
   return (a + b) + (c + d);
 }
 
-/* y += factor times one row. */
-static inline void KwSparseSpread(const KwSparse *matrix, PetscInt row, PetscReal factor, PetscReal *restrict y)
+/* y += factor times one row. The columns differ, so loads can go before stores. */
+static inline void KwSparseSpread(const KwSparse *matrix, PetscInt row, PetscReal factor, PetscReal y[])
 {
-  const PetscInt end = matrix->start[row + 1];
+  const PetscInt *column = matrix->column + matrix->start[row], *end = matrix->column + matrix->start[row + 1];
+  const PetscReal *value = matrix->value + matrix->start[row];
 
-#pragma GCC unroll 4
-  for (PetscInt k = matrix->start[row]; k < end; k++) y[matrix->column[k]] += factor * matrix->value[k];
+  for (; end - column >= 4; column += 4, value += 4) {
+    const PetscInt i = column[0], j = column[1], k = column[2], l = column[3];
+    const PetscReal a = y[i] + factor * value[0], b = y[j] + factor * value[1], c = y[k] + factor * value[2],
+                    d = y[l] + factor * value[3];
+    y[i] = a, y[j] = b, y[k] = c, y[l] = d;
+  }
+  for (; column < end; column++, value++) y[*column] += factor * *value;
 }
 
 /* A dense row with a bit for each column in use, so that the columns come out in order without being sorted. */
@@ -95,8 +101,7 @@ static inline void KwAccumulatorTouch(KwAccumulator *sum, PetscInt word, uint64_
 {
   const uint64_t before = sum->bits[word];
 
-  sum->words[sum->word_count] = word; /* without a branch, which could not be predicted */
-  sum->word_count += !before;
+  if (!before) sum->words[sum->word_count++] = word;
   sum->bits[word] = before | mask;
 }
 
@@ -124,7 +129,7 @@ static inline void KwAccumulatorAddRow(KwAccumulator *sum, PetscReal factor, con
   }
 }
 
-/* Move the entries that are not 0 to `row` by rising column, and return their number. The accumulator is empty
+/* Move the entries to `row` by rising column, and return their number. The accumulator is empty
  * afterwards. */
 PetscInt KwAccumulatorFlush(KwAccumulator *sum, KwRowBuffer row);
 

@@ -120,7 +120,7 @@ static void SetCells(KwBatch *batch, PetscInt count, const PetscInt cells[])
   batch->patch = &batch->layout->grid->geometry->patches[batch->patch_number];
 }
 
-static TableKey KeyOfLane(const KwBatch *batch, PetscInt d, PetscInt lane)
+static inline TableKey KeyOfLane(const KwBatch *batch, PetscInt d, PetscInt lane)
 {
   const KwCell *cell = &batch->layout->cells[batch->cells[lane]];
   const KwAxis *axis = &batch->layout->grid->axes[cell->patch][d];

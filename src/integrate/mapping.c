@@ -136,22 +136,22 @@ static void MapCurved(KwBatch *batch, const Place places[KW_LANES])
 }
 
 /* The cell's first corner and its edges. The corner is measured from the nearest corner of the span. */
-static void FindFrame(const KwBatch *batch, const Place *place, PetscInt lane, KwLanes corner[],
-                      KwLanes edge[][KW_MAX_DIM])
+KW_INLINE void FindFrame(const KwBatch *batch, PetscInt dim, const Place *place, PetscInt lane, KwLanes corner[],
+                         KwLanes edge[][KW_MAX_DIM])
 {
   PetscInt size = 1, nearest = 0, step[KW_MAX_DIM];
   PetscReal offset[KW_MAX_DIM];
 
-  for (PetscInt d = 0; d < batch->dim; size *= batch->patch->degree[d++] + 1) {
+  for (PetscInt d = 0; d < dim; size *= batch->patch->degree[d++] + 1) {
     const bool far = place->after[d] < place->before[d];
     step[d] = (far ? -size : size) * batch->patch->degree[d];
     nearest -= far ? step[d] : 0;
     offset[d] = (PetscReal)(far ? place->after[d] + 1 : place->before[d]) / (PetscReal)place->cells[d];
   }
-  for (PetscInt i = 0; i < batch->dim; i++) {
+  for (PetscInt i = 0; i < dim; i++) {
     const PetscReal *net = place->net + i * size + nearest;
     PetscReal x = *net;
-    for (PetscInt d = 0; d < batch->dim; d++) {
+    for (PetscInt d = 0; d < dim; d++) {
       const PetscReal length = net[step[d]] - *net;
       x += offset[d] * length;
       edge[i][d][lane] = (step[d] < 0 ? -length : length) / (PetscReal)place->cells[d];
@@ -165,7 +165,10 @@ KW_VECTORISED static void MapAffine(KwBatch *batch, const Place places[KW_LANES]
 {
   KwLanes corner[KW_MAX_DIM] = {{0}}, edge[KW_MAX_DIM][KW_MAX_DIM] = {{{0}}};
 
-  for (PetscInt lane = 0; lane < KW_LANES; lane++) FindFrame(batch, &places[lane], lane, corner, edge);
+  for (PetscInt lane = 0; lane < KW_LANES; lane++) {
+    if (batch->dim == 2) FindFrame(batch, 2, &places[lane], lane, corner, edge);
+    else FindFrame(batch, batch->dim, &places[lane], lane, corner, edge);
+  }
   for (PetscInt i = 0; i < batch->dim; i++) {
     KwLanes *x = batch->map[i].value;
     x[0] = corner[i];

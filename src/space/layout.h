@@ -39,7 +39,7 @@ typedef struct {
 
   PetscInt piece_count;
   PetscInt lines;       /* of consecutive pieces on a cell: one for each pair of indices in directions 1 and 2 */
-  PetscInt *line_start; /* [cell][line] */
+  PetscInt *line_start; /* [cell][line], rising on each cell */
   KwSparse extraction;  /* pieces by nodes */
   PetscInt *piece_node; /* the node that a piece is, or -1 if its row is not just a 1 */
 

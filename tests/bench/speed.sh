@@ -45,7 +45,11 @@ for entry in front2d:1.7e-5 peak3d:1.12e-3; do
   IFS=: read -r name target <<<"$entry"
   solve "$bench/cases/$name.opts" -adapt_max_dofs 3e5
   read -r steps error < <(from_history "v(\"error_h1\") <= $target { print v(\"step\"), v(\"error_h1\"); exit }")
+  # Both clocks start at the coarse mesh, so the start-up of the process is taken off.
+  measure 1 "$name" -adapt_max_steps 0 -space_cells 1
+  start_up=$seconds
   measure 1 "$name" -adapt_max_steps "$steps"
+  seconds=$(calculate "print $seconds - $start_up")
   printf '%-9s %-9s %9.2e %8d %8.2f\n' "$name" Knotwork "$error" "$dofs" "$seconds"
   [ -n "${baseline:-}" ] || continue
   read -r _ _ dofs _ error _ theirs _ < <(for _ in $repeats; do "$baseline" "$name" "$target" | tail -n 1; done | tr = ' ' | sort -g -k 7)
