@@ -25,8 +25,7 @@ typedef struct {
 PetscErrorCode KwEstimate(KwSolution solution, KwEstimator estimator, KwIndicators *indicators);
 PetscErrorCode KwIndicatorsDestroy(KwIndicators *indicators);
 
-/* For each owned active cell of the layout: its indicator, or the largest among the nodes that live on it. Collective.
- */
+/* For each owned active cell: its indicator, or the largest among the nodes that live on it. Collective. */
 PetscErrorCode KwIndicatorsOnCells(const KwLayout *layout, const KwIndicators *indicators, PetscReal values[]);
 
 /* For the authors of estimators: the integrals so far. Volume terms get a factor h^2 in the end, face terms h. */

@@ -58,9 +58,7 @@ static PetscErrorCode VisitNaturalSides(KwData *data, void *context)
   KwTerm condition;
 
   while (KwBatchNext(batch)) {
-    if (!KwProblemGetCondition(data->problem, batch->patch_number, batch->side, &condition) ||
-        condition == KW_DIRICHLET)
-      continue;
+    if (!KwProblemGetNatural(data->problem, batch->patch_number, batch->side, &condition)) continue;
     PetscCall(KwDataBoundary(data, condition));
     PetscCall(EvaluateFlux(data, tally->solution.pieces));
     for (PetscInt q = 0; q < batch->points; q++) {
@@ -97,7 +95,6 @@ static PetscErrorCode VisitDirichletSides(KwData *data, void *context)
   KwTally *tally = context;
   KwBatch *batch = data->batch;
   KwLanes *matrices[KW_MAX_DIM] = {0};
-  KwTerm condition;
 
   for (PetscInt d = 0; d < batch->dim; d++) {
     const PetscInt size = batch->rules[d].count * batch->rules[d].count;
@@ -107,10 +104,8 @@ static PetscErrorCode VisitDirichletSides(KwData *data, void *context)
     for (PetscInt i = 0; i < size; i++) matrices[d][i] += matrix[i];
   }
   while (KwBatchNext(batch)) {
-    if (!KwProblemGetCondition(data->problem, batch->patch_number, batch->side, &condition) ||
-        condition != KW_DIRICHLET)
-      continue;
-    PetscCall(KwDataBoundary(data, condition));
+    if (!KwProblemIsDirichlet(data->problem, batch->patch_number, batch->side)) continue;
+    PetscCall(KwDataBoundary(data, KW_DIRICHLET));
     PetscCall(KwDataCoefficients(data, false));
     KwBatchEvaluate(batch, tally->solution.pieces);
     for (PetscInt q = 0; q < batch->points; q++) data->datum[q] -= batch->spline.value[q];

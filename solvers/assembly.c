@@ -65,8 +65,7 @@ KW_VECTORISED static void Weigh(const KwBatch *batch, const KwLanes *a, const Kw
     product[q] = b ? batch->measure[q] * a[q] * b[q] : batch->measure[q] * a[q];
 }
 
-/* The term with the row's derivative in direction r and the column's in direction c, through all but the last
- * direction. */
+/* The term with the row's derivative in direction r and the column's in c, through all directions but the last. */
 static void AddTerm(Kernel *kernel, PetscInt r, PetscInt c, const KwLanes *factor)
 {
   const KwBatch *batch = kernel->data.batch;
@@ -187,9 +186,7 @@ static PetscErrorCode VisitSide(KwAssembly *assembly, Kernel *kernel, PetscReal 
   KwTerm condition;
 
   while (KwBatchNext(batch)) {
-    if (!KwProblemGetCondition(data->problem, batch->patch_number, batch->side, &condition) ||
-        condition == KW_DIRICHLET)
-      continue;
+    if (!KwProblemGetNatural(data->problem, batch->patch_number, batch->side, &condition)) continue;
     if (load) {
       PetscCall(KwDataBoundary(data, condition));
       AddLoad(kernel, load);
@@ -215,8 +212,7 @@ static PetscErrorCode ListCells(const KwAssembly *assembly, PetscInt first, Pets
     KwTerm condition;
     if ((bool)(cell->flags & KW_ACTIVE) != active) continue;
     if (side == KW_INTERIOR ||
-        (cell->sides >> side & 1 && KwProblemGetCondition(assembly->problem, cell->patch, side, &condition) &&
-         condition != KW_DIRICHLET))
+        (cell->sides >> side & 1 && KwProblemGetNatural(assembly->problem, cell->patch, side, &condition)))
       list->items[list->count++] = index;
   }
   return 0;
@@ -227,7 +223,7 @@ static bool HasNaturalSide(KwProblem problem, PetscInt side)
   KwTerm condition;
 
   for (PetscInt patch = 0; patch < problem->geometry->patch_count; patch++)
-    if (KwProblemGetCondition(problem, patch, side, &condition) && condition != KW_DIRICHLET) return true;
+    if (KwProblemGetNatural(problem, patch, side, &condition)) return true;
   return false;
 }
 

@@ -61,13 +61,10 @@ static PetscErrorCode AddFace(Projection *projection, const KwData *data, PetscI
 static PetscErrorCode VisitSide(KwData *data, void *context)
 {
   KwBatch *batch = data->batch;
-  KwTerm condition;
 
   while (KwBatchNext(batch)) {
-    if (!KwProblemGetCondition(data->problem, batch->patch_number, batch->side, &condition) ||
-        condition != KW_DIRICHLET)
-      continue;
-    PetscCall(KwDataBoundary(data, condition));
+    if (!KwProblemIsDirichlet(data->problem, batch->patch_number, batch->side)) continue;
+    PetscCall(KwDataBoundary(data, KW_DIRICHLET));
     for (PetscInt lane = 0; lane < batch->count; lane++) PetscCall(AddFace(context, data, lane));
   }
   return 0;

@@ -2,10 +2,10 @@
 #include "support/testing.h"
 
 #include "io/configure.h"
-#include "io/files.h"
 #include "io/hdf5/field.h"
 #include "io/hdf5/store.h"
 #include "io/report/scene.h"
+#include "io/writing.h"
 #include <knotwork/file.h>
 
 /* Each rank has a scratch folder of its own; this path is in the first rank's. */

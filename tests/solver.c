@@ -25,8 +25,8 @@ TEST(polynomials_are_solved_to_rounding_on_graded_meshes)
       OWN("pinwheel.txt") " -space_type truncated -estimator_type cell -problem_exact x^3*y^2 -problem_neumann_sides "
                           "1,2,3,4,5,6,7,8",
       OWN("turned-cubes.txt") " -space_degree 2 -space_cells 1 -problem_exact x^2*y*z^2+y^2 -problem_robin_sides 1,2,7",
-      "-geometry geometry/quadrants.txt -space_type hierarchical -problem_diffusion x>0?10:1 -problem_exact "
-      "(x>0?x/10:x)*(1+y^2)"};
+      ("-geometry geometry/quadrants.txt -space_type hierarchical -problem_diffusion x>0?10:1 "
+       "-problem_exact (x>0?x/10:x)*(1+y^2)")};
 
   for (PetscInt i = 0; i < COUNT(problems); i++) {
     KwSolver solver = Solve("%s" GRADED " -ksp_rtol 1e-15", problems[i]);

@@ -1,6 +1,5 @@
 /* Spaces of type "tspline" and "lr", whose meshes halve cells in x on even levels and in y on odd ones.
-   KwSpaceRefineCells refines them. Every rank holds the whole basis, so the queries are local once the space is used.
- */
+   KwSpaceRefineCells refines them. Every rank holds the whole basis, so queries on a space in use are local. */
 #ifndef KNOTWORK_BISECTION_H
 #define KNOTWORK_BISECTION_H
 

@@ -129,8 +129,7 @@ static inline void KwAccumulatorAddRow(KwAccumulator *sum, PetscReal factor, con
   }
 }
 
-/* Move the entries to `row` by rising column, and return their number. The accumulator is empty
- * afterwards. */
+/* Move the entries to `row` by rising column, and return their number. The accumulator is empty afterwards. */
 PetscInt KwAccumulatorFlush(KwAccumulator *sum, KwRowBuffer row);
 
 /* The same, as the next row of a matrix. */

@@ -1,6 +1,6 @@
 #include "io/comparison.h"
 
-#include "io/files.h"
+#include "io/writing.h"
 
 /* The history's columns come first. Seconds are those of all steps. */
 static const KwColumn columns[] = {KW_STEP,     KW_DOFS,        KW_LEVELS, KW_ESTIMATOR, KW_ERROR_H1,

@@ -1,9 +1,9 @@
 #include "io/output.h"
 
-#include "io/files.h"
 #include "io/hdf5/field.h"
 #include "io/report/report.h"
 #include "io/restart.h"
+#include "io/writing.h"
 #include <errno.h>
 #include <sys/stat.h>
 #include <unistd.h>

@@ -1,7 +1,7 @@
 #include "io/probe.h"
 
 #include "base/text.h"
-#include "io/files.h"
+#include "io/writing.h"
 
 static const char blanks[] = " \t";
 

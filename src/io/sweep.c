@@ -1,9 +1,9 @@
 #include "io/sweep.h"
 
-#include "io/files.h"
 #include "io/output.h"
 #include "io/report/report.h"
 #include "io/signals.h"
+#include "io/writing.h"
 
 typedef struct {
   KwSettings settings;

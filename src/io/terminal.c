@@ -1,6 +1,6 @@
 #include "io/terminal.h"
 
-#include "io/files.h"
+#include "io/writing.h"
 #include <unistd.h>
 
 static const int widths[KW_SHOWN_COLUMNS] = {4, 8, 8, 6, 7, 10, 10, 10, 11, 10, 8};

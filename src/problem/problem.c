@@ -219,6 +219,18 @@ bool KwProblemGetCondition(KwProblem problem, PetscInt patch, PetscInt side, KwT
   return outer->kind == KW_SIDE_BOUNDARY;
 }
 
+bool KwProblemGetNatural(KwProblem problem, PetscInt patch, PetscInt side, KwTerm *condition)
+{
+  return KwProblemGetCondition(problem, patch, side, condition) && *condition != KW_DIRICHLET;
+}
+
+bool KwProblemIsDirichlet(KwProblem problem, PetscInt patch, PetscInt side)
+{
+  KwTerm condition;
+
+  return KwProblemGetCondition(problem, patch, side, &condition) && condition == KW_DIRICHLET;
+}
+
 static bool IsZero(KwProblem problem, KwTerm term, PetscInt region)
 {
   PetscReal value;

@@ -41,8 +41,7 @@ const KwDatum *KwProblemFind(KwProblem problem, KwTerm term, PetscInt region);
 /* Whether a term is one number on a region. One that is not set counts with its default, as if there were no u. */
 bool KwProblemIsConstant(KwProblem problem, KwTerm term, PetscInt region, PetscReal *value);
 
-/* Evaluate a term, as a KwCallback does. Refuses values that are not finite or have the wrong sign, with their point.
- */
+/* Evaluate a term, as a KwCallback does. Refuses a value that is not finite or has the wrong sign, with its point. */
 PetscErrorCode KwProblemEvaluate(KwProblem problem, KwTerm term, PetscInt region, PetscInt n,
                                  const PetscReal *const in[], PetscReal *const out[]);
 
@@ -51,6 +50,10 @@ bool KwProblemDiffusionMayJump(KwProblem problem, PetscInt subdomain);
 
 /* The condition on a side (2d + e) of a patch; false for an interface or a collapsed side. */
 bool KwProblemGetCondition(KwProblem problem, PetscInt patch, PetscInt side, KwTerm *condition);
+
+/* The same, but false for a Dirichlet side too. */
+bool KwProblemGetNatural(KwProblem problem, PetscInt patch, PetscInt side, KwTerm *condition);
+bool KwProblemIsDirichlet(KwProblem problem, PetscInt patch, PetscInt side);
 
 /* Whether the solution is determined up to a constant only. */
 bool KwProblemIsFloating(KwProblem problem);

@@ -30,7 +30,7 @@ PetscErrorCode KwMeshSetRefined(const KwGrid *grid, PetscInt level, const KwSet 
   return KwGridMap(grid, KW_SUBCELLS, level, refined, &mesh->cells[level + 1]);
 }
 
-PetscErrorCode KwMeshAddAncestors(const KwGrid *grid, const KwMesh *mesh, KwSet cells[])
+static PetscErrorCode AddAncestors(const KwGrid *grid, const KwMesh *mesh, KwSet cells[])
 {
   KwSet parents = {0};
 
@@ -46,12 +46,12 @@ PetscErrorCode KwMeshAddNeighbours(const KwGrid *grid, const KwMesh *mesh, const
   KwSet near[KW_MAX_LEVELS] = {{0}};
 
   for (PetscInt l = 0; l < mesh->levels; l++) PetscCall(KwSetIntersection(&owned[l], &mesh->active[l], &near[l]));
-  PetscCall(KwMeshAddAncestors(grid, mesh, near));
+  PetscCall(AddAncestors(grid, mesh, near));
   for (PetscInt l = 0; l < mesh->levels; l++) {
     PetscCall(KwGridExtend(grid, l, &near[l], &near[l]));
     PetscCall(KwSetIntersection(&near[l], &mesh->cells[l], &near[l]));
     PetscCall(KwSetUnion(&view[l], &near[l], &view[l]));
   }
   PetscCall(KwSetsClear(mesh->levels, near));
-  return KwMeshAddAncestors(grid, mesh, view);
+  return AddAncestors(grid, mesh, view);
 }

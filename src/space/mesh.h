@@ -23,9 +23,6 @@ PetscErrorCode KwMeshSetRefined(const KwGrid *grid, PetscInt level, const KwSet 
    many active cells. Needs no communication. */
 PetscErrorCode KwMeshPartition(const KwGrid *grid, const KwMesh *mesh, KwSet owned[]);
 
-/* Add to a family of cells all their ancestors. */
-PetscErrorCode KwMeshAddAncestors(const KwGrid *grid, const KwMesh *mesh, KwSet cells[]);
-
 /* Add to `view` the owned active cells, the cells across their faces that are no finer, and the ancestors of all. */
 PetscErrorCode KwMeshAddNeighbours(const KwGrid *grid, const KwMesh *mesh, const KwSet owned[], KwSet view[]);
 

@@ -1,4 +1,4 @@
-/* The interface that every kind of space implements, and that the layers below use. */
+/* The interface that every kind of space implements, and that the integrals and the solvers use. */
 #ifndef KW_SPACE_SPACE_H
 #define KW_SPACE_SPACE_H
 

@@ -1,8 +1,8 @@
 #include "io/hdf5/field.h"
 
 #include "estimators/norms.h"
-#include "io/files.h"
 #include "io/hdf5/store.h"
+#include "io/writing.h"
 
 enum { BLOCK_POINTS = 1 << 15 };
 

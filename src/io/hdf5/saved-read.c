@@ -1,7 +1,7 @@
 /* Reading solution.h5, and trusting nothing in it. */
 #include "io/hdf5/saved.h"
 
-#include "io/files.h"
+#include "io/writing.h"
 #include <knotwork/lineage.h>
 
 static PetscErrorCode SetColumn(KwHistory *history, KwColumn column, KwTable table)

@@ -1,7 +1,7 @@
 /* Writing solution.h5. Every rank holds the space, so only the coefficients travel to the first, which writes. */
 #include "io/hdf5/saved.h"
 
-#include "io/files.h"
+#include "io/writing.h"
 #include <knotwork/lineage.h>
 
 const char *const kw_space_parameters[KW_SPACE_PARAMETERS] = {"degree", "regularity", "cells", "split"};

@@ -1,7 +1,7 @@
 #include "io/hdf5/store.h"
 
 #include "base/memory.h"
-#include "io/files.h"
+#include "io/writing.h"
 #include <errno.h>
 #include <sys/stat.h>
 #include <unistd.h>

@@ -1,6 +1,6 @@
 #include "io/report/canvas.h"
 
-#include "io/files.h"
+#include "io/writing.h"
 
 enum { AREA = KW_PIXELS * KW_PIXELS };
 

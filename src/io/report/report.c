@@ -1,11 +1,11 @@
 /* The contents of the pages. */
 #include "io/report/report.h"
 
-#include "io/files.h"
 #include "io/report/page.h"
 #include "io/report/plot.h"
 #include "io/report/scene.h"
 #include "io/report/svg.h"
+#include "io/writing.h"
 
 enum { MAX_TABLE_ROWS = 1000 };
 

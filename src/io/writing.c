@@ -1,4 +1,4 @@
-#include "io/files.h"
+#include "io/writing.h"
 
 #include <errno.h>
 #include <fcntl.h>

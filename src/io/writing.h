@@ -1,6 +1,6 @@
 /* Writing files: failures that name their cause, atomic replacement, and exact numbers. Nothing is collective. */
-#ifndef KW_IO_FILES_H
-#define KW_IO_FILES_H
+#ifndef KW_IO_WRITING_H
+#define KW_IO_WRITING_H
 
 #include "base/base.h"
 
