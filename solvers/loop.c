@@ -104,7 +104,7 @@ static PetscErrorCode Report(KwSolver solver, KwStopReason reason)
 
 static PetscErrorCode Step(KwSolver solver, KwList *marked, KwStopReason *reason)
 {
-  if (!solver->pieces) PetscCall(KwSolverSolve(solver));
+  if (!solver->pieces || solver->problem_state != solver->problem->state) PetscCall(KwSolverSolve(solver));
   PetscCall(KwSolverEstimate(solver, NULL));
   PetscCall(KwSolverReleaseSystem(solver));
   PetscCall(TestStop(solver, reason));

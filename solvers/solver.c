@@ -86,16 +86,20 @@ PetscErrorCode KwSolverGetKSP(KwSolver solver, KSP *ksp)
 
 PetscErrorCode KwSolverSetType(KwSolver solver, KwSolveType type)
 {
+  KwRequire((unsigned)type <= KW_QUASI_INTERPOLANT, "there is no type of solve %d", (int)type);
   KwRequire(type == KW_GALERKIN || !solver->space->ops->alternating,
             "the quasi-interpolant needs a hierarchical space, not \"%s\"", solver->space->ops->name);
   KwRequire(type == KW_GALERKIN || KwProblemFind(solver->problem, KW_EXACT, KW_EVERYWHERE),
             "the quasi-interpolant needs the exact solution");
+  if (type != solver->type) solver->problem_state = -1;
   solver->type = type;
   return 0;
 }
 
 PetscErrorCode KwSolverSetEstimator(KwSolver solver, KwEstimatorType type, KwEstimatorVariant variant)
 {
+  KwRequire((unsigned)type <= KW_BY_CELL && (unsigned)variant <= KW_GEOPDES,
+            "there is no estimator of type %d and variant %d", (int)type, (int)variant);
   KwRequire(variant != KW_GEOPDES || !solver->space->ops->alternating,
             "the geopdes variant needs a hierarchical space, not \"%s\"", solver->space->ops->name);
   solver->estimator_type = type;
@@ -106,6 +110,7 @@ PetscErrorCode KwSolverSetEstimator(KwSolver solver, KwEstimatorType type, KwEst
 
 PetscErrorCode KwSolverSetMarking(KwSolver solver, KwMarkType type, PetscReal theta)
 {
+  KwRequire((unsigned)type <= KW_UNIFORM, "there is no marking %d", (int)type);
   KwRequire(theta > 0 && theta <= 1, "the marking parameter %g is outside (0, 1]", theta);
   solver->mark_type = type;
   solver->theta = theta;
@@ -114,6 +119,7 @@ PetscErrorCode KwSolverSetMarking(KwSolver solver, KwMarkType type, PetscReal th
 
 PetscErrorCode KwSolverSetErrorNorms(KwSolver solver, KwErrorNormSteps steps)
 {
+  KwRequire((unsigned)steps <= KW_NORMS_NONE, "there is no choice %d of steps for the error norms", (int)steps);
   solver->norm_steps = steps;
   return 0;
 }
@@ -175,6 +181,7 @@ PetscErrorCode KwSolverResume(KwSolver solver, const KwHistory *history, const P
   PetscCall(PetscArraycpy(solver->values, values, layout->node_count));
   PetscCall(KwMalloc(layout->piece_count, &solver->pieces));
   KwLayoutExtract(layout, solver->values, solver->pieces);
+  solver->problem_state = solver->problem->state;
   solver->history.count = 0;
   for (PetscInt step = 0; step < history->count; step++)
     PetscCall(KwHistoryAppend(&solver->history, history->rows[step]));

@@ -37,6 +37,7 @@ struct KwSolver_ {
 
   /* The current step. It is void once the space's state has moved on. */
   PetscInt64 state;
+  PetscInt64 problem_state;   /* when it was solved; -1 if the type of solve has changed since */
   PetscReal *values, *pieces; /* the solution by node, or a guess at it; by piece only once it is solved */
   KwSystem system;
   PetscReal algebraic_error; /* left by the linear solver, if it stopped early; else 0 */

@@ -39,6 +39,7 @@ PetscErrorCode KwSolverSolve(KwSolver solver)
   solver->next.value[KW_LEVELS] = (PetscReal)levels;
   PetscCall(KwHistoryAppend(&solver->history, solver->next));
   solver->next = KwRowEmpty();
+  solver->problem_state = solver->problem->state;
   PetscCall(KwMalloc(solver->space->layout->piece_count, &solver->pieces));
   KwLayoutExtract(solver->space->layout, solver->values, solver->pieces);
   return 0;

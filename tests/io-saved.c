@@ -78,6 +78,7 @@ TEST(a_callback_must_be_set_again)
   assert_ok(KwSolverGetProblem(solver, &problem));
   assert_ok(KwProblemSetCallback(problem, KW_SOURCE, 1, Ramp, NULL));
   assert_ok(KwSolverRun(solver, NULL));
+  assert_near(Last(solver, "step"), 0, 0);
   assert_near(Last(solver, "estimator"), 0, 1e-10);
   assert_ok(KwSolverDestroy(&solver));
 }

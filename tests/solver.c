@@ -205,6 +205,37 @@ TEST(callbacks_and_a_loop_of_ones_own_give_the_same_run)
   Drop(want);
 }
 
+TEST(a_second_run_notices_a_changed_problem)
+{
+  KwSolver solver = Solve("-geometry interval -problem_source 2 -adapt_max_steps 0");
+  const PetscReal middle = 0.5;
+  PetscInt steps;
+  PetscReal u;
+
+  assert_ok(KwSolverGetStepCount(Finish(solver), &steps));
+  assert_int_equal(steps, 1);
+  assert_ok(KwProblemSetFormula(solver->problem, KW_SOURCE, KW_EVERYWHERE, "8"));
+  assert_ok(KwSolverEvaluate(Finish(solver), 1, &middle, &u, NULL));
+  assert_near(u, 1, 1e-12);
+  assert_ok(KwProblemSetCondition(solver->problem, 2, KW_NEUMANN));
+  assert_ok(KwSolverEvaluate(Finish(solver), 1, &middle, &u, NULL));
+  assert_near(u, 3, 1e-12);
+  Drop(solver);
+}
+
+TEST(choices_out_of_range_are_refused)
+{
+  KwSolver solver = Prepare(PETSC_COMM_SELF, "smooth");
+
+  assert_refused(KwSolverSetType(solver, (KwSolveType)2), "no type of solve 2");
+  assert_refused(KwSolverSetEstimator(solver, KW_BY_CELL, (KwEstimatorVariant)2), "variant 2");
+  assert_refused(KwSolverSetMarking(solver, (KwMarkType)3, 0.5), "no marking 3");
+  assert_refused(KwSolverSetMarking(solver, KW_MAXIMUM, 0), "outside (0, 1]");
+  assert_refused(KwSolverSetErrorNorms(solver, (KwErrorNormSteps)3), "no choice 3");
+  assert_refused(KwSolverSetQuadrature(solver, (PetscInt[]){4, 2}, NULL), "degree 3 needs");
+  Drop(solver);
+}
+
 int main(void)
 {
   const struct CMUnitTest tests[] = {cmocka_unit_test(polynomials_are_solved_to_rounding_on_graded_meshes),
@@ -216,6 +247,8 @@ int main(void)
                                      cmocka_unit_test(a_narrow_source_does_not_pass_for_convergence),
                                      cmocka_unit_test(a_floating_solution_has_mean_zero_and_needs_balanced_data),
                                      cmocka_unit_test(data_go_by_side_and_by_subdomain),
-                                     cmocka_unit_test(callbacks_and_a_loop_of_ones_own_give_the_same_run)};
+                                     cmocka_unit_test(callbacks_and_a_loop_of_ones_own_give_the_same_run),
+                                     cmocka_unit_test(a_second_run_notices_a_changed_problem),
+                                     cmocka_unit_test(choices_out_of_range_are_refused)};
   return RUN_TESTS(tests);
 }

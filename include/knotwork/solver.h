@@ -43,7 +43,8 @@ KW_EXPORT PetscErrorCode KwSolverSetErrorNorms(KwSolver solver, KwErrorNormSteps
 /* Gauss points in each direction, for the equation and the estimator, and for the true errors. NULL changes nothing. */
 KW_EXPORT PetscErrorCode KwSolverSetQuadrature(KwSolver solver, const PetscInt points[], const PetscInt error_points[]);
 
-/* A run stops at the first limit that it meets; at 10,000 unknowns if none is set. */
+/* A run stops at the first limit that it meets; at 10,000 unknowns if none is set. To lift a limit, give INFINITY;
+   for the tolerance, 0. */
 KW_EXPORT PetscErrorCode KwSolverSetLimit(KwSolver solver, KwStopReason limit, PetscReal value);
 
 /* KwSolverRun calls each monitor, on all ranks, when a step's row of the history is complete. `release`, unless NULL,
@@ -52,7 +53,8 @@ typedef PetscErrorCode (*KwMonitor)(KwSolver solver, KwStopReason reason, void *
 KW_EXPORT PetscErrorCode KwSolverAddMonitor(KwSolver solver, KwMonitor monitor, void *context,
                                             PetscErrorCode (*release)(void *));
 
-/* Loop until there is a reason to stop. A later call goes on from there. `reason` may be NULL. */
+/* Loop until there is a reason to stop; `reason` may be NULL. A later call goes on from there, and first solves again
+   if a term or a condition of the problem has been set meanwhile. */
 KW_EXPORT PetscErrorCode KwSolverRun(KwSolver solver, KwStopReason *reason);
 
 /* Make the run stop at the end of its step. One rank's call is enough; it is safe in a signal handler. */

@@ -81,6 +81,7 @@ static PetscErrorCode ResetDatum(KwProblem problem, KwTerm term, PetscInt region
   KwRequire((unsigned)term < KW_TERMS, "there is no term %d", (int)term);
   KwRequire(term != KW_EXACT || region == KW_EVERYWHERE, "the exact solution holds everywhere");
   if (region != KW_EVERYWHERE) PetscCall(RequireRegion(problem, term, region));
+  problem->state += !problem->data[term][region].lost;
   return ClearDatum(&problem->data[term][region]);
 }
 
@@ -109,6 +110,7 @@ PetscErrorCode KwProblemSetCondition(KwProblem problem, PetscInt side, KwTerm co
             "term %d is no boundary condition", (int)condition);
   PetscCall(RequireRegion(problem, condition, side));
   problem->conditions[side] = condition;
+  problem->state++;
   return 0;
 }
 

@@ -14,6 +14,7 @@ typedef struct {
   KwCallback callback;
   void *context;
   char *label; /* names it in messages */
+  bool lost;   /* it stands in for a callback that a file could not hold; setting that again changes nothing */
 } KwDatum;
 
 struct KwProblem_ {
@@ -21,6 +22,7 @@ struct KwProblem_ {
   KwGeometry geometry;
   KwDatum *data[KW_TERMS]; /* by region */
   KwTerm *conditions;      /* by side */
+  PetscInt64 state;        /* counts the changes */
 };
 
 KwProblem KwProblemRetain(KwProblem problem);

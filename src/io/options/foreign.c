@@ -98,7 +98,8 @@ static const KwOption *Search(const KwOption table[], const char undashed[])
   return NULL;
 }
 
-size_t KwOptionPrefixLength(const char name[])
+/* Of the inner solvers' prefixes: 4 for -sub_pc_type, 0 for -pc_type. */
+static size_t PrefixLength(const char name[])
 {
   const char *at = name + 1;
 
@@ -117,7 +118,7 @@ bool KwOptionIsGlobal(const char name[])
 const KwOption *KwOptionOfPetsc(const char name[])
 {
   static const KwOption unknown = {"", .kind = KW_VALUE_UNKNOWN};
-  const char *rest = name + 1 + KwOptionPrefixLength(name);
+  const char *rest = name + 1 + PrefixLength(name);
   const KwOption *known = KwOptionIsGlobal(name) ? Search(global_options, name + 1) : Search(solver_options, rest);
 
   if (known) return known;
@@ -126,7 +127,7 @@ const KwOption *KwOptionOfPetsc(const char name[])
 
 void KwSuggestPetsc(KwSuggestion *suggestion)
 {
-  const int prefix = 1 + (int)KwOptionPrefixLength(suggestion->misspelt);
+  const int prefix = 1 + (int)PrefixLength(suggestion->misspelt);
 
   for (const KwOption *option = solver_options; option->name; option++) {
     char name[sizeof suggestion->name];

@@ -61,9 +61,6 @@ const KwOption *KwOptionFind(const char name[]);
 /* Whether PETSc reads the option when it starts or ends, rather than for a solver. */
 bool KwOptionIsGlobal(const char name[]);
 
-/* The length of the inner solvers' prefixes: 4 for -sub_pc_type, 0 for -pc_type. */
-size_t KwOptionPrefixLength(const char name[]);
-
 /* The search for the name nearest to a misspelt one. Start with {.misspelt = name}. */
 typedef struct {
   const char *misspelt;
