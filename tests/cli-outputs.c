@@ -36,6 +36,17 @@ TEST(only_the_chosen_files_are_written)
   assert_string_equal(ScratchText("few/history.csv"), history);
 }
 
+TEST(a_refined_cell_that_activates_nothing_is_written_and_read)
+{
+  assert_done(Knotwork("smooth", "-space_type", "truncated", "-space_cells", "8", "-refine_where",
+                       "hypot(x - 0.44, y - 0.56) < 0.02", "-adapt_max_steps", "0", "-output", "idle"));
+  assert_true(ScratchHas("idle/field.h5") && ScratchHas("idle/report.html"));
+  assert_done(Knotwork("-restart", "idle/solution.h5", "-adapt_max_steps", "1", "-output", "idle"));
+  const char *history = ScratchText("idle/history.csv");
+  assert_true(CsvValue(history, 0, "dofs") == 121 && CsvValue(history, 0, "cells") == 67);
+  assert_true(CsvValue(history, 1, "dofs") > 121);
+}
+
 TEST(a_full_disk_leaves_the_last_solution_whole)
 {
   const Launch cramped = {.file_size = 100000};
@@ -112,7 +123,7 @@ TEST(users_text_stays_text)
   static const char name[] = "<b>\"&'.opts";
 
   (void)ScratchFile(name, options, strlen(options));
-  assert_done(Knotwork(name, "-sweep", "problem_source=x<y&&1/max(x,y)", "-output", "<i>\"&'"));
+  assert_done(Knotwork(name, "-sweep", "problem_source=x<y&&1/max(x,y)/-x/-1", "-output", "<i>\"&'"));
   const char *const pages[] = {ScratchText("<i>\"&'/report.html"), ScratchText("<i>\"&'/problem_source-1/report.html")};
   for (PetscInt i = 0; i < COUNT(pages); i++) {
     assert_contains(pages[i], "x&lt;y &amp;&amp; y&gt;0.5");
@@ -120,20 +131,20 @@ TEST(users_text_stays_text)
     assert_false(strstr(pages[i], "<b>") || strstr(pages[i], "<i>") || strstr(pages[i], "x<y"));
   }
   assert_contains(ScratchText("<i>\"&'/sweep.csv"), "\n\"max(x,y)\",");
+  assert_contains(ScratchText("<i>\"&'/sweep.csv"), "\n'-x,");
+  assert_contains(ScratchText("<i>\"&'/sweep.csv"), "\n-1,");
   assert_done(Knotwork("<i>\"&'/problem_source-1/run.opts", "-output_files", "history"));
 }
 
 int main(void)
 {
-  const struct CMUnitTest tests[] = {
-      cmocka_unit_test(run_opts_repeats_the_run_and_the_old_solution_is_kept),
-      cmocka_unit_test(only_the_chosen_files_are_written),
-      cmocka_unit_test(a_full_disk_leaves_the_last_solution_whole),
-      cmocka_unit_test(probes_are_right_on_knots_interfaces_and_corners),
-      cmocka_unit_test(a_sweep_has_a_folder_for_each_run_and_one_comparison),
-      cmocka_unit_test(a_sweep_ends_with_the_worst_code_of_its_runs),
-      cmocka_unit_test(users_text_stays_text),
-
-  };
+  const struct CMUnitTest tests[] = {cmocka_unit_test(run_opts_repeats_the_run_and_the_old_solution_is_kept),
+                                     cmocka_unit_test(only_the_chosen_files_are_written),
+                                     cmocka_unit_test(a_full_disk_leaves_the_last_solution_whole),
+                                     cmocka_unit_test(probes_are_right_on_knots_interfaces_and_corners),
+                                     cmocka_unit_test(a_sweep_has_a_folder_for_each_run_and_one_comparison),
+                                     cmocka_unit_test(a_sweep_ends_with_the_worst_code_of_its_runs),
+                                     cmocka_unit_test(users_text_stays_text),
+                                     cmocka_unit_test(a_refined_cell_that_activates_nothing_is_written_and_read)};
   return RUN_TESTS(tests);
 }
