@@ -134,6 +134,9 @@ static PetscErrorCode WrapMatrix(KwSystem *system)
                                              other->value, &system->matrix));
   else PetscCall(MatCreateSeqAIJWithArrays(layout->comm, n, n, own->start, own->column, own->value, &system->matrix));
   PetscCall(MatSetOption(system->matrix, MAT_SPD, PETSC_TRUE));
+  /* An entry that cancels to 0 is left out, while its mirror image may keep a rounding error. PETSc's nested dissection
+     never ends if it trusts such a pattern to be symmetric. */
+  PetscCall(MatSetOption(system->matrix, MAT_STRUCTURALLY_SYMMETRIC, PETSC_FALSE));
   PetscCall(PetscContainerCreate(layout->comm, &container));
   PetscCall(PetscContainerSetPointer(container, system));
   PetscCall(PetscObjectCompose((PetscObject)system->matrix, system_key, (PetscObject)container));

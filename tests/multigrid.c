@@ -66,6 +66,17 @@ TEST(other_solvers_give_the_same_run)
   Drop(want);
 }
 
+/* Trilinear functions that share an edge of a cube are orthogonal in energy. */
+TEST(entries_that_cancel_do_not_upset_a_factorisation)
+{
+  static const char problem[] = "smooth-3d -space_degree 1 -space_cells 5 -adapt_max_dofs 4000";
+  KwSolver want = Solve("%s -ksp_rtol 1e-13", problem), solver = Solve("%s -ksp_type preonly -pc_type lu", problem);
+
+  AssertSameHistory(solver, want, 1e-7);
+  Drop(solver);
+  Drop(want);
+}
+
 TEST(a_large_level_0_is_coarsened)
 {
   const char *const problems[] = {"smooth -space_cells 125", "lshape -space_cells 70 -space_degree 2",
@@ -85,6 +96,7 @@ int main(void)
                                      cmocka_unit_test(high_degrees_survive_failed_pivots),
                                      cmocka_unit_test(the_default_stop_hardly_changes_the_errors),
                                      cmocka_unit_test(other_solvers_give_the_same_run),
+                                     cmocka_unit_test(entries_that_cancel_do_not_upset_a_factorisation),
                                      cmocka_unit_test(a_large_level_0_is_coarsened)};
   return RUN_TESTS(tests);
 }

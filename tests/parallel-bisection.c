@@ -32,7 +32,7 @@ static void Compare(Recipe recipe, KwEstimatorType estimator, PetscReal dofs)
   for (PetscInt i = 0; i < 2; i++) assert_ok(KwSolverDestroy(&solvers[i]));
 }
 
-TEST(RanksAgree)
+TEST(one_rank_and_three_agree)
 {
   const char *lshape = EXAMPLE("geometry/lshape-one-patch.txt");
 
@@ -46,6 +46,6 @@ TEST(RanksAgree)
 
 int main(void)
 {
-  const struct CMUnitTest tests[] = {cmocka_unit_test(RanksAgree)};
+  const struct CMUnitTest tests[] = {cmocka_unit_test(one_rank_and_three_agree)};
   return RUN_TESTS(tests);
 }
