@@ -149,7 +149,7 @@ static void CheckCells(KwSpace space, gsl_rng *rng)
   assert_ok(PetscFree(basis.knots));
 }
 
-TEST(EachCellHasABasisOfThePolynomials)
+TEST(each_cell_has_a_basis_of_the_polynomials)
 {
   gsl_rng *rng = gsl_rng_alloc(gsl_rng_mt19937);
 
@@ -185,7 +185,7 @@ static void CheckNested(KwSpace coarse_space, KwSpace fine_space, gsl_rng *rng)
   assert_ok(PetscFree(fine.knots));
 }
 
-TEST(SpacesAreNested)
+TEST(spaces_are_nested)
 {
   gsl_rng *rng = gsl_rng_alloc(gsl_rng_mt19937);
 
@@ -207,7 +207,7 @@ TEST(SpacesAreNested)
   gsl_rng_free(rng);
 }
 
-TEST(RepeatedKnotsKeepThePapersProperties)
+TEST(repeated_knots_keep_the_papers_properties)
 {
   gsl_rng *rng = gsl_rng_alloc(gsl_rng_mt19937);
 
@@ -225,8 +225,8 @@ TEST(RepeatedKnotsKeepThePapersProperties)
 
 int main(void)
 {
-  const struct CMUnitTest tests[] = {cmocka_unit_test(EachCellHasABasisOfThePolynomials),
-                                     cmocka_unit_test(SpacesAreNested),
-                                     cmocka_unit_test(RepeatedKnotsKeepThePapersProperties)};
+  const struct CMUnitTest tests[] = {cmocka_unit_test(each_cell_has_a_basis_of_the_polynomials),
+                                     cmocka_unit_test(spaces_are_nested),
+                                     cmocka_unit_test(repeated_knots_keep_the_papers_properties)};
   return RUN_TESTS(tests);
 }

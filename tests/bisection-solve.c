@@ -7,7 +7,7 @@
 
 static const char *const types[] = {"tspline", "lr"};
 
-TEST(PolynomialsAreSolvedToRounding)
+TEST(polynomials_are_solved_to_rounding)
 {
   gsl_rng *rng = gsl_rng_alloc(gsl_rng_mt19937);
 
@@ -28,7 +28,7 @@ TEST(PolynomialsAreSolvedToRounding)
   gsl_rng_free(rng);
 }
 
-TEST(RatesAreOptimalInFewIterations)
+TEST(rates_are_optimal_in_few_iterations)
 {
   const struct {
     const char *geometry, *exact;
@@ -52,7 +52,7 @@ TEST(RatesAreOptimalInFewIterations)
 }
 
 /* The origin is the patch's first corner in one run, and its last in the other. */
-TEST(FortyHalvingsResolveASingularPoint)
+TEST(forty_halvings_resolve_a_singular_point)
 {
   for (PetscInt t = 0; t < COUNT(types); t++) {
     PetscReal errors[2];
@@ -78,7 +78,7 @@ TEST(FortyHalvingsResolveASingularPoint)
 }
 
 /* A level 0 too large to factor is coarsened further. */
-TEST(MultigridGoesBelowLevelZero)
+TEST(multigrid_goes_below_level_zero)
 {
   KwSolver solver =
       MakeBisectedSolver(MakeBisected(PETSC_COMM_SELF, (Recipe){"lr", {2, 2}, {111, 110}, NULL, 0}), FRONT);
@@ -93,7 +93,7 @@ TEST(MultigridGoesBelowLevelZero)
 int main(void)
 {
   const struct CMUnitTest tests[] = {
-      cmocka_unit_test(PolynomialsAreSolvedToRounding), cmocka_unit_test(RatesAreOptimalInFewIterations),
-      cmocka_unit_test(FortyHalvingsResolveASingularPoint), cmocka_unit_test(MultigridGoesBelowLevelZero)};
+      cmocka_unit_test(polynomials_are_solved_to_rounding), cmocka_unit_test(rates_are_optimal_in_few_iterations),
+      cmocka_unit_test(forty_halvings_resolve_a_singular_point), cmocka_unit_test(multigrid_goes_below_level_zero)};
   return RUN_TESTS(tests);
 }

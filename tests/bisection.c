@@ -35,7 +35,7 @@ static void CheckRow(KwSpace space, FILE *file)
   for (PetscInt k = 0; k < 4; k++) assert_int_equal(got[k], (PetscInt)ReadNumber(file));
 }
 
-TEST(ReferenceCountsAreMet)
+TEST(reference_counts_are_met)
 {
   FILE *file = fopen(DATA("bisection-counts.txt"), "r");
   PetscInt cases = 0;
@@ -58,7 +58,7 @@ TEST(ReferenceCountsAreMet)
   assert_int_equal(fclose(file), 0);
 }
 
-TEST(ARestoredSpaceGoesOnAlike)
+TEST(a_restored_space_goes_on_alike)
 {
   gsl_rng *rng = gsl_rng_alloc(gsl_rng_mt19937);
 
@@ -95,7 +95,7 @@ static bool Overlaps(KwId element, PetscInt cells, const PetscReal knots[])
   return true;
 }
 
-TEST(AFunctionMarksTheLargestElementsOfItsSupport)
+TEST(a_function_marks_the_largest_elements_of_its_support)
 {
   gsl_rng *rng = gsl_rng_alloc(gsl_rng_mt19937);
 
@@ -126,7 +126,7 @@ TEST(AFunctionMarksTheLargestElementsOfItsSupport)
   gsl_rng_free(rng);
 }
 
-TEST(RefinementEndsWhereTheIndicesDo)
+TEST(refinement_ends_where_the_indices_do)
 {
   for (PetscInt t = 0; t < COUNT(types); t++) {
     KwSpace space = MakeBisected(PETSC_COMM_SELF, (Recipe){types[t], {3, 3}, {4, 4}, NULL, 0});
@@ -146,7 +146,7 @@ static void CheckSetUpRefused(KwSpace space, const char words[])
   assert_ok(KwSpaceDestroy(&space));
 }
 
-TEST(WhatIsNotSupportedIsRefusedByName)
+TEST(what_is_not_supported_is_refused_by_name)
 {
   const Recipe plain = {"lr", {2, 2}, {2, 2}, NULL, 0};
   KwGeometry cube;
@@ -179,7 +179,7 @@ TEST(WhatIsNotSupportedIsRefusedByName)
   assert_ok(KwSolverDestroy(&solver));
 }
 
-TEST(HalfAnElementCannotBeNamed)
+TEST(half_an_element_cannot_be_named)
 {
   KwSpace space = MakeBisected(PETSC_COMM_SELF, (Recipe){"tspline", {3, 3}, {4, 4}, NULL, 0});
 
@@ -191,11 +191,11 @@ TEST(HalfAnElementCannotBeNamed)
 
 int main(void)
 {
-  const struct CMUnitTest tests[] = {cmocka_unit_test(ReferenceCountsAreMet),
-                                     cmocka_unit_test(ARestoredSpaceGoesOnAlike),
-                                     cmocka_unit_test(AFunctionMarksTheLargestElementsOfItsSupport),
-                                     cmocka_unit_test(RefinementEndsWhereTheIndicesDo),
-                                     cmocka_unit_test(WhatIsNotSupportedIsRefusedByName),
-                                     cmocka_unit_test(HalfAnElementCannotBeNamed)};
+  const struct CMUnitTest tests[] = {cmocka_unit_test(reference_counts_are_met),
+                                     cmocka_unit_test(a_restored_space_goes_on_alike),
+                                     cmocka_unit_test(a_function_marks_the_largest_elements_of_its_support),
+                                     cmocka_unit_test(refinement_ends_where_the_indices_do),
+                                     cmocka_unit_test(what_is_not_supported_is_refused_by_name),
+                                     cmocka_unit_test(half_an_element_cannot_be_named)};
   return RUN_TESTS(tests);
 }

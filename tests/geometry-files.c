@@ -50,7 +50,7 @@ static void CheckAndDestroy(KwGeometry geometry, int patches, int sides)
   assert_ok(KwGeometryDestroy(&geometry));
 }
 
-TEST(HeadersOfAllVersionsAreRead)
+TEST(headers_of_all_versions_are_read)
 {
   static const char *const headers[] = {"2 2",
                                         "2 2 1",
@@ -71,7 +71,7 @@ TEST(HeadersOfAllVersionsAreRead)
   }
 }
 
-TEST(OtherSpellingsGiveTheSameGeometry)
+TEST(other_spellings_give_the_same_geometry)
 {
   static const Edit edits[] = {
       {GEOPDES, "2.1: (0,2) x (0,1) in two squares; the second is upside down.\n2 2 2", "0.7\n2 2", NULL},
@@ -94,7 +94,7 @@ TEST(OtherSpellingsGiveTheSameGeometry)
   }
 }
 
-TEST(WindowsFilesAreRead)
+TEST(windows_files_are_read)
 {
   for (int f = 0; f < 2; f++) {
     char *text = ReadText(f ? GISMO : GEOPDES), bytes[4096] = "\xFF\xFE";
@@ -111,7 +111,7 @@ TEST(WindowsFilesAreRead)
   }
 }
 
-TEST(WhatNoRecordListsGetsFurtherNumbers)
+TEST(what_no_record_lists_gets_further_numbers)
 {
   static const PetscInt numbers[2][4] = {{4, 0, 3, 5}, {0, 6, 7, 3}};
   KwGeometry geometry;
@@ -123,7 +123,7 @@ TEST(WhatNoRecordListsGetsFurtherNumbers)
   assert_ok(KwGeometryDestroy(&geometry));
 }
 
-TEST(GismoFilesCanDeclareSlits)
+TEST(gismo_files_can_declare_slits)
 {
   static const Edit edits[] = {
       {GISMO, "10 2 11 1 0 1 1 0", "", NULL},
@@ -139,7 +139,7 @@ TEST(GismoFilesCanDeclareSlits)
   }
 }
 
-TEST(BadPatchesAreRefusedWithPatchAndLine)
+TEST(bad_patches_are_refused_with_patch_and_line)
 {
   static const Edit edits[] = {
       {GEOPDES, "1 2 1 2 1 2", "1 2 1 0.5 1 2", "name: patch 2: line 11: the patch is folded"},
@@ -168,7 +168,7 @@ TEST(BadPatchesAreRefusedWithPatchAndLine)
                  "a curve in space");
 }
 
-TEST(MistakesInGeoPDEsFilesAreNamed)
+TEST(mistakes_in_geopdes_files_are_named)
 {
   static const Edit edits[] = {
       {GEOPDES, "0.5 0.5", "0,5 0,5", "patch 2: line 17: expected a number, found '0,5'; write a point for a decimal"},
@@ -202,7 +202,7 @@ TEST(MistakesInGeoPDEsFilesAreNamed)
   CheckRefusals(COUNT(edits), edits);
 }
 
-TEST(MistakesInGismoFilesAreNamed)
+TEST(mistakes_in_gismo_files_are_named)
 {
   static const Edit edits[] = {
       {GISMO, "--> 1 0", "--> 1,0 0", "patch 2: line 17: expected a number, found '1,0'"},
@@ -227,7 +227,7 @@ TEST(MistakesInGismoFilesAreNamed)
   CheckRefusals(COUNT(edits), edits);
 }
 
-TEST(EntitiesAreNeverExpanded)
+TEST(entities_are_never_expanded)
 {
   static const Edit edits[] = {
       {GISMO, "<xml>", "<!DOCTYPE xml [<!ENTITY a '0 0'><!ENTITY b '&a;&a;'>]><xml>&b;", "line 3: XML entities"},
@@ -239,7 +239,7 @@ TEST(EntitiesAreNeverExpanded)
   CheckRefusals(COUNT(edits), edits);
 }
 
-TEST(HugeCountsAreRefused)
+TEST(huge_counts_are_refused)
 {
   static const Edit edits[] = {{GEOPDES, "2 2 2 1 1", "2 2 4294967298 1 1", "found '4294967298'"},
                                {GEOPDES, "2 2 2 1 1", "2 2 20000 1 1", "the number of patches is 20000"},
@@ -257,7 +257,7 @@ TEST(HugeCountsAreRefused)
 }
 
 /* A file of 200 kB, whose 14^3 spans of degree 15 would take 360 MB. */
-TEST(AHugeBezierFormIsRefused)
+TEST(a_huge_bezier_form_is_refused)
 {
   enum { DEGREE = 15, SPANS = 14, POINTS = (DEGREE + SPANS) * (DEGREE + SPANS) * (DEGREE + SPANS) };
   char *text;
@@ -274,7 +274,7 @@ TEST(AHugeBezierFormIsRefused)
   free(text);
 }
 
-TEST(EveryCutIsRefused)
+TEST(every_cut_is_refused)
 {
   KwGeometry geometry;
 
@@ -295,17 +295,17 @@ TEST(EveryCutIsRefused)
 
 int main(void)
 {
-  const struct CMUnitTest tests[] = {cmocka_unit_test(HeadersOfAllVersionsAreRead),
-                                     cmocka_unit_test(OtherSpellingsGiveTheSameGeometry),
-                                     cmocka_unit_test(WindowsFilesAreRead),
-                                     cmocka_unit_test(WhatNoRecordListsGetsFurtherNumbers),
-                                     cmocka_unit_test(GismoFilesCanDeclareSlits),
-                                     cmocka_unit_test(BadPatchesAreRefusedWithPatchAndLine),
-                                     cmocka_unit_test(MistakesInGeoPDEsFilesAreNamed),
-                                     cmocka_unit_test(MistakesInGismoFilesAreNamed),
-                                     cmocka_unit_test(EntitiesAreNeverExpanded),
-                                     cmocka_unit_test(HugeCountsAreRefused),
-                                     cmocka_unit_test(AHugeBezierFormIsRefused),
-                                     cmocka_unit_test(EveryCutIsRefused)};
+  const struct CMUnitTest tests[] = {cmocka_unit_test(headers_of_all_versions_are_read),
+                                     cmocka_unit_test(other_spellings_give_the_same_geometry),
+                                     cmocka_unit_test(windows_files_are_read),
+                                     cmocka_unit_test(what_no_record_lists_gets_further_numbers),
+                                     cmocka_unit_test(gismo_files_can_declare_slits),
+                                     cmocka_unit_test(bad_patches_are_refused_with_patch_and_line),
+                                     cmocka_unit_test(mistakes_in_geopdes_files_are_named),
+                                     cmocka_unit_test(mistakes_in_gismo_files_are_named),
+                                     cmocka_unit_test(entities_are_never_expanded),
+                                     cmocka_unit_test(huge_counts_are_refused),
+                                     cmocka_unit_test(a_huge_bezier_form_is_refused),
+                                     cmocka_unit_test(every_cut_is_refused)};
   return RUN_TESTS(tests);
 }

@@ -134,7 +134,7 @@ static KwGeometry JoinCubes(const Cube *turned, Format format)
   return Parse(text);
 }
 
-TEST(EveryOrientationAndHandednessJoins)
+TEST(every_orientation_and_handedness_joins)
 {
   static const int orders[][3] = {{0, 1, 2}, {1, 0, 2}, {0, 2, 1}, {1, 2, 0}, {2, 0, 1}, {2, 1, 0}};
 
@@ -154,7 +154,7 @@ TEST(EveryOrientationAndHandednessJoins)
       }
 }
 
-TEST(KnotsSpreadAlongAChainWithTheLowestContinuity)
+TEST(knots_spread_along_a_chain_with_the_lowest_continuity)
 {
   KwGeometry geometry = Parse("2 2 3 2 0\n"
                               "1 3\n2 5\n0 0 1 1\n0 0 0 0 0.25 1 1 1 1\n0 1 0 1 0 1 0 1 0 1\n"
@@ -171,7 +171,7 @@ TEST(KnotsSpreadAlongAChainWithTheLowestContinuity)
   assert_ok(KwGeometryDestroy(&geometry));
 }
 
-TEST(KnotsThatDifferByPrintingAreOne)
+TEST(knots_that_differ_by_printing_are_one)
 {
   KwGeometry geometry = Parse("2 2 2 1 0\n"
                               "1 1\n2 3\n0 0 1 1\n0 0 0.3333333 1 1\n0 1 0 1.5 0 1\n0 0 1 1 3 3\n1 1 1 1 1 1\n"
@@ -183,7 +183,7 @@ TEST(KnotsThatDifferByPrintingAreOne)
   assert_ok(KwGeometryDestroy(&geometry));
 }
 
-TEST(CloseKnotsOfOnePatchStayApart)
+TEST(close_knots_of_one_patch_stay_apart)
 {
   KwGeometry geometry = Parse("1 1\n1\n4\n0 0 1e-8 2e-8 1 1\n0 1e-8 2e-8 1\n1 1 1 1\n");
 
@@ -193,7 +193,7 @@ TEST(CloseKnotsOfOnePatchStayApart)
 
 #define TRIANGULAR_RING "1 1\n4 2\n0 0 1 2 3 3\n0 0 1 1\n1 -1 -1 1 2 -2 -2 2\n0 1 -1 0 0 2 -2 0\n1 1 1 1 1 1 1 1\n"
 
-TEST(ARingClosesUnlessTheFileDeclaresOtherwise)
+TEST(a_ring_closes_unless_the_file_declares_otherwise)
 {
   const char *const texts[] = {"2 2 1\n" TRIANGULAR_RING, "2 2 1 1 0\n" TRIANGULAR_RING "INTERFACE 1\n1 1\n1 2\n1\n",
                                "2 2 1 0 0\n" TRIANGULAR_RING};
@@ -208,7 +208,7 @@ TEST(ARingClosesUnlessTheFileDeclaresOtherwise)
 }
 
 /* A ring whose square section makes half a turn, so that its knots across come back mirrored. */
-TEST(ATwistedRingGetsSymmetricKnots)
+TEST(a_twisted_ring_gets_symmetric_knots)
 {
   enum { SECTIONS = 17 };
   char text[16384] = "";
@@ -234,7 +234,7 @@ TEST(ATwistedRingGetsSymmetricKnots)
 #define QUAD(x, y) "1 1\n2 2\n0 0 1 1\n0 0 1 1\n" x "\n" y "\n1 1 1 1\n"
 #define SQUARE QUAD("0 1 0 1", "0 0 1 1")
 
-TEST(AThinLayerIsNeitherClosedNorCollapsed)
+TEST(a_thin_layer_is_neither_closed_nor_collapsed)
 {
   KwGeometry geometry = Parse("2 2 2\n" SQUARE QUAD("0 1 0 1", "-1e-9 -1e-9 0 0"));
 
@@ -244,7 +244,7 @@ TEST(AThinLayerIsNeitherClosedNorCollapsed)
   assert_ok(KwGeometryDestroy(&geometry));
 }
 
-TEST(AnInterfaceOfCollapsedSidesIsNone)
+TEST(an_interface_of_collapsed_sides_is_none)
 {
   KwGeometry geometry =
       Parse("2 2 2 1 0\n" QUAD("0 1 0 1", "0 0 0 1") QUAD("0 -1 0 -1", "0 0 0 1") "INTERFACE\n1 1\n2 1\n1\n");
@@ -253,7 +253,7 @@ TEST(AnInterfaceOfCollapsedSidesIsNone)
   assert_ok(KwGeometryDestroy(&geometry));
 }
 
-TEST(PointsInATolerableGapAreFound)
+TEST(points_in_a_tolerable_gap_are_found)
 {
   KwGeometry geometry = Parse("2 2 2\n" SQUARE QUAD("1.000001 2 1.000001 2", "0 0 1 1"));
   PetscReal u[3];
@@ -264,7 +264,7 @@ TEST(PointsInATolerableGapAreFound)
   assert_ok(KwGeometryDestroy(&geometry));
 }
 
-TEST(PatchesThatDoNotConformAreRefused)
+TEST(patches_that_do_not_conform_are_refused)
 {
 #define JOINED(second) "2 2 2 1 0\n" SQUARE second "INTERFACE 1\n1 2\n2 1\n1\n"
 #define UNEVEN "1 2\n2 3\n0 0 1 1\n0 0 0 1 1 1\n1 2 1 2 1 2\n0 0 0.3 0.3 1 1\n1 1 1 1 1 1\n"
@@ -288,15 +288,15 @@ TEST(PatchesThatDoNotConformAreRefused)
 
 int main(void)
 {
-  const struct CMUnitTest tests[] = {cmocka_unit_test(EveryOrientationAndHandednessJoins),
-                                     cmocka_unit_test(KnotsSpreadAlongAChainWithTheLowestContinuity),
-                                     cmocka_unit_test(KnotsThatDifferByPrintingAreOne),
-                                     cmocka_unit_test(CloseKnotsOfOnePatchStayApart),
-                                     cmocka_unit_test(ARingClosesUnlessTheFileDeclaresOtherwise),
-                                     cmocka_unit_test(ATwistedRingGetsSymmetricKnots),
-                                     cmocka_unit_test(AThinLayerIsNeitherClosedNorCollapsed),
-                                     cmocka_unit_test(AnInterfaceOfCollapsedSidesIsNone),
-                                     cmocka_unit_test(PointsInATolerableGapAreFound),
-                                     cmocka_unit_test(PatchesThatDoNotConformAreRefused)};
+  const struct CMUnitTest tests[] = {cmocka_unit_test(every_orientation_and_handedness_joins),
+                                     cmocka_unit_test(knots_spread_along_a_chain_with_the_lowest_continuity),
+                                     cmocka_unit_test(knots_that_differ_by_printing_are_one),
+                                     cmocka_unit_test(close_knots_of_one_patch_stay_apart),
+                                     cmocka_unit_test(a_ring_closes_unless_the_file_declares_otherwise),
+                                     cmocka_unit_test(a_twisted_ring_gets_symmetric_knots),
+                                     cmocka_unit_test(a_thin_layer_is_neither_closed_nor_collapsed),
+                                     cmocka_unit_test(an_interface_of_collapsed_sides_is_none),
+                                     cmocka_unit_test(points_in_a_tolerable_gap_are_found),
+                                     cmocka_unit_test(patches_that_do_not_conform_are_refused)};
   return RUN_TESTS(tests);
 }

@@ -59,7 +59,7 @@ static const struct {
     {DATA("geometry/two-intervals.txt"), 3, 2, 1, 0, 2, 2, false, false},
 };
 
-TEST(FilesHaveTheirMeasureAndTopology)
+TEST(files_have_their_measure_and_topology)
 {
   for (int f = 0; f < COUNT(files); f++) {
     KwGeometry geometry = Load(files[f].path);
@@ -90,7 +90,7 @@ TEST(FilesHaveTheirMeasureAndTopology)
   }
 }
 
-TEST(BoxesKeepTheirBoundsExactly)
+TEST(boxes_keep_their_bounds_exactly)
 {
   const PetscReal bounds[] = {-0.1, 1.0 / 3, 1e-9, 2e-9, 1e6, 1e6 + 1}, first[3] = {0}, last[] = {1, 1, 1};
 
@@ -114,7 +114,7 @@ TEST(BoxesKeepTheirBoundsExactly)
   }
 }
 
-TEST(BadBoxesAreRefused)
+TEST(bad_boxes_are_refused)
 {
   KwGeometry box;
 
@@ -197,7 +197,7 @@ static void EvaluateReference(const Reference *nurbs, const PetscReal u[], int a
   }
 }
 
-TEST(BezierSpansAgreeWithGslBSplines)
+TEST(bezier_spans_agree_with_gsl_bsplines)
 {
   gsl_rng *rng = gsl_rng_alloc(gsl_rng_mt19937);
 
@@ -231,7 +231,7 @@ TEST(BezierSpansAgreeWithGslBSplines)
   gsl_rng_free(rng);
 }
 
-TEST(AffineMeansAffineToRounding)
+TEST(affine_means_affine_to_rounding)
 {
   const char *const texts[] = {"1 1\n3\n4\n0 0 0 0 1 1 1 1\n0 0.33333333333333331 0.66666666666666663 1\n1 1 1 1\n",
                                "1 1\n1\n3\n0 0 0.5 1 1\n0 0.2 2\n2 2 2\n",
@@ -256,7 +256,7 @@ static PetscReal AwkwardParameter(gsl_rng *rng, const KwPatch *patch, int d)
   return choices[gsl_rng_uniform_int(rng, 4)];
 }
 
-TEST(LocateInvertsTheMap)
+TEST(locate_inverts_the_map)
 {
   gsl_rng *rng = gsl_rng_alloc(gsl_rng_mt19937);
 
@@ -287,7 +287,7 @@ static PetscInt PatchAt(KwGeometry geometry, PetscReal x, PetscReal y)
   return patch;
 }
 
-TEST(LocateTellsInsideFromOutside)
+TEST(locate_tells_inside_from_outside)
 {
   KwGeometry sector = Load(DATA("geometry/sector.txt")), lshape = Load(EXAMPLE("geometry/lshape.txt"));
 
@@ -308,7 +308,7 @@ TEST(LocateTellsInsideFromOutside)
   assert_ok(KwGeometryDestroy(&lshape));
 }
 
-TEST(ViewSaysWhereSidesLie)
+TEST(view_says_where_sides_lie)
 {
   static const char *const cases[][2] = {
       {EXAMPLE("geometry/slit.txt"), "4 patches, 3 interfaces"},
@@ -336,13 +336,13 @@ TEST(ViewSaysWhereSidesLie)
 
 int main(void)
 {
-  const struct CMUnitTest tests[] = {cmocka_unit_test(FilesHaveTheirMeasureAndTopology),
-                                     cmocka_unit_test(BoxesKeepTheirBoundsExactly),
-                                     cmocka_unit_test(BadBoxesAreRefused),
-                                     cmocka_unit_test(BezierSpansAgreeWithGslBSplines),
-                                     cmocka_unit_test(AffineMeansAffineToRounding),
-                                     cmocka_unit_test(LocateInvertsTheMap),
-                                     cmocka_unit_test(LocateTellsInsideFromOutside),
-                                     cmocka_unit_test(ViewSaysWhereSidesLie)};
+  const struct CMUnitTest tests[] = {cmocka_unit_test(files_have_their_measure_and_topology),
+                                     cmocka_unit_test(boxes_keep_their_bounds_exactly),
+                                     cmocka_unit_test(bad_boxes_are_refused),
+                                     cmocka_unit_test(bezier_spans_agree_with_gsl_bsplines),
+                                     cmocka_unit_test(affine_means_affine_to_rounding),
+                                     cmocka_unit_test(locate_inverts_the_map),
+                                     cmocka_unit_test(locate_tells_inside_from_outside),
+                                     cmocka_unit_test(view_says_where_sides_lie)};
   return RUN_TESTS(tests);
 }

@@ -98,7 +98,7 @@ static void CheckGrading(const Picture *picture)
   }
 }
 
-TEST(BasisIsThatOfKnotInsertionOnAGradedMesh)
+TEST(basis_is_that_of_knot_insertion_on_a_graded_mesh)
 {
   gsl_rng *rng = gsl_rng_alloc(gsl_rng_mt19937);
 
@@ -119,6 +119,6 @@ TEST(BasisIsThatOfKnotInsertionOnAGradedMesh)
 
 int main(void)
 {
-  const struct CMUnitTest tests[] = {cmocka_unit_test(BasisIsThatOfKnotInsertionOnAGradedMesh)};
+  const struct CMUnitTest tests[] = {cmocka_unit_test(basis_is_that_of_knot_insertion_on_a_graded_mesh)};
   return RUN_TESTS(tests);
 }

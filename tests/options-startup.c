@@ -48,14 +48,14 @@ static int Run(const char text[], const char variable[])
   return WIFEXITED(status) ? WEXITSTATUS(status) : -1;
 }
 
-TEST(StartUpOptionsInFilesTakeEffect)
+TEST(start_up_options_in_files_take_effect)
 {
   assert_int_equal(Run("-log_view\n-info", NULL), 0);
   assert_contains(output, "PetscInitialize");
   assert_contains(output, "PETSc Performance Summary");
 }
 
-TEST(NothingElseAddsOptions)
+TEST(nothing_else_adds_options)
 {
   ScratchFile(".petscrc", "-ksp_hidden 1\n", strlen("-ksp_hidden 1\n"));
   assert_int_equal(Run("-options_left\n-space_gap 2", "PETSC_OPTIONS=-pc_hidden 1"), 0);
@@ -64,13 +64,13 @@ TEST(NothingElseAddsOptions)
   assert_null(strstr(output, "_hidden"));
 }
 
-TEST(AMistakeWaitsSilentlyForItsTurn)
+TEST(a_mistake_waits_silently_for_its_turn)
 {
   assert_int_equal(Run("-log_view\n-malloc_dump perhaps", NULL), 2);
   assert_string_equal(output, "case.opts:2: -malloc_dump: stray word \"perhaps\": it takes no value\n");
 }
 
-TEST(PetscDoesNotAnswerForHelpOrVersion)
+TEST(petsc_does_not_answer_for_help_or_version)
 {
   assert_int_equal(Run("-help\n-version", NULL), 0);
   assert_string_equal(output, "");
@@ -79,10 +79,10 @@ TEST(PetscDoesNotAnswerForHelpOrVersion)
 int main(int argc, char *argv[])
 {
   const struct CMUnitTest tests[] = {
-      cmocka_unit_test(StartUpOptionsInFilesTakeEffect),
-      cmocka_unit_test(NothingElseAddsOptions),
-      cmocka_unit_test(AMistakeWaitsSilentlyForItsTurn),
-      cmocka_unit_test(PetscDoesNotAnswerForHelpOrVersion),
+      cmocka_unit_test(start_up_options_in_files_take_effect),
+      cmocka_unit_test(nothing_else_adds_options),
+      cmocka_unit_test(a_mistake_waits_silently_for_its_turn),
+      cmocka_unit_test(petsc_does_not_answer_for_help_or_version),
   };
 
   if (argc > 1) return Child(argc, argv);

@@ -73,7 +73,7 @@ static void ExpectCleanResult(PetscErrorCode status)
 static const char clean[] =
     "# café\n-problem_source \"-x * y\"\n-space_type lr\n-space_degree 2,4\n-adapt_max_dofs 100000\n";
 
-TEST(ToleratedFormsGiveTheCleanResult)
+TEST(tolerated_forms_give_the_clean_result)
 {
 #define REST "\n-space_type lr\n-space_degree 2,4\n-adapt_max_dofs 100000"
 #define FIRST "-problem_source \"-x * y\"\n"
@@ -102,7 +102,7 @@ TEST(ToleratedFormsGiveTheCleanResult)
   for (PetscInt i = 0; i < COUNT(files); i++) ExpectCleanResult(ReadOpts(files[i]));
 }
 
-TEST(Utf16GivesTheCleanResult)
+TEST(utf16_gives_the_clean_result)
 {
   const char *ascii = strchr(clean, '\n');
 
@@ -114,7 +114,7 @@ TEST(Utf16GivesTheCleanResult)
   }
 }
 
-TEST(TheCommandLineIsAsTolerant)
+TEST(the_command_line_is_as_tolerant)
 {
   ExpectCleanResult(Read(
       WORDS("-problem_source", "-x * y", "--space-type", "LR", "space_degree=2,4", "-adapt_max_dofs", "=", "1e5")));
@@ -131,7 +131,7 @@ TEST(TheCommandLineIsAsTolerant)
   }
 }
 
-TEST(YamlGivesTheCleanResult)
+TEST(yaml_gives_the_clean_result)
 {
   const char *const files[] = {
       "problem_source: -x * y # comment\nspace_type: lr\nspace_degree: 2,4\nadapt_max_dofs: 1e5",
@@ -155,7 +155,7 @@ TEST(YamlGivesTheCleanResult)
   assert_string_equal(Value("-output"), "/it's # here");
 }
 
-TEST(MistakesInFilesAreNamedWithTheirLine)
+TEST(mistakes_in_files_are_named_with_their_line)
 {
   const char *const cases[][2] = {
       {"\n\n-mark_theta 0,5", "case.opts:3: -mark_theta: \"0,5\" has a comma"},
@@ -217,7 +217,7 @@ TEST(MistakesInFilesAreNamedWithTheirLine)
   for (PetscInt i = 0; i < COUNT(cases); i++) assert_refused(ReadOpts(cases[i][0]), cases[i][1]);
 }
 
-TEST(MistakesInYamlAreNamedWithTheirLine)
+TEST(mistakes_in_yaml_are_named_with_their_line)
 {
   const char *const cases[][2] = {
       {"space:\n  gap: 1\nspace_gap: 2", "case.yaml:3: -space_gap: given twice (before: case.yaml:2)"},
@@ -238,7 +238,7 @@ TEST(MistakesInYamlAreNamedWithTheirLine)
   for (PetscInt i = 0; i < COUNT(cases); i++) assert_refused(ReadYaml(cases[i][0]), cases[i][1]);
 }
 
-TEST(MistakesOnTheCommandLineAreNamed)
+TEST(mistakes_on_the_command_line_are_named)
 {
   assert_refused(Read(WORDS("-problem_source", "x", "+", "y")), "stray word \"+\" after -problem_source");
   assert_refused(Read(WORDS("-space_cells", "4", "8")), "stray word \"8\"");
@@ -252,7 +252,7 @@ TEST(MistakesOnTheCommandLineAreNamed)
   assert_true(KwSettingsFlag(settings, "-help"));
 }
 
-TEST(MisspeltNamesGetTheNearest)
+TEST(misspelt_names_get_the_nearest)
 {
   const char *const cases[][2] = {
       {"-space_degre", "mean -space_degree?"},
@@ -271,7 +271,7 @@ TEST(MisspeltNamesGetTheNearest)
   for (PetscInt i = 0; i < COUNT(cases); i++) assert_refused(Read(WORDS(cases[i][0], "1")), cases[i][1]);
 }
 
-TEST(LimitsAreRefusedByName)
+TEST(limits_are_refused_by_name)
 {
   FILE *many = fopen("many.opts", "w"), *large = fopen("large.opts", "w");
 
@@ -293,7 +293,7 @@ TEST(LimitsAreRefusedByName)
   assert_refused(Read(WORDS("0.opts")), "too many options files");
 }
 
-TEST(LaterFilesWinAndTheCommandLineBeatsAll)
+TEST(later_files_win_and_the_command_line_beats_all)
 {
   File("a.opts", "-space_degree 1\n-space_cells 1\n-space_gap 1\n-adapt_tol 1");
   File("b.opts", "-space_gap 5\n-options_file a.opts\n-space_degree 2\n-space_cells 2");
@@ -307,7 +307,7 @@ TEST(LaterFilesWinAndTheCommandLineBeatsAll)
   assert_string_equal(Value("-ksp_monitor"), "true");
 }
 
-TEST(PathsStartAtTheFileThatNamesThem)
+TEST(paths_start_at_the_file_that_names_them)
 {
   char here[PETSC_MAX_PATH_LEN];
 
@@ -325,7 +325,7 @@ TEST(PathsStartAtTheFileThatNamesThem)
   assert_refused(Read(WORDS("lshap")), "did you mean lshape?");
 }
 
-TEST(DefaultsFollowTheOtherOptions)
+TEST(defaults_follow_the_other_options)
 {
   assert_ok(ReadOpts(""));
   assert_int_equal(KwSettingsInteger(settings, "-adapt_max_dofs"), 10000);
@@ -339,7 +339,7 @@ TEST(DefaultsFollowTheOtherOptions)
   assert_true(KwSettingsIs(settings, "-estimator_type", "cell") && KwSettingsIs(settings, "-geometry", "cube"));
 }
 
-TEST(GettersGiveTypedValues)
+TEST(getters_give_typed_values)
 {
   PetscInt values[3], number = 0;
   PetscReal box[6];
@@ -365,7 +365,7 @@ TEST(GettersGiveTypedValues)
   assert_ok(KwSettingsBlame(settings, "-space_gap", 0));
 }
 
-TEST(WrittenSettingsReadBackFromAnyFolder)
+TEST(written_settings_read_back_from_any_folder)
 {
   const char *const pieces[] = {"\"",   "'",  "#",      " ",  "<",      "\\", "${", "$'", "“", "”",  "é",
                                 "\xE9", "\n", "\u00A0", "-x", " -list", "=",  "%",  "/",  "(", "\t", "a"};
@@ -391,7 +391,7 @@ TEST(WrittenSettingsReadBackFromAnyFolder)
   assert_ok(PetscFree(text));
 }
 
-TEST(SavedOptionsLieUnderGivenOnes)
+TEST(saved_options_lie_under_given_ones)
 {
   assert_ok(ReadOpts("-space_degree 5\n-space_cells 7\n-expect_rate 2"));
   const char *saved = Written();
@@ -406,7 +406,7 @@ TEST(SavedOptionsLieUnderGivenOnes)
   assert_string_equal(Value("-expect_rate"), "(none)");
 }
 
-TEST(SweepsAreCheckedRunByRun)
+TEST(sweeps_are_checked_run_by_run)
 {
   const char *name, *const *values;
   KwSettings run;
@@ -457,7 +457,7 @@ static PetscErrorCode SetUpSolver(const char text[], bool finished, PetscInt *mo
   return status;
 }
 
-TEST(PetscGetsItsOptionsAndUnusedOnesAreRefused)
+TEST(petsc_gets_its_options_and_unused_ones_are_refused)
 {
   PetscInt most;
 
@@ -473,7 +473,7 @@ TEST(PetscGetsItsOptionsAndUnusedOnesAreRefused)
   assert_refused(SetUpSolver("-coarse_pc_type lu", true, NULL), "PETSc has no use");
 }
 
-TEST(TheManualAndTheHelpListTheSameOptions)
+TEST(the_manual_and_the_help_list_the_same_options)
 {
   char message[KW_MESSAGE_SIZE], *manual = KwTextRead(KW_SOURCE_DIR "/docs/options.md", message), *help;
   size_t size, rows = 0;
@@ -520,24 +520,24 @@ static int Leave(void **state)
 int main(void)
 {
   const struct CMUnitTest tests[] = {
-      IN_SCRATCH(ToleratedFormsGiveTheCleanResult),
-      IN_SCRATCH(Utf16GivesTheCleanResult),
-      IN_SCRATCH(TheCommandLineIsAsTolerant),
-      IN_SCRATCH(YamlGivesTheCleanResult),
-      IN_SCRATCH(MistakesInFilesAreNamedWithTheirLine),
-      IN_SCRATCH(MistakesInYamlAreNamedWithTheirLine),
-      IN_SCRATCH(MistakesOnTheCommandLineAreNamed),
-      IN_SCRATCH(MisspeltNamesGetTheNearest),
-      IN_SCRATCH(LimitsAreRefusedByName),
-      IN_SCRATCH(LaterFilesWinAndTheCommandLineBeatsAll),
-      IN_SCRATCH(PathsStartAtTheFileThatNamesThem),
-      IN_SCRATCH(DefaultsFollowTheOtherOptions),
-      IN_SCRATCH(GettersGiveTypedValues),
-      IN_SCRATCH(WrittenSettingsReadBackFromAnyFolder),
-      IN_SCRATCH(SavedOptionsLieUnderGivenOnes),
-      IN_SCRATCH(SweepsAreCheckedRunByRun),
-      IN_SCRATCH(PetscGetsItsOptionsAndUnusedOnesAreRefused),
-      IN_SCRATCH(TheManualAndTheHelpListTheSameOptions),
+      IN_SCRATCH(tolerated_forms_give_the_clean_result),
+      IN_SCRATCH(utf16_gives_the_clean_result),
+      IN_SCRATCH(the_command_line_is_as_tolerant),
+      IN_SCRATCH(yaml_gives_the_clean_result),
+      IN_SCRATCH(mistakes_in_files_are_named_with_their_line),
+      IN_SCRATCH(mistakes_in_yaml_are_named_with_their_line),
+      IN_SCRATCH(mistakes_on_the_command_line_are_named),
+      IN_SCRATCH(misspelt_names_get_the_nearest),
+      IN_SCRATCH(limits_are_refused_by_name),
+      IN_SCRATCH(later_files_win_and_the_command_line_beats_all),
+      IN_SCRATCH(paths_start_at_the_file_that_names_them),
+      IN_SCRATCH(defaults_follow_the_other_options),
+      IN_SCRATCH(getters_give_typed_values),
+      IN_SCRATCH(written_settings_read_back_from_any_folder),
+      IN_SCRATCH(saved_options_lie_under_given_ones),
+      IN_SCRATCH(sweeps_are_checked_run_by_run),
+      IN_SCRATCH(petsc_gets_its_options_and_unused_ones_are_refused),
+      IN_SCRATCH(the_manual_and_the_help_list_the_same_options),
   };
   return RUN_TESTS(tests);
 }

@@ -23,7 +23,7 @@ static void ExpectUnreadable(const char path[], const char words[])
   assert_contains(message, words);
 }
 
-TEST(EncodingsGiveTheSameText)
+TEST(encodings_give_the_same_text)
 {
   ExpectText(BYTES("a \xC3\xA9\n"), "a é\n");
   ExpectText(BYTES("\xEF\xBB\xBF\x61 \xC3\xA9\n"), "a é\n");
@@ -38,13 +38,13 @@ TEST(EncodingsGiveTheSameText)
   ExpectText(NULL, 0, "");
 }
 
-TEST(LineEndsSpacesAndSignsBecomePlain)
+TEST(line_ends_spaces_and_signs_become_plain)
 {
   ExpectText(BYTES("a\r\n\r\nb\r\rc\n\x1A"), "a\n\nb\n\nc\n");
   ExpectText(BYTES("a\u00A0b\xA0\u2009\u202F\u22121\u200B\t"), "a b   -1\t");
 }
 
-TEST(FilesAreReadWhole)
+TEST(files_are_read_whole)
 {
   static char bytes[300000];
   char message[KW_MESSAGE_SIZE];
@@ -55,7 +55,7 @@ TEST(FilesAreReadWhole)
   free(text);
 }
 
-TEST(UnreadableFilesAreNamedWithTheCause)
+TEST(unreadable_files_are_named_with_the_cause)
 {
   const char *large = ScratchFile("large.txt", BYTES("a"));
 
@@ -70,7 +70,7 @@ TEST(UnreadableFilesAreNamedWithTheCause)
   ExpectUnreadable(ScratchFile("lone.txt", BYTES("\xFF\xFE\x35\xD8\x61\0")), "broken UTF-16");
 }
 
-TEST(EditDistanceCountsSlipsOfTheHand)
+TEST(edit_distance_counts_slips_of_the_hand)
 {
   char long_name[1001] = "";
 
@@ -86,11 +86,11 @@ TEST(EditDistanceCountsSlipsOfTheHand)
 int main(void)
 {
   const struct CMUnitTest tests[] = {
-      cmocka_unit_test(EncodingsGiveTheSameText),
-      cmocka_unit_test(LineEndsSpacesAndSignsBecomePlain),
-      cmocka_unit_test(FilesAreReadWhole),
-      cmocka_unit_test(UnreadableFilesAreNamedWithTheCause),
-      cmocka_unit_test(EditDistanceCountsSlipsOfTheHand),
+      cmocka_unit_test(encodings_give_the_same_text),
+      cmocka_unit_test(line_ends_spaces_and_signs_become_plain),
+      cmocka_unit_test(files_are_read_whole),
+      cmocka_unit_test(unreadable_files_are_named_with_the_cause),
+      cmocka_unit_test(edit_distance_counts_slips_of_the_hand),
   };
   return RUN_TESTS(tests);
 }

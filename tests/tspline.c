@@ -112,7 +112,7 @@ static void AssertDualCompatible(KwSpace space)
   assert_true(compatible);
 }
 
-TEST(RefinementAndBasisAreThePapers)
+TEST(refinement_and_basis_are_the_papers)
 {
   gsl_rng *rng = gsl_rng_alloc(gsl_rng_mt19937);
 
@@ -128,7 +128,7 @@ TEST(RefinementAndBasisAreThePapers)
 
 /* Lemma 4.4, Proposition 4.3, and Definition 4.1: the overlay is made of elements of the two meshes, and refines both.
  */
-TEST(OverlayIsTheCoarsestCommonRefinement)
+TEST(overlay_is_the_coarsest_common_refinement)
 {
   gsl_rng *rng = gsl_rng_alloc(gsl_rng_mt19937);
 
@@ -155,7 +155,7 @@ TEST(OverlayIsTheCoarsestCommonRefinement)
 }
 
 /* Theorem 5.1. Its constant is in the thousands; the elements of two patches for each mark are enough here. */
-TEST(ElementsGrowLinearlyWithTheMarks)
+TEST(elements_grow_linearly_with_the_marks)
 {
   gsl_rng *rng = gsl_rng_alloc(gsl_rng_mt19937);
 
@@ -176,7 +176,7 @@ TEST(ElementsGrowLinearlyWithTheMarks)
 }
 
 /* No mesh that the library makes fails the two tests, so a function is spoilt by hand. */
-TEST(TheTestsNoticeASpoiltFunction)
+TEST(the_tests_notice_a_spoilt_function)
 {
   KwSpace space = MakeBisected(PETSC_COMM_SELF, (Recipe){"tspline", {3, 3}, {12, 12}, NULL, 0});
   PetscBool holds;
@@ -201,8 +201,9 @@ TEST(TheTestsNoticeASpoiltFunction)
 
 int main(void)
 {
-  const struct CMUnitTest tests[] = {
-      cmocka_unit_test(RefinementAndBasisAreThePapers), cmocka_unit_test(OverlayIsTheCoarsestCommonRefinement),
-      cmocka_unit_test(ElementsGrowLinearlyWithTheMarks), cmocka_unit_test(TheTestsNoticeASpoiltFunction)};
+  const struct CMUnitTest tests[] = {cmocka_unit_test(refinement_and_basis_are_the_papers),
+                                     cmocka_unit_test(overlay_is_the_coarsest_common_refinement),
+                                     cmocka_unit_test(elements_grow_linearly_with_the_marks),
+                                     cmocka_unit_test(the_tests_notice_a_spoilt_function)};
   return RUN_TESTS(tests);
 }
