@@ -10,8 +10,8 @@ for name in "$@"; do
     for marking in dorfler uniform; do
       [ $marking = dorfler ] && formula=${stated%;*} || formula=${stated#*;}
       solve "$build/examples/$name.opts" -space_degree $p -mark_type $marking
-      rate=$(sed -n 's/^Rate of .*: \([-0-9.]*\) (.*/\1/p' "$scratch/log")
-      from_history "function min(a, b) { return a < b ? a : b } END {
+      rate=$(fitted_rate)
+      from_history "END {
         p = $p; expected = $formula; effectivity = v(\"effectivity\")
         printf \"%-16s %2d %-9s %8d %7d %7.2f %9.2f %12s%s\n\", \"$name\", p, \"$marking\", v(\"dofs\"), v(\"levels\"), $rate,
           expected, effectivity == \"\" ? \"-\" : sprintf(\"%.1f\", effectivity), $rate < 0.9 * expected ? \"  below\" : \"\" }"
