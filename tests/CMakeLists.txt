@@ -59,3 +59,5 @@ endif()
 
 add_executable(product EXCLUDE_FROM_ALL bench/product.c)
 target_link_libraries(product PkgConfig::PETSC MPI::MPI_C m)
+add_executable(share EXCLUDE_FROM_ALL bench/share.c)
+target_link_libraries(share knotwork_objects)

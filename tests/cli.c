@@ -82,6 +82,9 @@ TEST(a_mesh_that_cannot_fit_is_refused)
   skip(); /* the sanitizer reserves terabytes */
 #endif
   assert_exit(RunProgram((Launch){.memory = 1 << 30}, ARGUMENTS("-space_cells", "100000")), 2, "GB of memory");
+  const Result late = RunProgram((Launch){.memory = 600 << 20}, ARGUMENTS("wavefront", "-adapt_max_dofs", "1e7"));
+  assert_true(late.code == 1 || late.code == 2);
+  assert_contains(late.err, "of memory");
 }
 
 TEST(a_diverged_solver_is_a_failure)

@@ -4,6 +4,7 @@
 #include "io/job.h"
 #include "io/signals.h"
 #include "io/sweep.h"
+#include <errno.h>
 #include <knotwork/program.h>
 
 enum { EXIT_DONE, EXIT_FAILED, EXIT_BAD_INPUT, EXIT_RATE_MISSED };
@@ -82,13 +83,22 @@ static int Complain(PetscErrorCode status)
   return code;
 }
 
+/* Errors are passed up in silence. When malloc fails, PETSc 3.18 raises the caller's line as the code, and its name as
+   the message. */
+static PetscErrorCode PassError(MPI_Comm comm, int line, const char function[], const char file[], PetscErrorCode code,
+                                PetscErrorType type, const char message[], void *context)
+{
+  (void)comm, (void)line, (void)function, (void)file, (void)context;
+  return type == PETSC_ERROR_INITIAL && errno == ENOMEM && message && !strchr(message, ' ') ? PETSC_ERR_MEM : code;
+}
+
 static int RunWithPetsc(KwSettings settings)
 {
   bool missed = false;
 
   PrepareStart();
   KwSignalsRemember();
-  if (KwSettingsInitializePetsc(settings) || PetscPushErrorHandler(PetscReturnErrorHandler, NULL)) return EXIT_FAILED;
+  if (KwSettingsInitializePetsc(settings) || PetscPushErrorHandler(PassError, NULL)) return EXIT_FAILED;
   KwSignalsCatch();
   const PetscErrorCode status = Run(settings, &missed);
   const int code = status ? Complain(status) : missed ? EXIT_RATE_MISSED : EXIT_DONE;
