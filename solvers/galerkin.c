@@ -147,7 +147,7 @@ static PetscErrorCode Assemble(KwSolver solver, void *unused)
 
 static PetscErrorCode Precondition(KwSolver solver, void *unused)
 {
-  PetscBool direct, is_local;
+  PetscBool direct, is_local, is_eisenstat;
   PC pc;
 
   (void)unused;
@@ -155,6 +155,10 @@ static PetscErrorCode Precondition(KwSolver solver, void *unused)
   PetscCall(PetscObjectTypeCompare((PetscObject)pc, KW_PC_LOCAL, &is_local));
   if (!is_local) PetscCall(KwStencilsDestroy(&solver->system.assembly.stencils));
   PetscCall(PetscObjectTypeCompare((PetscObject)solver->ksp, KSPPREONLY, &direct));
+  /* PETSc 3.18 lacks a product that this needs, and crashes while it cleans up after finding out. */
+  PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCEISENSTAT, &is_eisenstat));
+  KwRequire(!is_eisenstat || !solver->space->layout->ghosts,
+            "-pc_type eisenstat works on one rank only; sor does the same on any number");
   PetscCall(KSPSetInitialGuessNonzero(solver->ksp, direct ? PETSC_FALSE : PETSC_TRUE));
   PetscCall(KSPSetOperators(solver->ksp, solver->system.matrix, solver->system.matrix));
   return KSPSetUp(solver->ksp);

@@ -66,11 +66,19 @@ TEST(marks_of_all_ranks_are_united)
   Drop(together);
 }
 
+TEST(a_preconditioner_that_would_crash_is_refused)
+{
+  KwSolver solver = Prepare(PETSC_COMM_WORLD, "lshape -pc_type eisenstat");
+
+  assert_refused(KwSolverSolve(solver), "one rank only");
+  Drop(solver);
+}
+
 int main(void)
 {
-  const struct CMUnitTest tests[] = {cmocka_unit_test(runs_are_the_same_on_any_number_of_ranks),
-                                     cmocka_unit_test(multigrid_keeps_its_counts_across_ranks),
-                                     cmocka_unit_test(each_rank_holds_its_share),
-                                     cmocka_unit_test(marks_of_all_ranks_are_united)};
+  const struct CMUnitTest tests[] = {
+      cmocka_unit_test(runs_are_the_same_on_any_number_of_ranks),
+      cmocka_unit_test(multigrid_keeps_its_counts_across_ranks), cmocka_unit_test(each_rank_holds_its_share),
+      cmocka_unit_test(marks_of_all_ranks_are_united), cmocka_unit_test(a_preconditioner_that_would_crash_is_refused)};
   return RUN_TESTS(tests);
 }
