@@ -27,7 +27,7 @@ void KwTallyAddAcross(KwTally *tally, const KwBatch *near, const KwBatch *far, c
 KW_VECTORISED static void AddEnergy(KwTally *tally, const KwData *data)
 {
   const KwBatch *batch = data->batch;
-  KwLanes energy = {0}, noise = {0};
+  KwLanes energy = {0}, noise = {0}, diagonal = {0}, size = {0};
 
   for (PetscInt q = 0; q < batch->points; q++) {
     const KwLanes square = batch->spline.value[q] * batch->spline.value[q];
@@ -39,10 +39,14 @@ KW_VECTORISED static void AddEnergy(KwTally *tally, const KwData *data)
     energy += batch->measure[q] * data->diffusion[q] * slope;
     if (data->reacts) energy += batch->measure[q] * data->reaction[q] * square;
     noise += batch->measure[q] * data->diffusion[q] * stiffness * square;
+    diagonal += batch->measure[q] * stiffness;
+    size += batch->measure[q];
   }
   for (PetscInt lane = 0; lane < batch->count; lane++) {
     tally->energy += energy[lane];
     tally->noise += noise[lane];
+    tally->drift += noise[lane] * diagonal[lane];
+    tally->size += size[lane];
   }
 }
 
@@ -52,7 +56,7 @@ void KwTallyAddCells(KwTally *tally, KwData *data)
   AddEnergy(tally, data);
 }
 
-static PetscReal Diameter(PetscInt dim, PetscReal measure)
+PetscReal KwCellDiameter(PetscInt dim, PetscReal measure)
 {
   return sqrt((PetscReal)dim) * (dim == 1 ? measure : dim == 2 ? sqrt(measure) : cbrt(measure));
 }
@@ -74,7 +78,7 @@ static PetscErrorCode IndicateCells(KwTally *tally, KwIndicators *indicators)
   for (PetscInt i = 0; i < items->count; i++) {
     const PetscInt cell = items->items[i];
     tally->volume[cell] =
-        Combine(tally, Diameter(layout->grid->dim, tally->measure[cell]), tally->volume[cell], tally->face[cell]);
+        Combine(tally, KwCellDiameter(layout->grid->dim, tally->measure[cell]), tally->volume[cell], tally->face[cell]);
   }
   PetscCall(PetscArrayzero(squares, layout->cell_count));
   for (PetscInt i = 0; i < items->count; i++) {
@@ -102,13 +106,13 @@ static PetscErrorCode FindSizes(KwTally *tally, PetscReal sizes[])
       largest[layout->cells[cell].level] = PetscMax(largest[layout->cells[cell].level], tally->measure[cell]);
     PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, largest, KW_MAX_LEVELS, MPIU_REAL, MPI_MAX, space->comm));
     for (PetscInt node = 0; node < layout->node_count; node++)
-      sizes[node] = Diameter(dim, largest[layout->node_level[node]]);
+      sizes[node] = KwCellDiameter(dim, largest[layout->node_level[node]]);
     return 0;
   }
   const PetscReal order = 1 + (PetscReal)PetscMax(degree[0], PetscMax(degree[1], degree[2]));
   PetscCall(space->ops->sum_supports(space, tally->measure, sizes));
   PetscCall(KwGhostsSum(layout->ghosts, sizes));
-  for (PetscInt node = 0; node < layout->node_count; node++) sizes[node] = Diameter(dim, sizes[node]) / order;
+  for (PetscInt node = 0; node < layout->node_count; node++) sizes[node] = KwCellDiameter(dim, sizes[node]) / order;
   return 0;
 }
 
@@ -139,6 +143,17 @@ static PetscErrorCode IndicateFunctions(KwTally *tally, KwIndicators *indicators
   return 0;
 }
 
+/* A row that misses 0 by rounding acts as a point load, and spoils the solution far away, where no residual shows it.
+   The answer to a unit load is taken as that of a rod with the domain's length and measure. This matters only for
+   small cells in 1D, and for flat ones. */
+static PetscReal Drift(KwGeometry geometry, PetscReal loads, PetscReal size)
+{
+  PetscReal length = 0;
+
+  for (PetscInt d = 0; d < geometry->dim; d++) length = fmax(length, geometry->upper[d] - geometry->lower[d]);
+  return DBL_EPSILON * length * sqrt(loads / size);
+}
+
 static PetscErrorCode Indicate(KwTally *tally, KwIndicators *indicators)
 {
   MPI_Comm comm = tally->solution.space->comm;
@@ -146,14 +161,15 @@ static PetscErrorCode Indicate(KwTally *tally, KwIndicators *indicators)
   PetscCall(KwAgree(comm, tally->estimator.kind == KW_TRUE_ERROR ? KwTallyTrueError(tally) : KwTallyResidual(tally)));
   indicators->by_cells = tally->estimator.by_cells;
   PetscCall(indicators->by_cells ? IndicateCells(tally, indicators) : IndicateFunctions(tally, indicators));
-  PetscReal sums[] = {0, tally->energy, tally->noise};
+  PetscReal sums[] = {0, tally->energy, tally->noise, tally->drift, tally->size};
   for (PetscInt i = 0; i < indicators->items.count; i++) sums[0] += indicators->squares[i];
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 3, MPIU_REAL, MPI_SUM, comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 5, MPIU_REAL, MPI_SUM, comm));
   PetscCheck(isfinite(sums[0] + sums[1]), comm, PETSC_ERR_FP,
              "the error estimate overflowed; scale the data or the domain");
   indicators->total = sqrt(sums[0]);
   indicators->energy = sums[1];
   indicators->noise = DBL_EPSILON * sqrt(sums[2] + sums[1]);
+  indicators->drift = Drift(tally->solution.space->grid.geometry, sums[3], sums[4]);
   return 0;
 }
 

@@ -10,6 +10,7 @@ typedef struct {
   KwEstimatorKind kind;
   bool by_cells;
   PetscInt points[KW_MAX_DIM];
+  const PetscInt *usual_points; /* unless NULL, `points` are a finer rule that checks these */
 } KwEstimator;
 
 typedef struct {
@@ -19,6 +20,7 @@ typedef struct {
   PetscReal total;    /* eta, over all ranks */
   PetscReal energy;   /* of the solution: the integral of a |grad U|^2 + c U^2 */
   PetscReal noise;    /* what rounding of the solution's coefficients alone would make of the energy norm */
+  PetscReal drift;    /* the same for rounding of the matrix, whose rows then no longer sum to 0 */
 } KwIndicators;
 
 /* Replace `indicators`, which start as all zero. Collective. */
@@ -32,10 +34,14 @@ PetscErrorCode KwIndicatorsOnCells(const KwLayout *layout, const KwIndicators *i
 typedef struct {
   KwSolution solution;
   KwEstimator estimator;
-  PetscReal *volume, *face; /* by cell, or against each piece */
-  PetscReal *measure;       /* by cell */
-  PetscReal energy, noise;
+  PetscReal *volume, *face;             /* by cell, or against each piece */
+  PetscReal *measure;                   /* by cell */
+  PetscReal energy, noise, drift, size; /* the last is the measure of the cells */
+  PetscReal *usual_energy;              /* by cell, under the usual rule; or NULL */
 } KwTally;
+
+/* The h of a cell: the diameter of a cube with its measure. */
+PetscReal KwCellDiameter(PetscInt dim, PetscReal measure);
 
 /* Add the integral of `values`, which include the measure, over the loaded cells or faces. */
 void KwTallyAdd(KwTally *tally, KwBatch *batch, const KwLanes *values);

@@ -22,6 +22,51 @@ KW_VECTORISED static void SquareCellResidual(KwData *data, bool divide)
   }
 }
 
+/* The integrals of a |grad U|^2 over the loaded cells. */
+static void SumEnergies(KwData *data, PetscReal energies[KW_LANES])
+{
+  const KwBatch *batch = data->batch;
+
+  for (PetscInt q = 0; q < batch->points; q++) {
+    KwLanes square = {0};
+    for (PetscInt d = 0; d < batch->dim; d++) square += batch->gradient[d][q] * batch->gradient[d][q];
+    data->spare[0][q] = data->diffusion[q] * square * batch->measure[q];
+  }
+  KwBatchSum(batch, data->spare[0], energies);
+}
+
+static PetscErrorCode VisitUsualEnergies(KwData *data, void *context)
+{
+  KwTally *tally = context;
+  PetscReal energies[KW_LANES];
+
+  while (KwBatchNext(data->batch)) {
+    KwBatchEvaluate(data->batch, tally->solution.pieces);
+    PetscCall(KwDataCoefficients(data, false));
+    SumEnergies(data, energies);
+    for (PetscInt lane = 0; lane < data->batch->count; lane++)
+      tally->usual_energy[data->batch->cells[lane]] = energies[lane];
+  }
+  return 0;
+}
+
+/* A thin layer of another material has no residual on either side. It shows in the energy that the usual rule misses,
+   which is added to `datum` in the scale of a volume term. */
+static void AddMissedEnergy(const KwTally *tally, KwData *data)
+{
+  const KwBatch *batch = data->batch;
+  PetscReal energies[KW_LANES];
+
+  SumEnergies(data, energies);
+  for (PetscInt lane = 0; lane < batch->count; lane++) {
+    const PetscReal size = tally->measure[batch->cells[lane]];
+    const PetscReal missed = fabs(energies[lane] - tally->usual_energy[batch->cells[lane]]);
+    const PetscReal density = missed / size / PetscSqr(KwCellDiameter(batch->dim, size));
+    for (PetscInt q = 0; missed > 1e-6 * energies[lane] && q < batch->points; q++)
+      data->datum[q][lane] += density * batch->measure[q][lane];
+  }
+}
+
 static PetscErrorCode VisitCells(KwData *data, void *context)
 {
   KwTally *tally = context;
@@ -31,6 +76,7 @@ static PetscErrorCode VisitCells(KwData *data, void *context)
     PetscCall(KwDataSource(data));
     KwTallyAddCells(tally, data);
     SquareCellResidual(data, IsStandard(tally));
+    if (tally->usual_energy) AddMissedEnergy(tally, data);
     KwTallyAdd(tally, data->batch, data->datum);
   }
   return 0;
@@ -195,6 +241,24 @@ static PetscErrorCode TallyJumps(KwTally *tally)
   return status;
 }
 
+static PetscErrorCode TallyCells(KwTally *tally)
+{
+  KwProblem problem = tally->solution.problem;
+  const KwLayout *layout = tally->solution.space->layout;
+  PetscErrorCode status = 0;
+
+  if (tally->estimator.usual_points && ChooseInnerFaces(tally) == KW_ALL_INNER_FACES) {
+    PetscCall(KwMalloc(layout->cell_count, &tally->usual_energy));
+    status = KwDataVisit(problem, layout, tally->estimator.usual_points, KW_INTERIOR, KW_GRADIENTS, KW_MINE,
+                         VisitUsualEnergies, tally);
+  }
+  if (!status)
+    status =
+        KwDataVisit(problem, layout, tally->estimator.points, KW_INTERIOR, KW_LAPLACIANS, KW_MINE, VisitCells, tally);
+  PetscCall(PetscFree(tally->usual_energy));
+  return status;
+}
+
 PetscErrorCode KwTallyResidual(KwTally *tally)
 {
   KwProblem problem = tally->solution.problem;
@@ -205,7 +269,7 @@ PetscErrorCode KwTallyResidual(KwTally *tally)
   /* The projection makes g - U vanish near the p + 1 Gauss points, so its gradient needs more. */
   for (PetscInt d = 0; d < dim; d++)
     more[d] = PetscMin(PetscMax(points[d], layout->grid->degree[d] + 1) + 2, KW_MAX_POINTS);
-  PetscCall(KwDataVisit(problem, layout, points, KW_INTERIOR, KW_LAPLACIANS, KW_MINE, VisitCells, tally));
+  PetscCall(TallyCells(tally));
   for (PetscInt side = 0; side < 2 * dim; side++) {
     PetscCall(KwDataVisit(problem, layout, points, side, KW_GRADIENTS, KW_MINE, VisitNaturalSides, tally));
     if (IsStandard(tally) && dim > 1)

@@ -59,6 +59,7 @@ PetscErrorCode KwRequireBalance(KwSolver solver)
   PetscInt points[KW_MAX_DIM];
   PetscReal imbalance = 0;
 
+  solver->imbalance = fabs(system->imbalance) > 1e-2 * system->load_size ? system->imbalance : 0;
   if (fabs(system->imbalance) <= 1e-4 * system->load_size) return 0;
   PetscCall(KwFinerPoints(solver, points));
   PetscCall(KwAgree(solver->comm, VisitCellsAndSides(solver, points, VisitLoads, &imbalance)));

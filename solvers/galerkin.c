@@ -141,6 +141,7 @@ static PetscErrorCode Iterate(KwSolver solver, void *wanted)
 static PetscErrorCode Assemble(KwSolver solver, void *unused)
 {
   (void)unused;
+  solver->imbalance = 0;
   PetscCall(KwSystemCreate(solver->space, solver->problem, solver->points, solver->values, &solver->system));
   return solver->system.assembly.floating ? KwRequireBalance(solver) : 0;
 }

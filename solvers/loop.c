@@ -26,9 +26,10 @@ const char *KwStopReasonText(KwStopReason reason)
 static KwStopReason TestConvergence(KwSolver solver, const KwIndicators *indicators)
 {
   /* The residual holds second derivatives, which magnify the noise in the coefficients. */
-  const PetscReal floor = 100 * indicators->noise;
+  const PetscReal floor = fmax(100 * indicators->noise, 10 * indicators->drift),
+                  tolerance = solver->limits[KW_STOP_TOLERANCE];
 
-  if (indicators->total <= solver->limits[KW_STOP_TOLERANCE]) return KW_STOP_TOLERANCE;
+  if (indicators->total <= tolerance) return indicators->drift <= tolerance ? KW_STOP_TOLERANCE : KW_STOP_ROUNDING;
   return solver->mark_type != KW_UNIFORM && indicators->total <= floor ? KW_STOP_ROUNDING : KW_RUNNING;
 }
 
@@ -95,16 +96,25 @@ static PetscErrorCode Report(KwSolver solver, KwStopReason reason)
   const bool wanted = solver->norm_steps == KW_NORMS_ALL || (solver->norm_steps == KW_NORMS_LAST && reason);
 
   if (reason) KwSolverRow(solver)[KW_MARKED] = 0;
+  if (reason && solver->imbalance != 0)
+    PetscCall(PetscFPrintf(solver->comm, PETSC_STDERR,
+                           "warning: the integrals of the source and of the Neumann data add up to %.4g, not 0: they "
+                           "are incompatible or not yet resolved, and a constant was taken from the source\n",
+                           solver->imbalance));
   if (wanted && KwProblemFind(solver->problem, KW_EXACT, KW_EVERYWHERE))
     PetscCall(KwSolverComputeErrors(solver, NULL, NULL));
-  for (PetscInt i = 0; i < solver->monitor_count; i++)
+  for (PetscInt i = 0; i < solver->monitor_count; i++) {
+    const PetscInt64 state = solver->space->state, estimates = solver->estimates;
     PetscCall(solver->monitors[i].call(solver, reason, solver->monitors[i].context));
+    PetscCheck(state == solver->space->state && estimates == solver->estimates && solver->indicators.squares,
+               solver->comm, PETSC_ERR_ARG_WRONGSTATE, "a monitor must not solve, refine or change the estimator");
+  }
   return 0;
 }
 
 static PetscErrorCode Step(KwSolver solver, KwList *marked, KwStopReason *reason)
 {
-  if (!solver->pieces || solver->problem_state != solver->problem->state) PetscCall(KwSolverSolve(solver));
+  if (!KwSolverIsCurrent(solver)) PetscCall(KwSolverSolve(solver));
   PetscCall(KwSolverEstimate(solver, NULL));
   PetscCall(KwSolverReleaseSystem(solver));
   PetscCall(TestStop(solver, reason));

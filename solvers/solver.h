@@ -43,14 +43,22 @@ struct KwSolver_ {
   PetscReal algebraic_error; /* left by the linear solver, if it stopped early; else 0 */
   KwIndicators indicators;
   Vec indicator_vector;
+  PetscInt64 estimates; /* counts them */
 
   KwHistory history; /* once solved, its last row is the current step's */
   KwRow next;        /* collects the time of the step that is not solved yet */
   bool warned_of_quadrature;
+  PetscReal imbalance; /* of the last floating load, if it is large enough to doubt the data; else 0 */
 };
 
 /* The solution, which is refused if the current space has not been solved on. */
 PetscErrorCode KwSolverGetSolution(KwSolver solver, KwSolution *solution);
+
+/* Whether there is a solution, and it belongs to the problem as it now stands. */
+static inline bool KwSolverIsCurrent(KwSolver solver)
+{
+  return solver->pieces && solver->problem_state == solver->problem->state;
+}
 
 /* Make a saved run the solver's own: its history, and coefficients by node for the current space, which are copied. */
 PetscErrorCode KwSolverResume(KwSolver solver, const KwHistory *history, const PetscReal values[]);
@@ -96,6 +104,9 @@ PetscErrorCode KwRequireBalance(KwSolver solver);
 PetscErrorCode KwIsBlurred(KwSolver solver, PetscInt level, bool *blurred);
 /* Many more Gauss points than usual: as many as a fixed effort allows. */
 PetscErrorCode KwFinerPoints(KwSolver solver, PetscInt points[KW_MAX_DIM]);
+
+/* anchors.c: refuse a problem that leaves a constant free, other than the one that a floating problem has. */
+PetscErrorCode KwRequireAnchors(KwSolver solver);
 
 /* steps.c */
 PetscErrorCode KwSolverEstimateWith(KwSolver solver, const PetscInt points[], KwIndicators *indicators);

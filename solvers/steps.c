@@ -30,7 +30,10 @@ PetscErrorCode KwSolverSolve(KwSolver solver)
   PetscCall(KwSolverSynchronise(solver));
   PetscCall(KwSolverForget(solver));
   if (!solver->values) PetscCall(KwSolverPhase(solver, KW_TIME_REFINE, LayOut, NULL));
-  if (!solver->history.count && solver->type == KW_GALERKIN) PetscCall(KwWarnOfInconsistentData(solver));
+  if (solver->type == KW_GALERKIN && (!solver->history.count || solver->problem_state != solver->problem->state)) {
+    PetscCall(KwRequireAnchors(solver));
+    PetscCall(KwWarnOfInconsistentData(solver));
+  }
   PetscCall(solver->type == KW_GALERKIN ? KwGalerkinSolve(solver)
                                         : KwSolverPhase(solver, KW_TIME_SOLVE, Interpolate, NULL));
   PetscCall(KwSpaceGetSize(solver->space, &functions, &cells, &levels));
@@ -57,7 +60,9 @@ static PetscErrorCode Estimate(KwSolver solver, void *argument)
                            .by_cells = solver->estimator_type == KW_BY_CELL};
   KwSolution solution;
 
+  solver->estimates++;
   if (solver->type == KW_QUASI_INTERPOLANT) estimator.kind = KW_TRUE_ERROR;
+  if (estimation->points != solver->points) estimator.usual_points = solver->points;
   PetscCall(PetscArraycpy(estimator.points, estimation->points, KW_MAX_DIM));
   PetscCall(KwSolverGetSolution(solver, &solution));
   return KwEstimate(solution, estimator, estimation->indicators);

@@ -117,6 +117,16 @@ TEST(a_sweep_ends_with_the_worst_code_of_its_runs)
   assert_string_equal(refused.out, "");
 }
 
+TEST(a_sweep_goes_on_after_data_that_turn_out_bad)
+{
+  const Result result =
+      Knotwork("-problem_source", "1", "-adapt_max_steps", "1", "-sweep", "problem_diffusion=x-0.5/2");
+
+  assert_int_equal(result.code, 2);
+  assert_contains(result.err, "must be positive");
+  assert_contains(result.out, "failed\n2 ");
+}
+
 TEST(users_text_stays_text)
 {
   static const char options[] = "-problem_reaction \"x<y && y>0.5\"\n-space_degree 1\n-adapt_max_steps 1\n";
@@ -144,6 +154,7 @@ int main(void)
                                      cmocka_unit_test(probes_are_right_on_knots_interfaces_and_corners),
                                      cmocka_unit_test(a_sweep_has_a_folder_for_each_run_and_one_comparison),
                                      cmocka_unit_test(a_sweep_ends_with_the_worst_code_of_its_runs),
+                                     cmocka_unit_test(a_sweep_goes_on_after_data_that_turn_out_bad),
                                      cmocka_unit_test(users_text_stays_text),
                                      cmocka_unit_test(a_refined_cell_that_activates_nothing_is_written_and_read)};
   return RUN_TESTS(tests);

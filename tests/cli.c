@@ -111,6 +111,14 @@ TEST(doubtful_data_get_warnings)
               0, "narrow feature");
 }
 
+TEST(an_imbalance_that_is_left_gets_a_warning)
+{
+  const Result result =
+      Knotwork("-problem_neumann_sides", "1,2,3,4", "-problem_source", "hypot(x-.3, y-.3) < .1", "-adapt_tol", "1e-2");
+
+  assert_contains(result.err, "incompatible");
+}
+
 TEST(the_sides_can_be_listed_before_there_is_a_problem)
 {
   const Result alone = Knotwork("-geometry", EXAMPLE("geometry/lshape.txt"), "-geometry_view");
@@ -142,6 +150,7 @@ int main(void)
       cmocka_unit_test(a_diverged_solver_is_a_failure),
       cmocka_unit_test(a_missed_rate_has_its_own_code),
       cmocka_unit_test(doubtful_data_get_warnings),
+      cmocka_unit_test(an_imbalance_that_is_left_gets_a_warning),
       cmocka_unit_test(the_sides_can_be_listed_before_there_is_a_problem),
       cmocka_unit_test(a_long_step_shows_its_phase_on_a_terminal_only),
 

@@ -78,7 +78,9 @@ TEST(a_callback_must_be_set_again)
   assert_ok(KwSolverGetProblem(solver, &problem));
   assert_ok(KwProblemSetCallback(problem, KW_SOURCE, 1, Ramp, NULL));
   assert_ok(KwSolverRun(solver, NULL));
-  assert_near(Last(solver, "step"), 0, 0);
+  assert_near(Last(solver, "step"), 1, 0);
+  assert_ok(KwProblemSetFormula(problem, KW_SOURCE, 1, "1"));
+  assert_int_equal(KwSolverSave(solver, ScratchPath("stale.h5")), PETSC_ERR_ARG_WRONGSTATE);
   assert_near(Last(solver, "estimator"), 0, 1e-10);
   assert_ok(KwSolverDestroy(&solver));
 }

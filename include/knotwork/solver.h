@@ -47,8 +47,8 @@ KW_EXPORT PetscErrorCode KwSolverSetQuadrature(KwSolver solver, const PetscInt p
    for the tolerance, 0. */
 KW_EXPORT PetscErrorCode KwSolverSetLimit(KwSolver solver, KwStopReason limit, PetscReal value);
 
-/* KwSolverRun calls each monitor, on all ranks, when a step's row of the history is complete. `release`, unless NULL,
-   gets the context when the solver is destroyed. */
+/* KwSolverRun calls each monitor, on all ranks, when a step's row of the history is complete. It must not solve,
+   refine or change the estimator. `release`, unless NULL, gets the context when the solver is destroyed. */
 typedef PetscErrorCode (*KwMonitor)(KwSolver solver, KwStopReason reason, void *context);
 KW_EXPORT PetscErrorCode KwSolverAddMonitor(KwSolver solver, KwMonitor monitor, void *context,
                                             PetscErrorCode (*release)(void *));

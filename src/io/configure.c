@@ -49,12 +49,9 @@ static PetscErrorCode SetTerm(KwSettings settings, const char name[], KwProblem 
 {
   char label[KW_MESSAGE_SIZE];
 
-  if (!strcmp(KwSettingsString(settings, name), KW_SAVED_CALLBACK)) {
-    PetscCall(KwSettingsBlame(
-        settings, name, KwProblemSetCallback(problem, term, region, LostCallback, (void *)kw_term_options[term])));
-    problem->data[term][region].lost = true;
-    return 0;
-  }
+  if (!strcmp(KwSettingsString(settings, name), KW_SAVED_CALLBACK))
+    return KwSettingsBlame(settings, name,
+                           KwProblemSetCallback(problem, term, region, LostCallback, (void *)kw_term_options[term]));
   PetscCall(
       KwSettingsBlame(settings, name, KwProblemSetFormula(problem, term, region, KwSettingsString(settings, name))));
   for (KwSettingsItem item = {0}; KwSettingsNext(settings, &item);) {

@@ -10,6 +10,7 @@ typedef struct {
   MPI_Comm comm;
   const char *folder;
   PetscInt runs, failures;
+  bool bad_input;          /* caused one of them */
   KwComparison comparison; /* of the runs so far */
 } Sweep;
 
@@ -71,7 +72,8 @@ static PetscErrorCode Perform(Sweep *sweep, PetscInt run, KwSettings settings)
   PetscCall(PetscPrintf(sweep->comm, "%sRun %" PetscInt_FMT " of %" PetscInt_FMT ": -%s %s\n", run ? "\n" : "", run + 1,
                         sweep->runs, sweep->comparison.name, sweep->comparison.values[run]));
   const PetscErrorCode status = KwJobRun(settings, sweep->comm, &sweep->comparison.outcomes[sweep->comparison.count++]);
-  if (status != PETSC_ERR_NOT_CONVERGED) return status;
+  if (status != PETSC_ERR_NOT_CONVERGED && status != PETSC_ERR_USER_INPUT) return status;
+  sweep->bad_input |= status == PETSC_ERR_USER_INPUT;
   sweep->failures++;
   return PetscFPrintf(sweep->comm, PETSC_STDERR, "knotwork: %s\n", KwLastError());
 }
@@ -100,7 +102,7 @@ static PetscErrorCode PerformAll(Sweep *sweep)
     PetscCall(KwSignalsCame(sweep->comm, &interrupted));
   }
   PetscCall(KwAgree(sweep->comm, KwIsFirstRank(sweep->comm) ? Compare(sweep) : 0));
-  PetscCheck(!sweep->failures, PETSC_COMM_SELF, PETSC_ERR_NOT_CONVERGED,
+  PetscCheck(!sweep->failures, PETSC_COMM_SELF, sweep->bad_input ? PETSC_ERR_USER_INPUT : PETSC_ERR_NOT_CONVERGED,
              "%" PetscInt_FMT " of the sweep's %" PetscInt_FMT " runs failed", sweep->failures, sweep->runs);
   return 0;
 }

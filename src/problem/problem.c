@@ -76,26 +76,34 @@ static PetscErrorCode RequireRegion(KwProblem problem, KwTerm term, PetscInt reg
   return 0;
 }
 
-static PetscErrorCode ResetDatum(KwProblem problem, KwTerm term, PetscInt region)
+static PetscErrorCode RequireTerm(KwProblem problem, KwTerm term, PetscInt region)
 {
   KwRequire((unsigned)term < KW_TERMS, "there is no term %d", (int)term);
   KwRequire(term != KW_EXACT || region == KW_EVERYWHERE, "the exact solution holds everywhere");
-  if (region != KW_EVERYWHERE) PetscCall(RequireRegion(problem, term, region));
-  problem->state += !problem->data[term][region].lost;
-  return ClearDatum(&problem->data[term][region]);
+  return region == KW_EVERYWHERE ? 0 : RequireRegion(problem, term, region);
+}
+
+static PetscErrorCode Replace(KwProblem problem, KwTerm term, PetscInt region, KwDatum datum)
+{
+  PetscCall(ClearDatum(&problem->data[term][region]));
+  problem->data[term][region] = datum;
+  problem->state++;
+  return 0;
 }
 
 PetscErrorCode KwProblemSetFormula(KwProblem problem, KwTerm term, PetscInt region, const char formula[])
 {
-  PetscCall(ResetDatum(problem, term, region));
-  return KwFormulaCreate(formula, problem->geometry->dim, OnBoundary(term), &problem->data[term][region].formula);
+  KwDatum datum = {0};
+
+  PetscCall(RequireTerm(problem, term, region));
+  if (formula) PetscCall(KwFormulaCreate(formula, problem->geometry->dim, OnBoundary(term), &datum.formula));
+  return Replace(problem, term, region, datum);
 }
 
 PetscErrorCode KwProblemSetCallback(KwProblem problem, KwTerm term, PetscInt region, KwCallback callback, void *context)
 {
-  PetscCall(ResetDatum(problem, term, region));
-  problem->data[term][region] = (KwDatum){.callback = callback, .context = context};
-  return 0;
+  PetscCall(RequireTerm(problem, term, region));
+  return Replace(problem, term, region, (KwDatum){.callback = callback, .context = context});
 }
 
 PetscErrorCode KwProblemSetLabel(KwProblem problem, KwTerm term, PetscInt region, const char label[])

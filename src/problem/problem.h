@@ -14,7 +14,6 @@ typedef struct {
   KwCallback callback;
   void *context;
   char *label; /* names it in messages */
-  bool lost;   /* it stands in for a callback that a file could not hold; setting that again changes nothing */
 } KwDatum;
 
 struct KwProblem_ {

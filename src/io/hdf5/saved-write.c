@@ -130,6 +130,8 @@ PetscErrorCode KwSavedWrite(KwSolver solver, const char options[], const char pa
   Tables tables = {0};
 
   PetscCall(KwSolverGetSolution(solver, &solution));
+  PetscCheck(KwSolverIsCurrent(solver), solver->comm, PETSC_ERR_ARG_WRONGSTATE,
+             "the problem has changed since it was solved; solve first");
   PetscCall(GatherCoefficients(solver, &tables.coefficients));
   if (KwIsFirstRank(solver->comm)) {
     status = ListSpace(solver->space, &tables);
