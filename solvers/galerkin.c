@@ -113,7 +113,7 @@ static PetscErrorCode RemoveMean(KwSolver solver)
 
   PetscCall(KwMalloc(layout->piece_count, &pieces));
   KwLayoutExtract(layout, solver->values, pieces);
-  PetscCall(KwMeanValue((KwSolution){solver->space, solver->problem, pieces}, solver->points, false, &mean));
+  PetscCall(KwMeanValue((KwSolution){solver->space, solver->problem, pieces, solver->values}, solver->points, false, &mean));
   PetscCall(PetscFree(pieces));
   for (PetscInt node = 0; node < layout->node_count; node++) solver->values[node] -= mean;
   return 0;

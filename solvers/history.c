@@ -22,12 +22,32 @@ const char *const kw_column_names[KW_COLUMNS] = {"step",
                                                  "seconds_errors",
                                                  "energy"};
 
+const KwColumnInfo kw_columns[KW_COLUMNS] = {
+    [KW_STEP] = {"step", .kind = KW_HOLDS_COUNT},
+    [KW_DOFS] = {"dofs", .kind = KW_HOLDS_COUNT},
+    [KW_CELLS] = {"cells", .kind = KW_HOLDS_COUNT},
+    [KW_LEVELS] = {"levels", .kind = KW_HOLDS_COUNT},
+    [KW_MARKED] = {"marked", .kind = KW_HOLDS_COUNT},
+    [KW_ESTIMATOR] = {"estimator", .kind = KW_HOLDS_ERROR},
+    [KW_ERROR_H1] = {"error_h1", .kind = KW_HOLDS_ERROR},
+    [KW_ERROR_L2] = {"error_l2", .kind = KW_HOLDS_ERROR},
+    [KW_EFFECTIVITY] = {"effectivity", .kind = KW_HOLDS_RATIO},
+    [KW_ITERATIONS] = {"iterations", .kind = KW_HOLDS_COUNT},
+    [KW_SECONDS] = {"seconds", .kind = KW_HOLDS_SECONDS},
+    [KW_TIME_REFINE] = {"seconds_refine", KW_HOLDS_SECONDS, "KwRefine", "refining"},
+    [KW_TIME_ASSEMBLE] = {"seconds_assemble", KW_HOLDS_SECONDS, "KwAssemble", "assembling"},
+    [KW_TIME_PRECONDITION] = {"seconds_precondition", KW_HOLDS_SECONDS, "KwPrecondition", "preconditioning"},
+    [KW_TIME_SOLVE] = {"seconds_solve", KW_HOLDS_SECONDS, "KwSolve", "solving"},
+    [KW_TIME_ESTIMATE] = {"seconds_estimate", KW_HOLDS_SECONDS, "KwEstimate", "estimating"},
+    [KW_TIME_MARK] = {"seconds_mark", KW_HOLDS_SECONDS, "KwMark", "marking"},
+    [KW_TIME_ERRORS] = {"seconds_errors", KW_HOLDS_SECONDS, "KwErrors", "measuring errors"},
+    [KW_ENERGY] = {"energy", .kind = KW_HOLDS_VALUE}};
+
 KwRow KwRowEmpty(void)
 {
-  KwRow row = {{0}};
+  KwRow row;
 
-  row.value[KW_ESTIMATOR] = row.value[KW_ERROR_H1] = row.value[KW_ERROR_L2] = row.value[KW_EFFECTIVITY] = NAN;
-  row.value[KW_ENERGY] = NAN;
+  for (int c = 0; c < KW_COLUMNS; c++) row.value[c] = kw_columns[c].kind <= KW_HOLDS_SECONDS ? 0 : NAN;
   return row;
 }
 

@@ -30,6 +30,17 @@ typedef enum {
 
 extern const char *const kw_column_names[KW_COLUMNS];
 
+/* Counts and times start at 0; all else is NaN until it is computed. */
+typedef enum { KW_HOLDS_COUNT, KW_HOLDS_SECONDS, KW_HOLDS_ERROR, KW_HOLDS_RATIO, KW_HOLDS_VALUE } KwColumnKind;
+
+typedef struct {
+  const char *name;
+  KwColumnKind kind;
+  const char *event, *activity; /* for a phase: its names in -log_view and on the terminal */
+} KwColumnInfo;
+
+extern const KwColumnInfo kw_columns[KW_COLUMNS];
+
 /* A value that was not computed is NaN. */
 typedef struct {
   PetscReal value[KW_COLUMNS];

@@ -14,7 +14,8 @@ PetscErrorCode KwSolverPhase(KwSolver solver, KwColumn phase, PetscErrorCode (*w
   PetscLogEvent event;
 
   PetscCall(PetscLogEventRegister(event_names[phase], PETSC_OBJECT_CLASSID, &event)); /* finds it if it exists */
-  if (solver->announce) solver->announce(phase, solver->announce_context);
+  const PetscInt step = solver->history.count - (solver->pieces && phase != KW_TIME_REFINE);
+  if (solver->announce) solver->announce(step, phase, solver->announce_context);
   PetscCall(PetscTime(&start));
   PetscCall(PetscLogEventBegin(event, 0, 0, 0, 0));
   const PetscErrorCode status = work(solver, argument);

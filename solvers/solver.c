@@ -164,13 +164,13 @@ PetscErrorCode KwSolverAddMonitor(KwSolver solver, KwMonitor monitor, void *cont
 PetscErrorCode KwSolverGetSolution(KwSolver solver, KwSolution *solution)
 {
   PetscCall(KwSolverSynchronise(solver));
-  *solution = (KwSolution){solver->space, solver->problem, solver->pieces};
+  *solution = (KwSolution){solver->space, solver->problem, solver->pieces, solver->values};
   PetscCheck(solver->pieces, solver->comm, PETSC_ERR_ARG_WRONGSTATE,
              "there is no solution on the current space; solve first");
   return 0;
 }
 
-PetscErrorCode KwSolverResume(KwSolver solver, const KwHistory *history, const PetscReal values[])
+PetscErrorCode KwSolverResume(KwSolver solver, const KwHistory *history, const PetscReal nodes[])
 {
   const KwLayout *layout;
 
@@ -178,7 +178,7 @@ PetscErrorCode KwSolverResume(KwSolver solver, const KwHistory *history, const P
   PetscCall(KwSolverForget(solver));
   PetscCall(KwSpaceGetLayout(solver->space, &layout));
   PetscCall(KwRealloc(layout->node_count, &solver->values));
-  PetscCall(PetscArraycpy(solver->values, values, layout->node_count));
+  PetscCall(PetscArraycpy(solver->values, nodes, layout->node_count));
   PetscCall(KwMalloc(layout->piece_count, &solver->pieces));
   KwLayoutExtract(layout, solver->values, solver->pieces);
   solver->problem_state = solver->problem->state;

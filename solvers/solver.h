@@ -3,7 +3,7 @@
 #define KW_SOLVERS_SOLVER_H
 
 #include "estimators/estimator.h"
-#include "solvers/history.h"
+#include "solvers/run.h"
 #include "solvers/system.h"
 #include <knotwork/solver.h>
 #include <signal.h>
@@ -31,7 +31,7 @@ struct KwSolver_ {
   PetscInt monitor_count;
   KwMonitorEntry *monitors;
   /* Unless NULL, told of each phase, by its column, as it begins. */
-  void (*announce)(KwColumn phase, void *context);
+  KwAnnouncer announce;
   void *announce_context;
   volatile sig_atomic_t interrupted;
 
@@ -50,21 +50,6 @@ struct KwSolver_ {
   bool warned_of_quadrature;
   PetscReal imbalance; /* of the last floating load, if it is large enough to doubt the data; else 0 */
 };
-
-/* The solution, which is refused if the current space has not been solved on. */
-PetscErrorCode KwSolverGetSolution(KwSolver solver, KwSolution *solution);
-
-/* Whether there is a solution, and it belongs to the problem as it now stands. */
-static inline bool KwSolverIsCurrent(KwSolver solver)
-{
-  return solver->pieces && solver->problem_state == solver->problem->state;
-}
-
-/* Make a saved run the solver's own: its history, and coefficients by node for the current space, which are copied. */
-PetscErrorCode KwSolverResume(KwSolver solver, const KwHistory *history, const PetscReal values[]);
-
-/* The best rate for the H1 error: the least degree over the dimension. */
-PetscReal KwSolverOptimalRate(KwSolver solver);
 
 /* The rest is for the solver's own files. */
 

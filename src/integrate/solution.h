@@ -9,7 +9,7 @@
 typedef struct {
   KwSpace space;
   KwProblem problem;
-  const PetscReal *pieces; /* coefficients */
+  const PetscReal *pieces, *nodes; /* its coefficients, in both ways */
 } KwSolution;
 
 /* The value and the gradient at n points, `dim` coordinates each, which are the same on all ranks. Either result may be

@@ -38,7 +38,7 @@ void KwTerminalShow(KwTerminal *terminal, const char work[])
   terminal->shows_phase = show;
 }
 
-static void Announce(KwColumn phase, void *context)
+static void Announce(PetscInt step, KwColumn phase, void *context)
 {
   static const char *const words[KW_COLUMNS] = {[KW_TIME_REFINE] = "refining",
                                                 [KW_TIME_ASSEMBLE] = "assembling",
@@ -48,8 +48,6 @@ static void Announce(KwColumn phase, void *context)
                                                 [KW_TIME_MARK] = "marking",
                                                 [KW_TIME_ERRORS] = "measuring errors"};
   KwTerminal *terminal = context;
-  KwSolver solver = terminal->solver;
-  const PetscInt step = solver->history.count - (solver->pieces && phase != KW_TIME_REFINE);
   char line[64];
 
   (void)snprintf(line, sizeof line, "%4" PetscInt_FMT " %s...", step, words[phase] ? words[phase] : "working");

@@ -6,6 +6,11 @@ enum { MAX_SPLIT = 64 };
 static const KwSpaceOps *const kinds[] = {&kw_absorbing_space, &kw_hierarchical_space, &kw_truncated_space,
                                           &kw_tspline_space, &kw_lr_space};
 
+const char *KwSpaceTypeName(int index)
+{
+  return (size_t)index < sizeof kinds / sizeof *kinds ? kinds[index]->name : NULL;
+}
+
 PetscErrorCode KwSpaceCreate(KwGeometry geometry, KwSpace *space)
 {
   PetscCall(PetscNew(space));

@@ -62,6 +62,9 @@ struct KwSpace_ {
   PetscInt64 state; /* counts the changes */
 };
 
+/* The names of the types, counted from 0; NULL after the last. Needs no PETSc. */
+const char *KwSpaceTypeName(int index);
+
 KwSpace KwSpaceRetain(KwSpace space);
 
 /* Check the parameters and make level 0, if that has not happened. */
