@@ -118,7 +118,7 @@ static void Sample(KwSpace space, const PetscReal nodes[], const PetscReal point
 
   assert_ok(KwMalloc(space->layout->piece_count, &pieces));
   KwLayoutExtract(space->layout, nodes, pieces);
-  assert_ok(KwSolutionEvaluate((KwSolution){space, NULL, pieces}, SAMPLES, points, values, NULL));
+  assert_ok(KwSolutionEvaluate((KwSolution){.space = space, .pieces = pieces}, SAMPLES, points, values, NULL));
   assert_ok(PetscFree(pieces));
 }
 
