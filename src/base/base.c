@@ -7,8 +7,8 @@ const char *KwVersion(void)
 
 const char *KwLastError(void)
 {
-  char *message = NULL;
-  return PetscErrorMessage(0, NULL, &message) || !message ? "" : message;
+  const char *message = KwPetscMessage();
+  return message ? message : "";
 }
 
 PetscErrorCode KwBlame(PetscErrorCode status, const char format[], ...)

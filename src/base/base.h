@@ -2,6 +2,8 @@
 #ifndef KW_BASE_BASE_H
 #define KW_BASE_BASE_H
 
+#include "base/compat.h"
+
 #include <knotwork/base.h>
 #include <stdbool.h>
 #include <stdint.h>
