@@ -9,7 +9,7 @@ enum { RATE = sizeof columns / sizeof *columns, OPTIMAL };
 
 const char *KwComparisonHeading(int column)
 {
-  return column == RATE ? "rate" : column == OPTIMAL ? "optimal" : kw_column_names[columns[column]];
+  return column == RATE ? "rate" : column == OPTIMAL ? "optimal" : kw_columns[columns[column]].name;
 }
 
 static PetscReal Value(const KwOutcome *outcome, int column)

@@ -125,14 +125,14 @@ static void GetPoints(KwSettings settings, const char name[], const KwGrid *grid
 
 static PetscErrorCode ConfigureLoop(KwSettings settings, KwSolver solver)
 {
-  KwEstimatorType estimator = solver->estimator_type;
+  KwEstimatorType estimator = KwSolverChoices(solver).estimator_type;
   PetscInt points[KW_MAX_DIM];
 
   if (KwSettingsIs(settings, "-solve_type", "quasi_interpolant"))
     PetscCall(KwSettingsBlame(settings, "-solve_type", KwSolverSetType(solver, KW_QUASI_INTERPOLANT)));
-  GetPoints(settings, "-quadrature_points", &solver->space->grid, points);
+  GetPoints(settings, "-quadrature_points", &KwSolverSpace(solver)->grid, points);
   PetscCall(KwSettingsBlame(settings, "-quadrature_points", KwSolverSetQuadrature(solver, points, NULL)));
-  GetPoints(settings, "-error_quadrature_points", &solver->space->grid, points);
+  GetPoints(settings, "-error_quadrature_points", &KwSolverSpace(solver)->grid, points);
   PetscCall(KwSettingsBlame(settings, "-error_quadrature_points", KwSolverSetQuadrature(solver, NULL, points)));
   if (KwSettingsGiven(settings, "-estimator_type"))
     estimator = KwSettingsIs(settings, "-estimator_type", "cell") ? KW_BY_CELL : KW_BY_FUNCTION;
@@ -194,14 +194,14 @@ PetscErrorCode KwConfigureFirstMesh(KwSettings settings, KwSolver solver)
   PetscInt marked = 0, before, after, levels;
 
   if (!formula) return 0;
-  PetscCall(KwSpaceGetSize(solver->space, NULL, &before, NULL));
+  PetscCall(KwSpaceGetSize(KwSolverSpace(solver), NULL, &before, NULL));
   for (PetscInt round = 0, count = 1; round < times && count; round++, marked += count)
     PetscCall(KwSettingsBlame(settings, "-refine_where", KwSolverRefineWhere(solver, formula, &count)));
-  PetscCall(KwSpaceGetSize(solver->space, NULL, &after, &levels));
+  PetscCall(KwSpaceGetSize(KwSolverSpace(solver), NULL, &after, &levels));
   if (!marked)
-    return PetscFPrintf(solver->comm, PETSC_STDERR, "warning: -refine_where refined nothing%s\n",
+    return PetscFPrintf(KwSolverComm(solver), PETSC_STDERR, "warning: -refine_where refined nothing%s\n",
                         times ? ": it is false at every point tried; more -space_cells try more" : "");
-  return PetscPrintf(solver->comm,
+  return PetscPrintf(KwSolverComm(solver),
                      "-refine_where marked %" PetscInt_FMT " cells; the mesh grew from %" PetscInt_FMT
                      " to %" PetscInt_FMT " cells, on %" PetscInt_FMT " levels\n",
                      marked, before, after, levels);

@@ -3,7 +3,7 @@
 #define KW_IO_CONFIGURE_H
 
 #include "io/options/settings.h"
-#include "solvers/solver.h"
+#include "solvers/run.h"
 
 /* Stands in a saved solution's options for a term that was a callback. It is no formula. */
 #define KW_SAVED_CALLBACK "<callback>"

@@ -88,19 +88,20 @@ static PetscErrorCode DescribeRule(const KwGrid *grid, const PetscInt points[], 
 
 static PetscErrorCode DescribeLoop(KwSolver solver, KwSettings *settings)
 {
-  static const char *const markings[] = {[KW_DORFLER] = "dorfler", [KW_MAXIMUM] = "maximum", [KW_UNIFORM] = "uniform"};
+  const KwChoices choices = KwSolverChoices(solver);
+  const PetscReal limits[] = {NAN, choices.max_dofs, choices.tolerance, choices.max_steps, choices.max_level};
   static const char *const norms[] = {[KW_NORMS_ALL] = "all", [KW_NORMS_LAST] = "last", [KW_NORMS_NONE] = "none"};
 
-  PetscCall(Set(settings, "-solve_type", solver->type == KW_GALERKIN ? "galerkin" : "quasi_interpolant"));
-  PetscCall(Set(settings, "-estimator_type", solver->estimator_type == KW_BY_CELL ? "cell" : "function"));
-  PetscCall(Set(settings, "-estimator_variant", solver->variant == KW_GEOPDES ? "geopdes" : "standard"));
-  PetscCall(Set(settings, "-mark_type", markings[solver->mark_type]));
-  PetscCall(Set(settings, "-mark_theta", KwExact(solver->theta).text));
-  PetscCall(Set(settings, "-error_norms", norms[solver->norm_steps]));
-  PetscCall(DescribeRule(&solver->space->grid, solver->points, "-quadrature_points", settings));
-  PetscCall(DescribeRule(&solver->space->grid, solver->error_points, "-error_quadrature_points", settings));
+  PetscCall(Set(settings, "-solve_type", choices.solve_type == KW_GALERKIN ? "galerkin" : "quasi_interpolant"));
+  PetscCall(Set(settings, "-estimator_type", choices.estimator_type == KW_BY_CELL ? "cell" : "function"));
+  PetscCall(Set(settings, "-estimator_variant", choices.estimator));
+  PetscCall(Set(settings, "-mark_type", choices.marker));
+  PetscCall(Set(settings, "-mark_theta", KwExact(choices.theta).text));
+  PetscCall(Set(settings, "-error_norms", norms[choices.error_norms]));
+  PetscCall(DescribeRule(&KwSolverSpace(solver)->grid, choices.points, "-quadrature_points", settings));
+  PetscCall(DescribeRule(&KwSolverSpace(solver)->grid, choices.error_points, "-error_quadrature_points", settings));
   for (KwStopReason limit = KW_STOP_DOFS; limit <= KW_STOP_LEVEL; limit++) {
-    const PetscReal value = solver->limits[limit], count = fmax(ceil(value), limit == KW_STOP_DOFS);
+    const PetscReal value = limits[limit], count = fmax(ceil(value), limit == KW_STOP_DOFS);
     if (!isnan(value))
       PetscCall(Set(settings, kw_limit_options[limit],
                     KwExact(fmin(limit == KW_STOP_TOLERANCE ? value : count, INT32_MAX)).text));
@@ -111,10 +112,10 @@ static PetscErrorCode DescribeLoop(KwSolver solver, KwSettings *settings)
 PetscErrorCode KwSolverSave(KwSolver solver, const char path[])
 {
   KwSettings settings = KwSettingsEmpty();
-  PetscErrorCode status = DescribeProblem(solver->problem, &settings);
+  PetscErrorCode status = DescribeProblem(KwSolverProblem(solver), &settings);
   char *options = NULL;
 
-  if (!status) status = DescribeSpace(solver->space, &settings);
+  if (!status) status = DescribeSpace(KwSolverSpace(solver), &settings);
   if (!status) status = DescribeLoop(solver, &settings);
   if (!status) status = KwOptionsToSave(settings, &options);
   if (!status) status = KwSavedWrite(solver, options, path);

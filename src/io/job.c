@@ -56,15 +56,22 @@ PetscErrorCode KwJobCheck(KwSettings settings, MPI_Comm comm)
   return status;
 }
 
+/* The saved step is estimated again, to mark it. Its row stays as it was recorded. */
+static void KeepSavedRow(const Job *job)
+{
+  KwRow row = KwLastRow(KwSolverHistory(job->solver));
+
+  for (int c = 0; c < KW_COLUMNS; c++)
+    if (c != KW_MARKED && !isnan(job->resumed.value[c])) row.value[c] = job->resumed.value[c];
+  KwSolverAmendRow(job->solver, row);
+}
+
 static PetscErrorCode AfterStep(KwSolver solver, KwStopReason reason, void *context)
 {
   Job *job = context;
-  PetscReal *row = KwSolverRow(solver);
 
   (void)reason;
-  /* The saved step is estimated again, to mark it. Its row stays as it was recorded. */
-  for (int c = 0; solver->history.count == job->saved_steps && c < KW_COLUMNS; c++)
-    if (c != KW_MARKED && !isnan(job->resumed.value[c])) row[c] = job->resumed.value[c];
+  if (KwSolverHistory(solver)->count == job->saved_steps) KeepSavedRow(job);
   KwTerminalShow(&job->terminal, job->output.folder ? "saving..." : NULL);
   const PetscErrorCode status = KwOutputStep(&job->output, solver);
   KwTerminalPrintStep(&job->terminal);
@@ -77,9 +84,9 @@ static PetscErrorCode Start(Job *job)
   if (job->restart.path) PetscCall(KwRestartAnnounce(&job->restart, job->settings, job->comm));
   else PetscCall(KwConfigureFirstMesh(job->settings, job->solver));
   PetscCall(KwRestartDestroy(&job->restart));
-  job->saved_steps = job->solver->history.count;
+  job->saved_steps = KwSolverHistory(job->solver)->count;
   if (job->saved_steps) {
-    job->resumed = job->solver->history.rows[job->saved_steps - 1];
+    job->resumed = KwLastRow(KwSolverHistory(job->solver));
     job->output.continued = job->restart.path;
   }
   KwTerminalAttach(&job->terminal, job->solver);
@@ -89,7 +96,7 @@ static PetscErrorCode Start(Job *job)
 
 static PetscErrorCode CheckRate(const Job *job, KwOutcome *outcome)
 {
-  const KwHistory *history = &job->solver->history;
+  const KwHistory *history = KwSolverHistory(job->solver);
   const PetscReal expected = KwSettingsReal(job->settings, "-expect_rate");
 
   PetscCall(KwHistoryFitRate(history, KwHistoryRateColumn(history), &outcome->rate));
@@ -103,7 +110,7 @@ static PetscErrorCode CheckRate(const Job *job, KwOutcome *outcome)
 
 static PetscErrorCode Finish(Job *job, KwOutcome *outcome)
 {
-  const bool solved = job->solver->history.count > job->saved_steps;
+  const bool solved = KwSolverHistory(job->solver)->count > job->saved_steps;
 
   PetscCall(KwTerminalPrintSummary(&job->terminal, outcome->reason));
   PetscCall(KwProbesEvaluate(&job->probes, job->solver));
@@ -139,8 +146,8 @@ PetscErrorCode KwJobRun(KwSettings settings, MPI_Comm comm, KwOutcome *outcome)
 
   *outcome = (KwOutcome){.rate = NAN};
   const PetscErrorCode status = Perform(&job, outcome);
-  for (PetscInt step = 0; job.solver && step < job.solver->history.count; step++)
-    PetscCall(KwHistoryAppend(&outcome->history, job.solver->history.rows[step]));
+  for (PetscInt step = 0; job.solver && step < KwSolverHistory(job.solver)->count; step++)
+    PetscCall(KwHistoryAppend(&outcome->history, KwSolverHistory(job.solver)->rows[step]));
   PetscCall(Release(&job));
   return status;
 }

@@ -3,7 +3,7 @@
 #define KW_IO_JOB_H
 
 #include "io/options/settings.h"
-#include "solvers/solver.h"
+#include "solvers/run.h"
 
 typedef struct {
   KwStopReason reason; /* KW_RUNNING if the run failed */

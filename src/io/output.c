@@ -66,7 +66,7 @@ static PetscErrorCode PrintHistory(FILE *stream, const void *context)
   const KwHistory *history = context;
 
   for (int c = 0; c < KW_COLUMNS; c++)
-    (void)fprintf(stream, "%s%c", kw_column_names[c], c + 1 < KW_COLUMNS ? ',' : '\n');
+    (void)fprintf(stream, "%s%c", kw_columns[c].name, c + 1 < KW_COLUMNS ? ',' : '\n');
   for (PetscInt step = 0; step < history->count; step++) PetscCall(PrintRow(stream, &history->rows[step]));
   return 0;
 }
@@ -117,7 +117,7 @@ PetscErrorCode KwOutputStep(KwOutput *output, KwSolver solver)
   char *options;
 
   if (!output->folder) return 0;
-  PetscCall(KwAgree(output->comm, KwIsFirstRank(output->comm) ? WriteTexts(output, &solver->history) : 0));
+  PetscCall(KwAgree(output->comm, KwIsFirstRank(output->comm) ? WriteTexts(output, KwSolverHistory(solver)) : 0));
   output->started = true;
   if (!Wants(output, "solution")) return 0;
   PetscCall(KwOptionsToSave(output->settings, &options));

@@ -143,7 +143,7 @@ PetscErrorCode KwProbesEvaluate(KwProbes *probes, KwSolver solver)
   PetscCall(KwMalloc(probes->count, &probes->values));
   PetscCall(KwMalloc((size_t)probes->count * probes->dim, &probes->gradients));
   PetscCall(KwSolverEvaluate(solver, probes->count, probes->points, probes->values, probes->gradients));
-  if (!KwIsFirstRank(solver->comm)) return 0;
+  if (!KwIsFirstRank(KwSolverComm(solver))) return 0;
   printf("Probes:\n");
   for (PetscInt row = -1; row < probes->count; row++) {
     for (PetscInt c = 0; c <= 2 * probes->dim; c++) {

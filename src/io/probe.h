@@ -3,7 +3,7 @@
 #define KW_IO_PROBE_H
 
 #include "io/options/settings.h"
-#include "solvers/solver.h"
+#include "solvers/run.h"
 
 typedef struct {
   PetscInt dim, count;

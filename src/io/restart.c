@@ -135,8 +135,8 @@ static PetscErrorCode RequireSameSpace(const KwSaved *saved, KwSettings settings
 
 PetscErrorCode KwRestartApply(const KwRestart *restart, KwSettings settings, KwSolver solver)
 {
-  PetscCall(RequireSameSpace(&restart->saved, settings, solver->space));
-  PetscErrorCode status = KwSavedRestoreSpace(&restart->saved, solver->space);
+  PetscCall(RequireSameSpace(&restart->saved, settings, KwSolverSpace(solver)));
+  PetscErrorCode status = KwSavedRestoreSpace(&restart->saved, KwSolverSpace(solver));
   if (!status && !restart->changed[0]) status = KwSavedResume(&restart->saved, solver);
   return KwBlame(status, "cannot load %s", restart->path);
 }

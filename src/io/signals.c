@@ -1,5 +1,6 @@
 #include "io/signals.h"
 
+#include <signal.h>
 #include <stdatomic.h>
 #include <time.h>
 

@@ -2,7 +2,7 @@
 #ifndef KW_IO_SIGNALS_H
 #define KW_IO_SIGNALS_H
 
-#include "solvers/solver.h"
+#include "solvers/run.h"
 
 /* Call these before and after PETSc starts, which takes over signals that are no faults, such as SIGHUP under nohup. */
 void KwSignalsRemember(void);

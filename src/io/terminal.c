@@ -5,23 +5,10 @@
 
 static const int widths[KW_SHOWN_COLUMNS] = {4, 8, 8, 6, 7, 10, 10, 10, 11, 10, 8};
 
-KwEntry KwFormatEntry(KwColumn column, PetscReal value)
-{
-  const int decimals = column == KW_SECONDS ? 3 : column == KW_EFFECTIVITY ? 2 : 0;
-  KwEntry entry = {"-"};
-
-  if (isnan(value)) return entry;
-  if (column == KW_ENERGY) (void)snprintf(entry.text, sizeof entry.text, "%.12g", value);
-  else if ((column >= KW_ESTIMATOR && column <= KW_ERROR_L2) || (decimals && value >= 1e7))
-    (void)snprintf(entry.text, sizeof entry.text, "%.3e", value);
-  else (void)snprintf(entry.text, sizeof entry.text, "%.*f", decimals, value);
-  return entry;
-}
-
 /* Phases are announced as they begin, so a step counts as long once it has been, or if it has much to integrate. */
 static bool IsLong(const KwTerminal *terminal)
 {
-  KwSpace space = terminal->solver->space;
+  KwSpace space = KwSolverSpace(terminal->solver);
   double work = 0;
 
   for (PetscInt l = 0; l < space->mesh.levels; l++) work += (double)space->mesh.active[l].size;
@@ -40,37 +27,29 @@ void KwTerminalShow(KwTerminal *terminal, const char work[])
 
 static void Announce(PetscInt step, KwColumn phase, void *context)
 {
-  static const char *const words[KW_COLUMNS] = {[KW_TIME_REFINE] = "refining",
-                                                [KW_TIME_ASSEMBLE] = "assembling",
-                                                [KW_TIME_PRECONDITION] = "preconditioning",
-                                                [KW_TIME_SOLVE] = "solving",
-                                                [KW_TIME_ESTIMATE] = "estimating",
-                                                [KW_TIME_MARK] = "marking",
-                                                [KW_TIME_ERRORS] = "measuring errors"};
   KwTerminal *terminal = context;
   char line[64];
 
-  (void)snprintf(line, sizeof line, "%4" PetscInt_FMT " %s...", step, words[phase] ? words[phase] : "working");
+  (void)snprintf(line, sizeof line, "%4" PetscInt_FMT " %s...", step, kw_columns[phase].activity);
   KwTerminalShow(terminal, line);
 }
 
 void KwTerminalAttach(KwTerminal *terminal, KwSolver solver)
 {
-  *terminal = (KwTerminal){.solver = solver, .speaks = KwIsFirstRank(solver->comm), .step_start = MPI_Wtime()};
-  solver->announce = Announce;
-  solver->announce_context = terminal;
+  *terminal = (KwTerminal){.solver = solver, .speaks = KwIsFirstRank(KwSolverComm(solver)), .step_start = MPI_Wtime()};
+  KwSolverSetAnnouncer(solver, Announce, terminal);
 }
 
 void KwTerminalPrintStep(KwTerminal *terminal)
 {
-  const PetscReal *row = KwSolverRow(terminal->solver);
+  const KwRow row = KwLastRow(KwSolverHistory(terminal->solver));
 
   if (!terminal->speaks) return;
   KwTerminalShow(terminal, NULL);
   for (int c = 0; !terminal->table_started && c < KW_SHOWN_COLUMNS; c++)
-    printf("%*s%c", widths[c], kw_column_names[c], c + 1 < KW_SHOWN_COLUMNS ? ' ' : '\n');
+    printf("%*s%c", widths[c], kw_columns[c].name, c + 1 < KW_SHOWN_COLUMNS ? ' ' : '\n');
   for (int c = 0; c < KW_SHOWN_COLUMNS; c++)
-    printf("%*s%c", widths[c], KwFormatEntry((KwColumn)c, row[c]).text, c + 1 < KW_SHOWN_COLUMNS ? ' ' : '\n');
+    printf("%*s%c", widths[c], KwFormatEntry((KwColumn)c, row.value[c]).text, c + 1 < KW_SHOWN_COLUMNS ? ' ' : '\n');
   (void)fflush(stdout);
   terminal->table_started = true;
   terminal->step_start = MPI_Wtime();
@@ -79,12 +58,13 @@ void KwTerminalPrintStep(KwTerminal *terminal)
 PetscErrorCode KwTerminalPrintSummary(const KwTerminal *terminal, KwStopReason reason)
 {
   KwSolver solver = terminal->solver;
-  const KwColumn column = KwHistoryRateColumn(&solver->history);
+  const KwColumn column = KwHistoryRateColumn(KwSolverHistory(solver));
   PetscReal rate;
 
-  PetscCall(KwHistoryFitRate(&solver->history, column, &rate));
+  PetscCall(KwHistoryFitRate(KwSolverHistory(solver), column, &rate));
   if (!terminal->speaks) return 0;
-  printf("Stopped: %s.\nEnergy: %s\n", KwStopReasonText(reason), KwExact(KwSolverRow(solver)[KW_ENERGY]).text);
+  printf("Stopped: %s.\nEnergy: %s\n", KwStopReasonText(reason),
+         KwExact(KwLastRow(KwSolverHistory(solver)).value[KW_ENERGY]).text);
   if (isnan(rate)) printf("Rate: too few steps to fit one");
   else printf("Rate of the %s: %.3f", column == KW_ERROR_H1 ? "H1 error" : "estimator", rate);
   printf(" (optimal p/d = %.3f)\n", KwSolverOptimalRate(solver));

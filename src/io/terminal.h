@@ -2,17 +2,8 @@
 #ifndef KW_IO_TERMINAL_H
 #define KW_IO_TERMINAL_H
 
-#include "solvers/solver.h"
-
-/* The columns of the history that people see, here and in the report. */
-enum { KW_SHOWN_COLUMNS = KW_SECONDS + 1 };
-
-typedef struct {
-  char text[32];
-} KwEntry;
-
-/* A value of the history, rounded for people; "-" if it was not computed. */
-KwEntry KwFormatEntry(KwColumn column, PetscReal value);
+#include "io/entries.h"
+#include "solvers/run.h"
 
 typedef struct {
   KwSolver solver;

@@ -230,15 +230,15 @@ static PetscErrorCode PrintXdmf(FILE *stream, const void *context)
 
 static PetscErrorCode SetUp(KwSolver solver, Field *field)
 {
-  const KwDatum *exact = KwProblemFind(solver->problem, KW_EXACT, KW_EVERYWHERE);
+  const KwDatum *exact = KwProblemFind(KwSolverProblem(solver), KW_EXACT, KW_EVERYWHERE);
   const KwRule rule = KwRuleUniform(field->samples);
-  const KwLayout *layout = solver->space->layout;
+  const KwLayout *layout = KwSolverSpace(solver)->layout;
 
   field->exact = exact ? exact->formula : NULL;
-  if (field->exact && KwProblemIsFloating(solver->problem))
-    PetscCall(KwMeanValue(field->solution, solver->error_points, true, &field->mean_error));
+  if (field->exact && KwProblemIsFloating(KwSolverProblem(solver)))
+    PetscCall(KwMeanValue(field->solution, KwSolverChoices(solver).error_points, true, &field->mean_error));
   PetscCall(KwMalloc(layout->cell_count, &field->indicators));
-  PetscCall(KwIndicatorsOnCells(layout, &solver->indicators, field->indicators));
+  PetscCall(KwSolverGetCellIndicators(solver, field->indicators));
   PetscCall(KwBatchCreate(layout, (const KwRule[]){rule, rule, rule}, KW_INTERIOR, KW_GRADIENTS, &field->batch));
   PetscCall(KwBatchTake(field->batch, &field->exact_at));
   PetscCall(KwBatchTake(field->batch, &field->exact_near));
@@ -256,15 +256,15 @@ static PetscErrorCode SetUp(KwSolver solver, Field *field)
 
 PetscErrorCode KwFieldWrite(KwSolver solver, PetscInt samples, const char folder[])
 {
-  Field field = {.dim = solver->space->grid.dim, .samples = samples, .points = 1, .parts = 1};
+  Field field = {.dim = KwSolverSpace(solver)->grid.dim, .samples = samples, .points = 1, .parts = 1};
 
   PetscCall(KwSolverGetSolution(solver, &field.solution));
   PetscErrorCode status = SetUp(solver, &field);
   if (!status) status = WriteData(&field, KwPathJoin(folder, "field.h5").text);
-  if (!status && KwIsFirstRank(solver->comm))
+  if (!status && KwIsFirstRank(KwSolverComm(solver)))
     status = KwFileWrite(KwPathJoin(folder, "field.xdmf").text, "w", PrintXdmf, &field);
   for (Array a = POINTS; a < ARRAYS; a++) PetscCall(PetscFree(field.block[a]));
   PetscCall(KwBatchDestroy(&field.batch));
   PetscCall(PetscFree(field.indicators));
-  return KwAgree(solver->comm, status);
+  return KwAgree(KwSolverComm(solver), status);
 }

@@ -2,7 +2,7 @@
 #ifndef KW_IO_HDF5_FIELD_H
 #define KW_IO_HDF5_FIELD_H
 
-#include "solvers/solver.h"
+#include "solvers/run.h"
 
 /* Write both files into a folder, with so many samples a cell and direction. The solver must have estimated. Cells are
    in the order of KwSpaceListCells, on any number of ranks. Collective. */

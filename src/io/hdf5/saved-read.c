@@ -11,10 +11,10 @@ static PetscErrorCode SetColumn(KwHistory *history, KwColumn column, KwTable tab
   if (column == KW_STEP)
     for (size_t step = 0; step < table.rows; step++) PetscCall(KwHistoryAppend(history, KwRowEmpty()));
   KwRequire(table.rows && table.rows == (size_t)history->count && !table.columns, "/history/%s has the wrong length",
-            kw_column_names[column]);
+            kw_columns[column].name);
   for (size_t step = 0; step < table.rows; step++) {
     const bool sound = column <= KW_MARKED ? values[step] >= 0 && values[step] < 1e18 : !isinf(values[step]);
-    KwRequire(sound && (column != KW_DOFS || values[step] >= 1), "/history/%s holds %g", kw_column_names[column],
+    KwRequire(sound && (column != KW_DOFS || values[step] >= 1), "/history/%s holds %g", kw_columns[column].name,
               values[step]);
     history->rows[step].value[column] = values[step];
   }
@@ -25,9 +25,12 @@ static PetscErrorCode SetColumn(KwHistory *history, KwColumn column, KwTable tab
 static PetscErrorCode ReadHistory(const KwStore *store, KwHistory *history)
 {
   for (KwColumn column = KW_STEP; column < KW_COLUMNS; column++) {
-    const KwPath name = KwPathJoin("/history", kw_column_names[column]);
+    const KwPath name = KwPathJoin("/history", kw_columns[column].name);
     KwTable table;
-    if (column > KW_ENERGY && !KwStoreHas(store, name.text)) continue;
+    if (column > KW_ENERGY && !KwStoreHas(store, name.text)) {
+      for (PetscInt step = 0; step < history->count; step++) history->rows[step].value[column] = NAN;
+      continue;
+    }
     PetscCall(KwStoreGet(store, name.text, H5T_NATIVE_DOUBLE, &table));
     const PetscErrorCode status = SetColumn(history, column, table);
     PetscCall(PetscFree(table.values));
@@ -143,7 +146,7 @@ PetscErrorCode KwSavedRestoreSpace(const KwSaved *saved, KwSpace space)
 PetscErrorCode KwSavedResume(const KwSaved *saved, KwSolver solver)
 {
   const PetscReal *coefficients = saved->coefficients.values;
-  KwSpace space = solver->space;
+  KwSpace space = KwSolverSpace(solver);
   const KwLayout *layout;
   PetscReal *values;
   PetscInt *places;

@@ -50,9 +50,9 @@ static PetscErrorCode ListSpace(KwSpace space, Tables *tables)
   return KwTableFromIds(space->grid.dim, count, &ids, &tables->refined);
 }
 
-static PetscErrorCode GatherCoefficients(KwSolver solver, KwTable *table)
+static PetscErrorCode GatherCoefficients(KwSolution solution, KwTable *table)
 {
-  KwSpace space = solver->space;
+  KwSpace space = solution.space;
   const KwLayout *layout = space->layout;
   PetscReal *values, *all;
   PetscMPIInt count;
@@ -62,14 +62,14 @@ static PetscErrorCode GatherCoefficients(KwSolver solver, KwTable *table)
   PetscCall(KwCalloc(count, &all));
   *table = (KwTable){.rows = (size_t)count, .values = all};
   PetscCall(PetscMalloc2(layout->node_count, &values, layout->node_count, &places));
-  PetscCall(PetscArraycpy(values, solver->values, layout->node_count));
+  PetscCall(PetscArraycpy(values, solution.nodes, layout->node_count));
   if (space->ops->change_basis) PetscCall(space->ops->change_basis(space, false, values));
   PetscCall(space->ops->number(space, places));
   for (PetscInt node = 0; node < layout->node_count; node++)
     if (KwHasFlags(layout->node_flags[node], KW_MINE)) all[places[node]] = values[node];
   PetscCall(PetscFree2(values, places));
-  const bool first = KwIsFirstRank(solver->comm);
-  PetscCallMPI(MPI_Reduce(first ? MPI_IN_PLACE : all, first ? all : NULL, count, MPIU_REAL, MPI_SUM, 0, solver->comm));
+  const bool first = KwIsFirstRank(space->comm);
+  PetscCallMPI(MPI_Reduce(first ? MPI_IN_PLACE : all, first ? all : NULL, count, MPIU_REAL, MPI_SUM, 0, space->comm));
   return 0;
 }
 
@@ -95,7 +95,7 @@ static PetscErrorCode PutHistory(KwStore *store, const KwHistory *history)
   PetscCall(PetscMalloc1(history->count, &values));
   for (int column = 0; column < KW_COLUMNS; column++) {
     for (PetscInt step = 0; step < history->count; step++) values[step] = history->rows[step].value[column];
-    KwStorePut(store, KwPathJoin("/history", kw_column_names[column]).text, H5T_NATIVE_DOUBLE,
+    KwStorePut(store, KwPathJoin("/history", kw_columns[column].name).text, H5T_NATIVE_DOUBLE,
                (KwTable){.rows = (size_t)history->count, .values = values});
   }
   PetscCall(PetscFree(values));
@@ -104,23 +104,24 @@ static PetscErrorCode PutHistory(KwStore *store, const KwHistory *history)
 
 static PetscErrorCode WriteFile(KwSolver solver, const char options[], const Tables *tables, const char path[])
 {
-  const char *geometry = solver->space->grid.geometry->text;
+  const char *geometry = KwSolverSpace(solver)->grid.geometry->text;
   const size_t names = tables->refined_cells.rows + tables->active.rows + tables->refined.rows;
   const size_t numbers = names * tables->refined_cells.columns + tables->coefficients.rows;
   char creator[64];
   KwStore store;
 
-  PetscCall(KwStoreCreate(
-      PETSC_COMM_SELF, path,
-      8 * numbers + (size_t)solver->history.count * sizeof(KwRow) + strlen(options) + strlen(geometry), &store));
+  PetscCall(KwStoreCreate(PETSC_COMM_SELF, path,
+                          8 * numbers + (size_t)KwSolverHistory(solver)->count * sizeof(KwRow) + strlen(options) +
+                              strlen(geometry),
+                          &store));
   (void)snprintf(creator, sizeof creator, "knotwork %s", KwVersion());
   KwStorePutAttribute(&store, "format_version", KW_FORMAT_VERSION);
   KwStorePutText(&store, "/creator", creator);
   KwStorePutText(&store, "/options", options);
   KwStorePutText(&store, "/geometry", geometry);
-  PutSpace(&store, solver->space, tables);
+  PutSpace(&store, KwSolverSpace(solver), tables);
   KwStorePut(&store, "/solution/coefficients", H5T_NATIVE_DOUBLE, tables->coefficients);
-  return KwStoreFinish(&store, true, PutHistory(&store, &solver->history));
+  return KwStoreFinish(&store, true, PutHistory(&store, KwSolverHistory(solver)));
 }
 
 PetscErrorCode KwSavedWrite(KwSolver solver, const char options[], const char path[])
@@ -130,16 +131,16 @@ PetscErrorCode KwSavedWrite(KwSolver solver, const char options[], const char pa
   Tables tables = {0};
 
   PetscCall(KwSolverGetSolution(solver, &solution));
-  PetscCheck(KwSolverIsCurrent(solver), solver->comm, PETSC_ERR_ARG_WRONGSTATE,
+  PetscCheck(KwSolverIsCurrent(solver), KwSolverComm(solver), PETSC_ERR_ARG_WRONGSTATE,
              "the problem has changed since it was solved; solve first");
-  PetscCall(GatherCoefficients(solver, &tables.coefficients));
-  if (KwIsFirstRank(solver->comm)) {
-    status = ListSpace(solver->space, &tables);
+  PetscCall(GatherCoefficients(solution, &tables.coefficients));
+  if (KwIsFirstRank(KwSolverComm(solver))) {
+    status = ListSpace(KwSolverSpace(solver), &tables);
     if (!status) status = WriteFile(solver, options, &tables, path);
   }
   PetscCall(PetscFree(tables.refined_cells.values));
   PetscCall(PetscFree(tables.active.values));
   PetscCall(PetscFree(tables.refined.values));
   PetscCall(PetscFree(tables.coefficients.values));
-  return KwAgree(solver->comm, status);
+  return KwAgree(KwSolverComm(solver), status);
 }

@@ -3,7 +3,7 @@
 #define KW_IO_HDF5_SAVED_H
 
 #include "io/hdf5/store.h"
-#include "solvers/solver.h"
+#include "solvers/run.h"
 
 /* Raise it when a file changes in a way that would mislead an older reader. New datasets alone do not. */
 enum { KW_FORMAT_VERSION = 1 };

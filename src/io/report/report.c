@@ -25,31 +25,32 @@ static void PrintFact(FILE *stream, const char name[], KwColumn format, PetscRea
 
 static PetscErrorCode PrintSummary(FILE *stream, KwSolver solver, KwStopReason reason)
 {
-  const KwColumn column = KwHistoryRateColumn(&solver->history);
-  const KwGrid *grid = &solver->space->grid;
-  const PetscReal *row = KwSolverRow(solver);
+  const KwColumn column = KwHistoryRateColumn(KwSolverHistory(solver));
+  const KwGrid *grid = &KwSolverSpace(solver)->grid;
+  const KwRow row = KwLastRow(KwSolverHistory(solver));
   PetscReal rate;
 
-  PetscCall(KwHistoryFitRate(&solver->history, column, &rate));
-  KwPut(stream, "<p>%dD, %s splines of degree %d", (int)grid->dim, solver->space->ops->name, (int)grid->degree[0]);
+  PetscCall(KwHistoryFitRate(KwSolverHistory(solver), column, &rate));
+  KwPut(stream, "<p>%dD, %s splines of degree %d", (int)grid->dim, KwSolverSpace(solver)->ops->name,
+        (int)grid->degree[0]);
   if (grid->degree[0] != grid->degree[grid->dim - 1] || grid->degree[0] != grid->degree[grid->dim / 2])
     for (PetscInt d = 1; d < grid->dim; d++) KwPut(stream, ",%d", (int)grid->degree[d]);
-  KwPut(stream, ". Stopped at step %.0f: %s.</p>\n<dl>\n", row[KW_STEP], KwStopReasonText(reason));
-  PrintFact(stream, "degrees of freedom", KW_DOFS, row[KW_DOFS]);
-  PrintFact(stream, "levels", KW_LEVELS, row[KW_LEVELS]);
-  PrintFact(stream, "estimator", KW_ESTIMATOR, row[KW_ESTIMATOR]);
-  PrintFact(stream, "H¹ error", KW_ERROR_H1, row[KW_ERROR_H1]);
+  KwPut(stream, ". Stopped at step %.0f: %s.</p>\n<dl>\n", row.value[KW_STEP], KwStopReasonText(reason));
+  PrintFact(stream, "degrees of freedom", KW_DOFS, row.value[KW_DOFS]);
+  PrintFact(stream, "levels", KW_LEVELS, row.value[KW_LEVELS]);
+  PrintFact(stream, "estimator", KW_ESTIMATOR, row.value[KW_ESTIMATOR]);
+  PrintFact(stream, "H¹ error", KW_ERROR_H1, row.value[KW_ERROR_H1]);
   if (!isnan(rate))
     KwPut(stream, "<div><dt>rate of the %s (optimal %.3g)</dt><dd>%.3f</dd></div>\n",
           column == KW_ERROR_H1 ? "H¹ error" : "estimator", KwSolverOptimalRate(solver), rate);
-  PrintFact(stream, "energy", KW_ENERGY, row[KW_ENERGY]);
+  PrintFact(stream, "energy", KW_ENERGY, row.value[KW_ENERGY]);
   KwPut(stream, "</dl>\n");
   return 0;
 }
 
 static PetscErrorCode PrintConvergence(FILE *stream, KwSolver solver)
 {
-  const KwHistory *history = &solver->history;
+  const KwHistory *history = KwSolverHistory(solver);
   const bool exact = KwHistoryRateColumn(history) == KW_ERROR_H1;
   const PetscReal optimal = KwSolverOptimalRate(solver);
   const KwCurve errors[] = {{history, KW_ESTIMATOR, "estimator", exact ? 0 : optimal},
@@ -70,7 +71,7 @@ static void PrintSteps(FILE *stream, const KwHistory *history)
   const PetscInt first = PetscMax(history->count - MAX_TABLE_ROWS, 0);
 
   KwPut(stream, "<h2>%s</h2>\n<div class=\"scroll\"><table><thead><tr>", first ? "The last steps" : "Steps");
-  for (int c = 0; c < KW_SHOWN_COLUMNS; c++) KwPut(stream, "<th>%s</th>", kw_column_names[c]);
+  for (int c = 0; c < KW_SHOWN_COLUMNS; c++) KwPut(stream, "<th>%s</th>", kw_columns[c].name);
   KwPut(stream, "</tr></thead><tbody>\n");
   for (PetscInt step = first; step < history->count; step++) {
     KwPut(stream, "<tr>");
@@ -120,7 +121,7 @@ static PetscErrorCode PrintRun(FILE *stream, const void *context)
         "<button value=\"1\" aria-label=\"Zoom in\">+</button><button value=\"99\">Finest cells</button></div>\n%s"
         "<p>Each view has its own scales. Cells too small to outline show by their colour alone.</p>\n",
         run->pictures);
-  PrintSteps(stream, &run->solver->history);
+  PrintSteps(stream, KwSolverHistory(run->solver));
   KwPageEnd(stream, run->settings);
   return 0;
 }
@@ -128,7 +129,7 @@ static PetscErrorCode PrintRun(FILE *stream, const void *context)
 /* All ranks paint, so the pictures are made before the first rank opens the file. */
 static PetscErrorCode DrawPictures(Run *run)
 {
-  MPI_Comm comm = run->solver->comm;
+  MPI_Comm comm = KwSolverComm(run->solver);
   KwSolution solution;
   KwScene scene;
   size_t size;
@@ -148,9 +149,9 @@ PetscErrorCode KwReportRun(KwSettings settings, KwSolver solver, KwStopReason re
   Run run = {settings, solver, reason, NULL};
   PetscErrorCode status = DrawPictures(&run);
 
-  if (!status && KwIsFirstRank(solver->comm)) status = KwFileWrite(path, "w", PrintRun, &run);
+  if (!status && KwIsFirstRank(KwSolverComm(solver))) status = KwFileWrite(path, "w", PrintRun, &run);
   free(run.pictures);
-  return KwAgree(solver->comm, status);
+  return KwAgree(KwSolverComm(solver), status);
 }
 
 typedef struct {
@@ -178,7 +179,7 @@ static PetscErrorCode PrintComparedPlots(FILE *stream, const KwComparison *compa
       curves[run] = (KwCurve){&outcome->history, column, comparison->values[run],
                               column <= KW_ERROR_H1 ? outcome->optimal_rate : 0};
     }
-    PetscCall(PrintPlot(stream, (KwPlot){kw_column_names[column], plots[p].title, plots[p].title,
+    PetscCall(PrintPlot(stream, (KwPlot){kw_columns[column].name, plots[p].title, plots[p].title,
                                          column != KW_EFFECTIVITY, comparison->count, curves, comparison->name}));
   }
   KwPut(stream, "</div>\n");
