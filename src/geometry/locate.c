@@ -208,7 +208,7 @@ static void RunNewton(Search *search, const PetscReal net[], const KwBounds *par
 static KwBounds PartBounds(const Search *search, const PetscReal net[], const KwBounds *part)
 {
   const KwPatch *patch = search->patch;
-  PetscReal knots[2 * KW_MAX_ORDER];
+  PetscReal knots[2 * KW_MAX_GEOMETRY_ORDER];
 
   memcpy(search->scratch, net, (search->dim + 1) * KwPatchNetPoints(patch) * sizeof *net);
   for (int d = 0; d < search->dim; d++) {

@@ -48,7 +48,7 @@ void KwNetRestrict(const KwPatch *patch, PetscInt dim, int d, const PetscReal kn
 /* The Bernstein polynomials of a degree at t, and those of one degree less. */
 typedef struct {
   PetscInt degree;
-  PetscReal value[KW_MAX_ORDER], lower[KW_MAX_ORDER];
+  PetscReal value[KW_MAX_GEOMETRY_ORDER], lower[KW_MAX_GEOMETRY_ORDER];
 } Bernstein;
 
 static void EvaluateBernstein(PetscInt degree, PetscReal t, Bernstein *basis)
@@ -90,8 +90,8 @@ typedef struct {
   const KwPatch *patch;
   PetscInt dim;
   const PetscReal *net;
-  PetscReal plane[2 * (KW_MAX_DIM + 1) * KW_MAX_ORDER * KW_MAX_ORDER];
-  PetscReal line[3 * (KW_MAX_DIM + 1) * KW_MAX_ORDER];
+  PetscReal plane[2 * (KW_MAX_DIM + 1) * KW_MAX_GEOMETRY_ORDER * KW_MAX_GEOMETRY_ORDER];
+  PetscReal line[3 * (KW_MAX_DIM + 1) * KW_MAX_GEOMETRY_ORDER];
   PetscReal point[4 * (KW_MAX_DIM + 1)];
   KwSample sample;
 } Evaluation;

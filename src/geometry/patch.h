@@ -4,7 +4,7 @@
 
 #include "geometry/geometry.h"
 
-enum { KW_MAX_ORDER = KW_MAX_GEOMETRY_DEGREE + 1 };
+enum { KW_MAX_GEOMETRY_ORDER = KW_MAX_GEOMETRY_DEGREE + 1 };
 
 /* The control points of one span, and the spans of the patch. */
 PetscInt KwPatchNetPoints(const KwPatch *patch);

@@ -1,5 +1,5 @@
 /* Finding the interfaces between patches, and checking that their sides coincide. */
-#include "geometry/draft.h"
+#include "geometry/draft/draft.h"
 #include "geometry/patch.h"
 #include "geometry/side.h"
 

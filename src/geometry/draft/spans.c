@@ -1,5 +1,5 @@
 /* From knots and control points to Bézier spans, whose breaks agree across interfaces. */
-#include "geometry/draft.h"
+#include "geometry/draft/draft.h"
 #include "geometry/patch.h"
 #include <float.h>
 

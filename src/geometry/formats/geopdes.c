@@ -1,6 +1,6 @@
 /* The text format of GeoPDEs, versions 0.6 to 2.1, for one patch or many. */
-#include "geometry/draft.h"
-#include "geometry/scan.h"
+#include "geometry/formats/formats.h"
+#include "geometry/formats/scan.h"
 #include "geometry/side.h"
 #include <ctype.h>
 #include <petscbt.h>

@@ -1,7 +1,7 @@
 /* A geometry as its file states it, whatever the format, and the steps that turn it into a checked one.
    Patches and sides count from 0 here, and from 1 in messages. */
-#ifndef KW_GEOMETRY_DRAFT_H
-#define KW_GEOMETRY_DRAFT_H
+#ifndef KW_GEOMETRY_DRAFT_DRAFT_H
+#define KW_GEOMETRY_DRAFT_DRAFT_H
 
 #include "geometry/geometry.h"
 
@@ -29,9 +29,6 @@ typedef struct {
   bool declares_interfaces; /* if not, they are to be found */
 } KwDraft;
 
-/* The readers fill a zeroed draft, which must be cleared even if they fail. */
-PetscErrorCode KwDraftReadGeoPDEs(KwDraft *draft, const char text[]);
-PetscErrorCode KwDraftReadGismo(KwDraft *draft, const char text[]);
 PetscErrorCode KwDraftClear(KwDraft *draft);
 
 /* The number of control points; 64 bits hold it for any counts that a reader lets through. */
@@ -42,6 +39,9 @@ PetscErrorCode KwDraftAddInterface(KwDraft *draft, int line, int patch, int side
 
 /* Record an outer side; its number may be 0 for none. */
 PetscErrorCode KwDraftAddBoundary(KwDraft *draft, int line, int patch, int side, int number);
+
+/* Give an empty geometry the draft's shape, by the steps below. They change the draft. */
+PetscErrorCode KwGeometryBuild(KwGeometry geometry, KwDraft *draft);
 
 /* Check the knots, weights and coordinates of each patch, and scale the knots to [0, 1]. */
 PetscErrorCode KwDraftNormalise(KwDraft *draft);

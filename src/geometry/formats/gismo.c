@@ -1,6 +1,6 @@
 /* The XML format of G+Smo: tensor-product B-spline and NURBS patches, with or without a MultiPatch. */
-#include "geometry/draft.h"
-#include "geometry/xml.h"
+#include "geometry/formats/formats.h"
+#include "geometry/formats/xml.h"
 #include <petsc/private/hashmapi.h>
 
 enum { MAX_ID = 1000000000 };

@@ -1,8 +1,8 @@
 /* An XML document as a tree, read by expat. Nothing outside the text is opened, and no entity is expanded. */
-#ifndef KW_GEOMETRY_XML_H
-#define KW_GEOMETRY_XML_H
+#ifndef KW_GEOMETRY_FORMATS_XML_H
+#define KW_GEOMETRY_FORMATS_XML_H
 
-#include "geometry/scan.h"
+#include "geometry/formats/scan.h"
 
 typedef struct KwElement {
   struct KwElement *parent, *first_child, *last_child, *next_sibling;

@@ -1,4 +1,4 @@
-#include "geometry/xml.h"
+#include "geometry/formats/xml.h"
 #include <expat.h>
 
 enum { MAX_DEPTH = 64, MAX_ELEMENTS = 500000, MAX_ATTRIBUTES = 32 };

@@ -1,5 +1,5 @@
 /* A patch must not fold over: its Jacobian's determinant keeps one sign, though it may vanish at corners and sides. */
-#include "geometry/draft.h"
+#include "geometry/draft/draft.h"
 #include "geometry/patch.h"
 
 /* Rounded control points push a determinant that should vanish below 0, by up to this part of the span's largest. */

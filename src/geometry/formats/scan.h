@@ -1,6 +1,6 @@
 /* Numbers in text, read strictly and with their line numbers. A '#' starts a comment. */
-#ifndef KW_GEOMETRY_SCAN_H
-#define KW_GEOMETRY_SCAN_H
+#ifndef KW_GEOMETRY_FORMATS_SCAN_H
+#define KW_GEOMETRY_FORMATS_SCAN_H
 
 #include "base/base.h"
 

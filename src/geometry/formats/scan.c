@@ -1,4 +1,4 @@
-#include "geometry/scan.h"
+#include "geometry/formats/scan.h"
 
 enum { LONGEST_NUMBER = 400, LONGEST_QUOTE = 32 };
 

@@ -1,5 +1,5 @@
 /* What can be checked in a file without evaluating its patches. */
-#include "geometry/draft.h"
+#include "geometry/draft/draft.h"
 
 /* Magnitudes within this and its inverse keep products of coordinates and weights far from overflow. */
 static const PetscReal largest_value = 1e30;
