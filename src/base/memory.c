@@ -1,5 +1,7 @@
 #include "base/memory.h"
 
+#include "base/cgroup.h"
+
 #include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
@@ -56,22 +58,11 @@ void KwKeepMemory(void)
 #endif
 }
 
-static double ControlGroupLimit(void)
-{
-  FILE *file = fopen("/sys/fs/cgroup/memory.max", "r");
-  char line[32] = "";
-
-  if (!file) return INFINITY;
-  const double limit = fgets(line, sizeof line, file) ? strtod(line, NULL) : 0;
-  (void)fclose(file);
-  return limit > 0 ? limit : INFINITY;
-}
-
 double KwMemoryLimit(int ranks_on_machine)
 {
   const int resources[] = {RLIMIT_AS, RLIMIT_DATA};
-  double limit =
-      fmin((double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE), ControlGroupLimit()) / ranks_on_machine;
+  const double installed = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+  double limit = fmin(installed, KwControlGroupLimit("/proc/self/cgroup", "/sys/fs/cgroup")) / ranks_on_machine;
 
   for (size_t i = 0; i < sizeof resources / sizeof *resources; i++) {
     struct rlimit given;
