@@ -2,7 +2,12 @@
 include(CMakePackageConfigHelpers)
 
 file(RELATIVE_PATH lib_from_bin ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
-set_target_properties(knotwork PROPERTIES INSTALL_RPATH "$ORIGIN/${lib_from_bin}")
+if(APPLE)
+  set(program_folder @loader_path)
+else()
+  set(program_folder $ORIGIN)
+endif()
+set_target_properties(knotwork PROPERTIES INSTALL_RPATH "${program_folder}/${lib_from_bin}")
 set_target_properties(knotwork knotwork_library PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 
 install(TARGETS knotwork)
