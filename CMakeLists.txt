@@ -20,6 +20,11 @@ find_package(PkgConfig REQUIRED)
 pkg_check_modules(PETSC REQUIRED IMPORTED_TARGET PETSc>=3.18)
 set(HDF5_PREFER_PARALLEL TRUE)
 find_package(HDF5 REQUIRED COMPONENTS C)
+if(NOT HDF5_IS_PARALLEL)
+  message(FATAL_ERROR "Knotwork needs an HDF5 that was built with MPI, but the one in ${HDF5_INCLUDE_DIRS} is serial. "
+                      "Install a parallel one (on Debian, libhdf5-openmpi-dev) or set HDF5_ROOT to one, "
+                      "and configure again in an empty build folder.")
+endif()
 find_package(GSL REQUIRED)
 find_package(EXPAT REQUIRED)
 find_package(ZLIB REQUIRED)
