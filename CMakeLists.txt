@@ -27,7 +27,7 @@ if(NOT HDF5_IS_PARALLEL)
 endif()
 find_package(GSL REQUIRED)
 find_package(EXPAT REQUIRED)
-find_package(ZLIB REQUIRED)
+find_package(PNG 1.6.22 REQUIRED) # for png_image_write_to_memory
 
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wwrite-strings
                     -Wformat=2 -Wundef -Wvla -Wno-psabi $<$<BOOL:${KNOTWORK_WERROR}>:-Werror>)
@@ -47,13 +47,13 @@ set_target_properties(knotwork_objects PROPERTIES POSITION_INDEPENDENT_CODE ON C
 target_include_directories(knotwork_objects PUBLIC include src .)
 target_compile_definitions(knotwork_objects PRIVATE KW_VERSION="${PROJECT_VERSION}")
 target_link_libraries(knotwork_objects PUBLIC PkgConfig::PETSC MPI::MPI_C HDF5::HDF5 GSL::gsl EXPAT::EXPAT
-                      ZLIB::ZLIB m)
+                      PNG::PNG m)
 
 add_library(knotwork_library SHARED $<TARGET_OBJECTS:knotwork_objects>)
 target_include_directories(knotwork_library PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
                            $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(knotwork_library PUBLIC PkgConfig::PETSC MPI::MPI_C PRIVATE HDF5::HDF5 GSL::gsl EXPAT::EXPAT
-                      ZLIB::ZLIB m)
+                      PNG::PNG m)
 add_library(Knotwork::knotwork ALIAS knotwork_library)
 if(CMAKE_SYSTEM_NAME STREQUAL Linux)
   target_link_options(knotwork_library PRIVATE -Wl,--version-script=${PROJECT_SOURCE_DIR}/src/package/exports.map)
