@@ -1,5 +1,9 @@
-/* The part of YAML that options need. As in PETSc, nested keys join with '_' and lists with ','. PETSc's own reader
-   cannot serve: it tells no lines, keeps the last of two equal keys, and drops the ! from a formula as a tag. */
+/* The part of YAML that options need. As in PETSc, nested keys join with '_' and lists with ','.
+
+   A strict parser such as libyaml, on which PETSc's reader rests, cannot serve. It refuses the unquoted formulas
+   "x < 0 ? 0 : x" and "- x", takes the start of "!x + 2" for a tag, and allows neither tabs as indentation nor comments
+   between the lines of a value. To quote these for it, one must find where each value ends, which is most of this
+   file. */
 #include "io/options/reader.h"
 
 #include "base/text.h"
