@@ -4,72 +4,72 @@
 #include "formula/derivative.h"
 
 typedef struct {
-  KwTerm gradient[KW_MAX_DIM], laplacian;
+  KwExpr gradient[KW_MAX_DIM], laplacian;
 } Derivatives;
 
 /* The partial derivatives of an operation f(a, b). Those left out are KW_ZERO. */
 typedef struct {
-  KwTerm a, aa, b, bb, ab;
+  KwExpr a, aa, b, bb, ab;
 } Partials;
 
-/* Arithmetic in which KW_ZERO is a term that is absent, so that it cancels even an infinite factor. */
+/* Arithmetic in which KW_ZERO is an expression that is absent, so that it cancels even an infinite factor. */
 
-static KwTerm Sum(KwGraph *g, KwTerm a, KwTerm b)
+static KwExpr Sum(KwGraph *g, KwExpr a, KwExpr b)
 {
   if (a == KW_ZERO) return b;
   return b == KW_ZERO ? a : KwGraphBinary(g, KW_OP_ADD, a, b);
 }
 
-static KwTerm Difference(KwGraph *g, KwTerm a, KwTerm b)
+static KwExpr Difference(KwGraph *g, KwExpr a, KwExpr b)
 {
   return KwGraphBinary(g, KW_OP_SUBTRACT, a, b);
 }
 
-static KwTerm Product(KwGraph *g, KwTerm a, KwTerm b)
+static KwExpr Product(KwGraph *g, KwExpr a, KwExpr b)
 {
   return a == KW_ZERO || b == KW_ZERO ? KW_ZERO : KwGraphBinary(g, KW_OP_MULTIPLY, a, b);
 }
 
-static KwTerm Scaled(KwGraph *g, double factor, KwTerm a)
+static KwExpr Scaled(KwGraph *g, double factor, KwExpr a)
 {
   return Product(g, KwGraphConstant(g, factor), a);
 }
 
-static KwTerm Square(KwGraph *g, KwTerm a)
+static KwExpr Square(KwGraph *g, KwExpr a)
 {
   return Product(g, a, a);
 }
 
-static KwTerm Quotient(KwGraph *g, KwTerm a, KwTerm b)
+static KwExpr Quotient(KwGraph *g, KwExpr a, KwExpr b)
 {
   return KwGraphBinary(g, KW_OP_DIVIDE, a, b);
 }
 
-static KwTerm Inverse(KwGraph *g, KwTerm a)
+static KwExpr Inverse(KwGraph *g, KwExpr a)
 {
   return Quotient(g, KW_ONE, a);
 }
 
 /* 1 - a^2, without cancellation near |a| = 1. */
-static KwTerm OneMinusSquare(KwGraph *g, KwTerm a)
+static KwExpr OneMinusSquare(KwGraph *g, KwExpr a)
 {
   return Product(g, Difference(g, KW_ONE, a), Sum(g, KW_ONE, a));
 }
 
 /* f = a^p. Dividing f by a is quicker than two more powers, and p - 1 is not rounded; a = 0 takes the limit. */
-static Partials OfFixedPower(KwGraph *g, KwTerm f, KwTerm a, double p)
+static Partials OfFixedPower(KwGraph *g, KwExpr f, KwExpr a, double p)
 {
-  const KwTerm first = Quotient(g, f, a), second = Quotient(g, first, a);
+  const KwExpr first = Quotient(g, f, a), second = Quotient(g, first, a);
 
   return (Partials){.a = Scaled(g, p, KwGraphSelect(g, a, first, KwGraphConstant(g, pow(0, p - 1)))),
                     .aa = Scaled(g, p * (p - 1), KwGraphSelect(g, a, second, KwGraphConstant(g, pow(0, p - 2))))};
 }
 
-static Partials OfPower(KwGraph *g, KwTerm f, KwTerm a, KwTerm b)
+static Partials OfPower(KwGraph *g, KwExpr f, KwExpr a, KwExpr b)
 {
   if (KwGraphIsConstant(g, b)) return OfFixedPower(g, f, a, g->nodes[b].value);
-  const KwTerm b1 = Difference(g, b, KW_ONE), b2 = Difference(g, b1, KW_ONE), log_a = KwGraphUnary(g, KW_OP_LOG, a);
-  const KwTerm lower = KwGraphBinary(g, KW_OP_POW, a, b1), fb = KwGraphBinary(g, KW_OP_CHAIN, log_a, f);
+  const KwExpr b1 = Difference(g, b, KW_ONE), b2 = Difference(g, b1, KW_ONE), log_a = KwGraphUnary(g, KW_OP_LOG, a);
+  const KwExpr lower = KwGraphBinary(g, KW_OP_POW, a, b1), fb = KwGraphBinary(g, KW_OP_CHAIN, log_a, f);
 
   return (Partials){.a = KwGraphBinary(g, KW_OP_CHAIN, lower, b),
                     .aa = KwGraphBinary(g, KW_OP_CHAIN, KwGraphBinary(g, KW_OP_POW, a, b2), Product(g, b, b1)),
@@ -78,16 +78,16 @@ static Partials OfPower(KwGraph *g, KwTerm f, KwTerm a, KwTerm b)
                     .ab = KwGraphBinary(g, KW_OP_CHAIN, Sum(g, KW_ONE, Product(g, b, log_a)), lower)};
 }
 
-static Partials OfQuotient(KwGraph *g, KwTerm f, KwTerm b)
+static Partials OfQuotient(KwGraph *g, KwExpr f, KwExpr b)
 {
-  const KwTerm fa = Inverse(g, b), fb = Scaled(g, -1, Product(g, f, fa));
+  const KwExpr fa = Inverse(g, b), fb = Scaled(g, -1, Product(g, f, fa));
 
   return (Partials){.a = fa, .b = fb, .bb = Scaled(g, -2, Product(g, fb, fa)), .ab = Scaled(g, -1, Square(g, fa))};
 }
 
-static Partials OfHypot(KwGraph *g, KwTerm f, KwTerm a, KwTerm b)
+static Partials OfHypot(KwGraph *g, KwExpr f, KwExpr a, KwExpr b)
 {
-  const KwTerm inverse = Inverse(g, f), fa = Product(g, a, inverse), fb = Product(g, b, inverse);
+  const KwExpr inverse = Inverse(g, f), fa = Product(g, a, inverse), fb = Product(g, b, inverse);
 
   return (Partials){.a = fa,
                     .aa = Product(g, Square(g, fb), inverse),
@@ -96,20 +96,20 @@ static Partials OfHypot(KwGraph *g, KwTerm f, KwTerm a, KwTerm b)
                     .ab = Scaled(g, -1, Product(g, Product(g, fa, fb), inverse))};
 }
 
-static Partials OfAngle(KwGraph *g, KwTerm a, KwTerm b)
+static Partials OfAngle(KwGraph *g, KwExpr a, KwExpr b)
 {
-  const KwTerm inverse = Inverse(g, Sum(g, Square(g, a), Square(g, b)));
-  const KwTerm fa = Product(g, b, inverse), fb = Scaled(g, -1, Product(g, a, inverse));
-  const KwTerm faa = Scaled(g, 2, Product(g, fa, fb));
+  const KwExpr inverse = Inverse(g, Sum(g, Square(g, a), Square(g, b)));
+  const KwExpr fa = Product(g, b, inverse), fb = Scaled(g, -1, Product(g, a, inverse));
+  const KwExpr faa = Scaled(g, 2, Product(g, fa, fb));
 
   return (Partials){
       .a = fa, .aa = faa, .b = fb, .bb = Scaled(g, -1, faa), .ab = Difference(g, Square(g, fb), Square(g, fa))};
 }
 
 /* J_n' = (J_{n-1} - J_{n+1}) / 2, which unlike Bessel's equation holds at 0 too. */
-static Partials OfBessel(KwGraph *g, KwTerm a, double order)
+static Partials OfBessel(KwGraph *g, KwExpr a, double order)
 {
-  KwTerm j[5];
+  KwExpr j[5];
 
   for (int i = 0; i < 5; i++) j[i] = KwGraphBinary(g, KW_OP_BESSEL, a, KwGraphConstant(g, order + i - 2));
   return (Partials){.a = Scaled(g, 0.5, Difference(g, j[1], j[3])),
@@ -117,47 +117,47 @@ static Partials OfBessel(KwGraph *g, KwTerm a, double order)
 }
 
 /* f' = slope and f'' = factor * rate * slope, as for most functions of one argument. */
-static Partials Growing(KwGraph *g, KwTerm slope, double factor, KwTerm rate)
+static Partials Growing(KwGraph *g, KwExpr slope, double factor, KwExpr rate)
 {
   return (Partials){.a = slope, .aa = Product(g, Scaled(g, factor, rate), slope)};
 }
 
-static Partials OfLogarithm(KwGraph *g, double factor, KwTerm argument)
+static Partials OfLogarithm(KwGraph *g, double factor, KwExpr argument)
 {
-  const KwTerm inverse = Inverse(g, argument);
+  const KwExpr inverse = Inverse(g, argument);
 
   return Growing(g, Scaled(g, factor, inverse), -1, inverse);
 }
 
 /* f' = factor / sqrt(q), where q = +-1 + sign a^2. */
-static Partials OfArcSine(KwGraph *g, KwTerm a, double factor, KwTerm q, double sign)
+static Partials OfArcSine(KwGraph *g, KwExpr a, double factor, KwExpr q, double sign)
 {
-  const KwTerm root = Inverse(g, KwGraphUnary(g, KW_OP_SQRT, q));
+  const KwExpr root = Inverse(g, KwGraphUnary(g, KW_OP_SQRT, q));
 
   return Growing(g, Scaled(g, factor, root), -sign, Product(g, a, Square(g, root)));
 }
 
 /* f' = 1 / q, where q = 1 + sign a^2. */
-static Partials OfArcTangent(KwGraph *g, KwTerm a, KwTerm q, double sign)
+static Partials OfArcTangent(KwGraph *g, KwExpr a, KwExpr q, double sign)
 {
-  const KwTerm slope = Inverse(g, q);
+  const KwExpr slope = Inverse(g, q);
 
   return Growing(g, slope, -2 * sign, Product(g, a, slope));
 }
 
-static Partials OfErrorFunction(KwGraph *g, KwTerm a, double sign)
+static Partials OfErrorFunction(KwGraph *g, KwExpr a, double sign)
 {
   return Growing(g, Scaled(g, sign * M_2_SQRTPI, KwGraphUnary(g, KW_OP_EXP, Scaled(g, -1, Square(g, a)))), -2, a);
 }
 
-static KwTerm UnitWithSignOf(KwGraph *g, KwTerm a)
+static KwExpr UnitWithSignOf(KwGraph *g, KwExpr a)
 {
   return KwGraphBinary(g, KW_OP_COPYSIGN, KW_ONE, a);
 }
 
-static Partials OfOperation(KwGraph *g, KwTerm f)
+static Partials OfOperation(KwGraph *g, KwExpr f)
 {
-  const KwTerm a = g->nodes[f].operand[0], b = g->nodes[f].operand[1];
+  const KwExpr a = g->nodes[f].operand[0], b = g->nodes[f].operand[1];
 
   switch (g->nodes[f].operation) {
   case KW_OP_ADD: return (Partials){.a = KW_ONE, .b = KW_ONE};
@@ -203,24 +203,24 @@ static Partials OfOperation(KwGraph *g, KwTerm f)
 }
 
 /* A piecewise operand may rest on a singular point of f, as in max(x,0)^1.5. There its derivative 0 must win. */
-static KwTerm Link(KwGraph *g, KwTerm outer, KwTerm inner, bool piecewise)
+static KwExpr Link(KwGraph *g, KwExpr outer, KwExpr inner, bool piecewise)
 {
   if (piecewise && inner != KW_ZERO && !KwGraphIsConstant(g, outer)) return KwGraphBinary(g, KW_OP_CHAIN, outer, inner);
   return Product(g, outer, inner);
 }
 
-static KwTerm Dot(KwGraph *g, Derivatives a, Derivatives b)
+static KwExpr Dot(KwGraph *g, Derivatives a, Derivatives b)
 {
-  KwTerm sum = KW_ZERO;
+  KwExpr sum = KW_ZERO;
 
   for (int d = 0; d < KW_MAX_DIM; d++) sum = Sum(g, sum, Product(g, a.gradient[d], b.gradient[d]));
   return sum;
 }
 
-static Derivatives ChainRule(KwGraph *g, KwTerm term, Derivatives a, Derivatives b)
+static Derivatives ChainRule(KwGraph *g, KwExpr expr, Derivatives a, Derivatives b)
 {
-  const Partials f = OfOperation(g, term);
-  const bool piecewise = g->nodes[term].roughness != KW_SMOOTH;
+  const Partials f = OfOperation(g, expr);
+  const bool piecewise = g->nodes[expr].roughness != KW_SMOOTH;
   Derivatives result;
 
   for (int d = 0; d < KW_MAX_DIM; d++)
@@ -233,12 +233,12 @@ static Derivatives ChainRule(KwGraph *g, KwTerm term, Derivatives a, Derivatives
   return result;
 }
 
-static KwTerm Either(KwGraph *g, KwTerm condition, KwTerm a, KwTerm b)
+static KwExpr Either(KwGraph *g, KwExpr condition, KwExpr a, KwExpr b)
 {
   return a == b ? a : KwGraphSelect(g, condition, a, b);
 }
 
-static Derivatives Branch(KwGraph *g, KwTerm condition, Derivatives a, Derivatives b)
+static Derivatives Branch(KwGraph *g, KwExpr condition, Derivatives a, Derivatives b)
 {
   Derivatives result = {.laplacian = Either(g, condition, a.laplacian, b.laplacian)};
 
@@ -246,10 +246,10 @@ static Derivatives Branch(KwGraph *g, KwTerm condition, Derivatives a, Derivativ
   return result;
 }
 
-static Derivatives OfNode(KwGraph *g, KwTerm term, const Derivatives known[])
+static Derivatives OfNode(KwGraph *g, KwExpr expr, const Derivatives known[])
 {
-  const KwNode node = g->nodes[term];
-  const KwTerm a = node.operand[0], b = node.operand[1], c = node.operand[2];
+  const KwNode node = g->nodes[expr];
+  const KwExpr a = node.operand[0], b = node.operand[1], c = node.operand[2];
   Derivatives result = {0};
 
   switch (node.operation) {
@@ -263,19 +263,19 @@ static Derivatives OfNode(KwGraph *g, KwTerm term, const Derivatives known[])
   default:
     /* sqrt(u)^2 is smooth at u = 0, where its factors are not. */
     if (node.operation == KW_OP_SQUARE && g->nodes[a].operation == KW_OP_SQRT) return known[g->nodes[a].operand[0]];
-    return ChainRule(g, term, known[a], known[b]);
+    return ChainRule(g, expr, known[a], known[b]);
   }
 }
 
-PetscErrorCode KwDifferentiate(KwGraph *graph, KwTerm terms[KW_OUTPUTS])
+PetscErrorCode KwDifferentiate(KwGraph *graph, KwExpr exprs[KW_OUTPUTS])
 {
-  const KwTerm root = terms[KW_OUT_VALUE];
+  const KwExpr root = exprs[KW_OUT_VALUE];
   Derivatives *known;
 
   PetscCall(PetscCalloc1(root + 1, &known));
-  for (KwTerm term = 0; term <= root; term++) known[term] = OfNode(graph, term, known);
-  for (int d = 0; d < KW_MAX_DIM; d++) terms[KW_OUT_GRADIENT + d] = known[root].gradient[d];
-  terms[KW_OUT_LAPLACIAN] = known[root].laplacian;
+  for (KwExpr expr = 0; expr <= root; expr++) known[expr] = OfNode(graph, expr, known);
+  for (int d = 0; d < KW_MAX_DIM; d++) exprs[KW_OUT_GRADIENT + d] = known[root].gradient[d];
+  exprs[KW_OUT_LAPLACIAN] = known[root].laplacian;
   PetscCall(PetscFree(known));
   return graph->status;
 }

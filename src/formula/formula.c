@@ -7,7 +7,7 @@
 struct KwFormula_ {
   char *text;
   KwGraph graph;
-  KwTerm terms[KW_OUTPUTS];
+  KwExpr exprs[KW_OUTPUTS];
   bool differentiated;
   KwProgram programs[1 << KW_OUTPUTS]; /* one for each set of outputs, compiled when first asked for */
 };
@@ -20,7 +20,7 @@ PetscErrorCode KwFormulaCreate(const char text[], PetscInt dim, bool on_boundary
   PetscCall(PetscNew(formula));
   KwGraph *graph = &(*formula)->graph;
   PetscErrorCode status = KwGraphCreate(graph);
-  if (!status) status = KwParse(text, (int)dim, on_boundary, graph, &(*formula)->terms[KW_OUT_VALUE]);
+  if (!status) status = KwParse(text, (int)dim, on_boundary, graph, &(*formula)->exprs[KW_OUT_VALUE]);
   if (!status) status = PetscStrallocpy(text, &(*formula)->text);
   if (status) PetscCall(KwFormulaDestroy(formula));
   return status;
@@ -39,10 +39,10 @@ PetscErrorCode KwFormulaDestroy(KwFormula *formula)
 static PetscErrorCode Prepare(KwFormula formula, unsigned wanted)
 {
   if (wanted != 1U << KW_OUT_VALUE && !formula->differentiated) {
-    PetscCall(KwDifferentiate(&formula->graph, formula->terms));
+    PetscCall(KwDifferentiate(&formula->graph, formula->exprs));
     formula->differentiated = true;
   }
-  PetscCall(KwProgramCreate(&formula->graph, formula->terms, wanted, &formula->programs[wanted]));
+  PetscCall(KwProgramCreate(&formula->graph, formula->exprs, wanted, &formula->programs[wanted]));
   return 0;
 }
 
@@ -66,7 +66,7 @@ const char *KwFormulaText(KwFormula formula)
 
 bool KwFormulaIsConstant(KwFormula formula, PetscReal *value)
 {
-  const KwTerm root = formula->terms[KW_OUT_VALUE];
+  const KwExpr root = formula->exprs[KW_OUT_VALUE];
 
   if (!KwGraphIsConstant(&formula->graph, root)) return false;
   if (value) *value = formula->graph.nodes[root].value;
@@ -75,5 +75,5 @@ bool KwFormulaIsConstant(KwFormula formula, PetscReal *value)
 
 bool KwFormulaMayJump(KwFormula formula)
 {
-  return formula->graph.nodes[formula->terms[KW_OUT_VALUE]].roughness == KW_JUMPING;
+  return formula->graph.nodes[formula->exprs[KW_OUT_VALUE]].roughness == KW_JUMPING;
 }

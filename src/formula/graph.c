@@ -28,12 +28,12 @@ static bool SameNode(KwNode a, KwNode b)
          memcmp(a.operand, b.operand, sizeof a.operand) == 0;
 }
 
-PETSC_HASH_MAP(HMapNode, KwNode, KwTerm, HashNode, SameNode, -1) // NOLINT: PETSc's code
+PETSC_HASH_MAP(HMapNode, KwNode, KwExpr, HashNode, SameNode, -1) // NOLINT: PETSc's code
 
-static PetscErrorCode FindOrAppend(KwGraph *graph, KwNode node, KwTerm *term)
+static PetscErrorCode FindOrAppend(KwGraph *graph, KwNode node, KwExpr *expr)
 {
-  PetscCall(PetscHMapNodeGet(graph->numbers, node, term));
-  if (*term >= 0) return 0;
+  PetscCall(PetscHMapNodeGet(graph->numbers, node, expr));
+  if (*expr >= 0) return 0;
   if (graph->count == graph->capacity) {
     const int capacity = 2 * graph->capacity + 64;
     KwNode *nodes = graph->nodes;
@@ -44,16 +44,16 @@ static PetscErrorCode FindOrAppend(KwGraph *graph, KwNode node, KwTerm *term)
   }
   PetscCall(PetscHMapNodeSet(graph->numbers, node, graph->count));
   graph->nodes[graph->count] = node;
-  *term = graph->count++;
+  *expr = graph->count++;
   return 0;
 }
 
-static KwTerm Intern(KwGraph *graph, KwNode node)
+static KwExpr Intern(KwGraph *graph, KwNode node)
 {
-  KwTerm term = KW_ZERO;
+  KwExpr expr = KW_ZERO;
 
-  if (!graph->status) graph->status = FindOrAppend(graph, node, &term);
-  return graph->status ? KW_ZERO : term;
+  if (!graph->status) graph->status = FindOrAppend(graph, node, &expr);
+  return graph->status ? KW_ZERO : expr;
 }
 
 PetscErrorCode KwGraphCreate(KwGraph *graph)
@@ -72,12 +72,12 @@ PetscErrorCode KwGraphDestroy(KwGraph *graph)
   return 0;
 }
 
-KwTerm KwGraphConstant(KwGraph *graph, double value)
+KwExpr KwGraphConstant(KwGraph *graph, double value)
 {
   return Intern(graph, (KwNode){.operation = KW_OP_CONSTANT, .value = value});
 }
 
-KwTerm KwGraphInput(KwGraph *graph, int row)
+KwExpr KwGraphInput(KwGraph *graph, int row)
 {
   return Intern(graph, (KwNode){.operation = KW_OP_INPUT, .value = row});
 }
@@ -98,7 +98,7 @@ static KwRoughness Roughness(const KwGraph *graph, KwNode node)
   return worst;
 }
 
-static KwTerm Combine(KwGraph *graph, KwOperation operation, KwTerm a, KwTerm b, KwTerm c)
+static KwExpr Combine(KwGraph *graph, KwOperation operation, KwExpr a, KwExpr b, KwExpr c)
 {
   const KwNode *nodes = graph->nodes;
   KwNode node = {.operation = operation, .operand = {a, b, c}};
@@ -109,7 +109,7 @@ static KwTerm Combine(KwGraph *graph, KwOperation operation, KwTerm a, KwTerm b,
   return Intern(graph, node);
 }
 
-KwTerm KwGraphUnary(KwGraph *graph, KwOperation operation, KwTerm a)
+KwExpr KwGraphUnary(KwGraph *graph, KwOperation operation, KwExpr a)
 {
   const KwNode inner = graph->nodes[a];
 
@@ -121,7 +121,7 @@ KwTerm KwGraphUnary(KwGraph *graph, KwOperation operation, KwTerm a)
   return Combine(graph, operation, a, KW_ZERO, KW_ZERO);
 }
 
-static KwTerm IntegerPower(KwGraph *graph, KwTerm base, int exponent)
+static KwExpr IntegerPower(KwGraph *graph, KwExpr base, int exponent)
 {
   if (exponent < 0) return KwGraphBinary(graph, KW_OP_DIVIDE, KW_ONE, IntegerPower(graph, base, -exponent));
   if (exponent == 0) return KW_ONE;
@@ -130,7 +130,7 @@ static KwTerm IntegerPower(KwGraph *graph, KwTerm base, int exponent)
   return IntegerPower(graph, KwGraphUnary(graph, KW_OP_SQUARE, base), exponent / 2);
 }
 
-static KwTerm Power(KwGraph *graph, KwTerm base, KwTerm exponent)
+static KwExpr Power(KwGraph *graph, KwExpr base, KwExpr exponent)
 {
   if (KwGraphIsConstant(graph, exponent) && !KwGraphIsConstant(graph, base)) {
     const double p = graph->nodes[exponent].value;
@@ -141,7 +141,7 @@ static KwTerm Power(KwGraph *graph, KwTerm base, KwTerm exponent)
   return Combine(graph, KW_OP_POW, base, exponent, KW_ZERO);
 }
 
-KwTerm KwGraphBinary(KwGraph *graph, KwOperation operation, KwTerm a, KwTerm b)
+KwExpr KwGraphBinary(KwGraph *graph, KwOperation operation, KwExpr a, KwExpr b)
 {
   if ((operation == KW_OP_ADD || operation == KW_OP_MULTIPLY) && a > b) return KwGraphBinary(graph, operation, b, a);
   if (operation == KW_OP_MULTIPLY && a == KW_ONE) return b;
@@ -152,7 +152,7 @@ KwTerm KwGraphBinary(KwGraph *graph, KwOperation operation, KwTerm a, KwTerm b)
   return Combine(graph, operation, a, b, KW_ZERO);
 }
 
-KwTerm KwGraphSelect(KwGraph *graph, KwTerm condition, KwTerm if_true, KwTerm if_false)
+KwExpr KwGraphSelect(KwGraph *graph, KwExpr condition, KwExpr if_true, KwExpr if_false)
 {
   if (!KwGraphIsConstant(graph, condition)) return Combine(graph, KW_OP_SELECT, condition, if_true, if_false);
   const double truth = graph->nodes[condition].value;

@@ -4,13 +4,14 @@
 
 #include "formula/operation.h"
 
-/* The number of a node. Operands have lower numbers than their users, so no walk of the graph needs recursion. */
-typedef int KwTerm;
+/* An expression, by the number of its node. Operands have lower numbers than their users, so no walk of the graph
+   needs recursion. */
+typedef int KwExpr;
 enum { KW_ZERO, KW_ONE };
 
 typedef struct {
   KwOperation operation;
-  KwTerm operand[KW_OPERANDS]; /* KW_ZERO where unused */
+  KwExpr operand[KW_OPERANDS]; /* KW_ZERO where unused */
   double value;                /* of a constant; the row of an input */
   KwRoughness roughness;       /* the worst in the whole expression */
 } KwNode;
@@ -26,17 +27,17 @@ typedef struct {
 PetscErrorCode KwGraphCreate(KwGraph *graph);
 PetscErrorCode KwGraphDestroy(KwGraph *graph);
 
-/* These return terms, so that calls nest like the mathematics; check graph->status after the last one. They fold
+/* These return expressions, so that calls nest like the mathematics; check graph->status after the last one. They fold
    constants, and simplify only where NaN stays NaN: 0*x is kept. They may move graph->nodes. */
-KwTerm KwGraphConstant(KwGraph *graph, double value);
-KwTerm KwGraphInput(KwGraph *graph, int row);
-KwTerm KwGraphUnary(KwGraph *graph, KwOperation operation, KwTerm a);
-KwTerm KwGraphBinary(KwGraph *graph, KwOperation operation, KwTerm a, KwTerm b);
-KwTerm KwGraphSelect(KwGraph *graph, KwTerm condition, KwTerm if_true, KwTerm if_false);
+KwExpr KwGraphConstant(KwGraph *graph, double value);
+KwExpr KwGraphInput(KwGraph *graph, int row);
+KwExpr KwGraphUnary(KwGraph *graph, KwOperation operation, KwExpr a);
+KwExpr KwGraphBinary(KwGraph *graph, KwOperation operation, KwExpr a, KwExpr b);
+KwExpr KwGraphSelect(KwGraph *graph, KwExpr condition, KwExpr if_true, KwExpr if_false);
 
-static inline bool KwGraphIsConstant(const KwGraph *graph, KwTerm term)
+static inline bool KwGraphIsConstant(const KwGraph *graph, KwExpr expr)
 {
-  return graph->nodes[term].operation == KW_OP_CONSTANT;
+  return graph->nodes[expr].operation == KW_OP_CONSTANT;
 }
 
 #endif

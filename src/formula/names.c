@@ -1,7 +1,6 @@
 #include "formula/names.h"
 
 #include "base/spelling.h"
-#include "formula/formula.h"
 
 static const KwFunction functions[] = {{"sin", KW_OP_SIN, 1, 1},
                                        {"cos", KW_OP_COS, 1, 1},
@@ -55,26 +54,26 @@ const KwFunction *KwFunctionFind(const char name[])
 }
 
 /* Not hypot(hypot(x,y),z), which has no gradient on the z axis. */
-static KwTerm Length(KwGraph *graph, const KwTerm components[3])
+static KwExpr Length(KwGraph *graph, const KwExpr components[3])
 {
-  KwTerm sum = KwGraphUnary(graph, KW_OP_SQUARE, components[0]);
+  KwExpr sum = KwGraphUnary(graph, KW_OP_SQUARE, components[0]);
 
   for (int i = 1; i < 3; i++)
     sum = KwGraphBinary(graph, KW_OP_ADD, sum, KwGraphUnary(graph, KW_OP_SQUARE, components[i]));
   return KwGraphUnary(graph, KW_OP_SQRT, sum);
 }
 
-KwTerm KwFunctionCall(const KwFunction *function, KwGraph *graph, int count, const KwTerm arguments[])
+KwExpr KwFunctionCall(const KwFunction *function, KwGraph *graph, int count, const KwExpr arguments[])
 {
   const KwOperation operation = function->operation;
-  KwTerm term = arguments[0];
+  KwExpr expr = arguments[0];
 
   if (operation == KW_OP_BESSEL)
-    return KwGraphBinary(graph, operation, term, KwGraphConstant(graph, function->name[1] - '0'));
+    return KwGraphBinary(graph, operation, expr, KwGraphConstant(graph, function->name[1] - '0'));
   if (operation == KW_OP_HYPOT && count == 3) return Length(graph, arguments);
-  if (count == 1) return KwGraphUnary(graph, operation, term);
-  for (int i = 1; i < count; i++) term = KwGraphBinary(graph, operation, term, arguments[i]);
-  return term;
+  if (count == 1) return KwGraphUnary(graph, operation, expr);
+  for (int i = 1; i < count; i++) expr = KwGraphBinary(graph, operation, expr, arguments[i]);
+  return expr;
 }
 
 enum { BUILT_IN_NAMES = KW_INPUTS + 2 };
@@ -85,14 +84,14 @@ struct KwScope_ {
   bool on_boundary;
   struct {
     char name[KW_MAX_NAME_LENGTH + 1];
-    KwTerm term;
+    KwExpr expr;
   } entries[BUILT_IN_NAMES + KW_MAX_DEFINITIONS];
 };
 
-void KwScopeDefine(KwScope *scope, const char name[], KwTerm term)
+void KwScopeDefine(KwScope *scope, const char name[], KwExpr expr)
 {
   memcpy(scope->entries[scope->count].name, name, strlen(name) + 1);
-  scope->entries[scope->count++].term = term;
+  scope->entries[scope->count++].expr = expr;
 }
 
 PetscErrorCode KwScopeCreate(KwGraph *graph, int dim, bool on_boundary, KwScope **scope)
@@ -159,13 +158,13 @@ static PetscErrorCode RefuseUnknown(const KwScope *scope, const KwScanner *scann
   return KwScannerRefuse(scanner, place, "unknown name '%s'; define it first, as in %s = ...;", name, name);
 }
 
-PetscErrorCode KwScopeFind(const KwScope *scope, const KwScanner *scanner, KwTerm *term)
+PetscErrorCode KwScopeFind(const KwScope *scope, const KwScanner *scanner, KwExpr *expr)
 {
   const char *name = scanner->token.text, *place = scanner->token.start;
   const int position = Position(scope, name);
 
   if (position < 0) return RefuseUnknown(scope, scanner);
-  *term = scope->entries[position].term;
+  *expr = scope->entries[position].expr;
   if (IsAvailable(scope, position)) return 0;
   if (position % KW_MAX_DIM >= scope->dim)
     return KwScannerRefuse(scanner, place, "there is no '%s' in %dD", name, scope->dim);

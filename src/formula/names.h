@@ -15,7 +15,7 @@ typedef struct {
 
 /* NULL if there is none of that name. */
 const KwFunction *KwFunctionFind(const char name[]);
-KwTerm KwFunctionCall(const KwFunction *function, KwGraph *graph, int count, const KwTerm arguments[]);
+KwExpr KwFunctionCall(const KwFunction *function, KwGraph *graph, int count, const KwExpr arguments[]);
 
 typedef struct KwScope_ KwScope;
 
@@ -23,10 +23,10 @@ typedef struct KwScope_ KwScope;
 PetscErrorCode KwScopeCreate(KwGraph *graph, int dim, bool on_boundary, KwScope **scope);
 
 /* The value of the scanner's current name, or a refusal that says why it has none. */
-PetscErrorCode KwScopeFind(const KwScope *scope, const KwScanner *scanner, KwTerm *term);
+PetscErrorCode KwScopeFind(const KwScope *scope, const KwScanner *scanner, KwExpr *expr);
 
 /* Refuse the scanner's current name unless it may be defined; only a name that has passed may be. */
 PetscErrorCode KwScopeCheckNew(const KwScope *scope, const KwScanner *scanner);
-void KwScopeDefine(KwScope *scope, const char name[], KwTerm term);
+void KwScopeDefine(KwScope *scope, const char name[], KwExpr expr);
 
 #endif

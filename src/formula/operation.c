@@ -63,8 +63,8 @@ double KwOperationApply(KwOperation operation, double a, double b, double c)
    does not depend on its place in the row. */
 #define ON_ROWS(name, roughness, result)                                                                               \
   case KW_OP_##name:                                                                                                   \
-    for (; out < end; out += KW_LANES, row_a += step_a, row_b += step_b, row_c += step_c) {                            \
-      EACH_LANE for (int lane = 0; lane < KW_LANES; lane++)                                                            \
+    for (; out < end; out += KW_GROUP, row_a += step_a, row_b += step_b, row_c += step_c) {                            \
+      EACH_LANE for (int lane = 0; lane < KW_GROUP; lane++)                                                            \
       {                                                                                                                \
         __attribute__((unused)) const double a = row_a[lane], b = row_b[lane], c = row_c[lane];                        \
         out[lane] = result;                                                                                            \

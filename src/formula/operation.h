@@ -67,9 +67,10 @@ typedef enum { KW_SMOOTH, KW_KINKED, KW_JUMPING } KwRoughness;
 typedef enum { KW_OP_CONSTANT, KW_OP_INPUT, KW_OPERATIONS(KW_ENUMERATE) } KwOperation;
 #undef KW_ENUMERATE
 
-enum { KW_OPERANDS = 3, KW_LANES = 8 };
+enum { KW_OPERANDS = 3 };
+enum { KW_GROUP = 8 }; /* points that an instruction treats at once */
 
-/* One operation on rows of points. An operand's step is KW_LANES, or 0 for a constant, which is KW_LANES copies of
+/* One operation on rows of points. An operand's step is KW_GROUP, or 0 for a constant, which is KW_GROUP copies of
    its value. Unused operands are constants. The result may be the same row as an operand. */
 typedef struct {
   KwOperation operation;
@@ -81,7 +82,7 @@ typedef struct {
 KwRoughness KwOperationRoughness(KwOperation operation);
 double KwOperationApply(KwOperation operation, double a, double b, double c);
 
-/* Carry out the instructions on rows of n points, a multiple of KW_LANES. */
+/* Carry out the instructions on rows of n points, a multiple of KW_GROUP. */
 void KwExecute(int count, const KwInstruction instructions[], int n);
 
 #endif

@@ -39,8 +39,8 @@ static const Infix infixes[] = {{"||", DISJUNCTION, KW_OP_OR, false},
 #define REFUSE_AT(parser, place, ...) KwScannerRefuse(&(parser)->scanner, place, __VA_ARGS__)
 #define REFUSE(parser, ...) REFUSE_AT(parser, (parser)->scanner.token.start, __VA_ARGS__)
 
-static PetscErrorCode ParseExpression(Parser *parser, KwTerm *term);
-static PetscErrorCode ParseOperand(Parser *parser, KwTerm *term);
+static PetscErrorCode ParseExpression(Parser *parser, KwExpr *expr);
+static PetscErrorCode ParseOperand(Parser *parser, KwExpr *expr);
 
 static bool Sees(const Parser *parser, const char symbol[])
 {
@@ -58,12 +58,12 @@ static PetscErrorCode Advance(Parser *parser)
 }
 
 /* Pass the current symbol, and parse what it opens. All recursion goes through here, which bounds the stack. */
-static PetscErrorCode Descend(Parser *parser, PetscErrorCode (*parse)(Parser *, KwTerm *), KwTerm *term)
+static PetscErrorCode Descend(Parser *parser, PetscErrorCode (*parse)(Parser *, KwExpr *), KwExpr *expr)
 {
   if (parser->depth == KW_MAX_FORMULA_DEPTH) return REFUSE(parser, "nested more than %d deep", KW_MAX_FORMULA_DEPTH);
   parser->depth++;
   PetscCall(Advance(parser));
-  PetscCall(parse(parser, term));
+  PetscCall(parse(parser, expr));
   parser->depth--;
   return 0;
 }
@@ -104,10 +104,10 @@ static PetscErrorCode CheckArguments(const Parser *parser, const KwFunction *fun
                    limit == 1 ? "" : "s", count);
 }
 
-static PetscErrorCode ParseCall(Parser *parser, const KwFunction *function, KwTerm *term)
+static PetscErrorCode ParseCall(Parser *parser, const KwFunction *function, KwExpr *expr)
 {
   const char *name = parser->scanner.token.start, *doubtful_comma = NULL;
-  KwTerm arguments[KW_MAX_ARGUMENTS];
+  KwExpr arguments[KW_MAX_ARGUMENTS];
   int count = 0;
 
   PetscCall(Advance(parser));
@@ -121,47 +121,47 @@ static PetscErrorCode ParseCall(Parser *parser, const KwFunction *function, KwTe
   } while (Sees(parser, ","));
   PetscCall(Close(parser, opening));
   PetscCall(CheckArguments(parser, function, name, count, doubtful_comma));
-  *term = KwFunctionCall(function, parser->graph, count, arguments);
+  *expr = KwFunctionCall(function, parser->graph, count, arguments);
   return 0;
 }
 
-static PetscErrorCode ParsePrimary(Parser *parser, KwTerm *term)
+static PetscErrorCode ParsePrimary(Parser *parser, KwExpr *expr)
 {
   const KwToken *token = &parser->scanner.token;
 
   if (token->kind == KW_TOKEN_NUMBER) {
-    *term = KwGraphConstant(parser->graph, token->number);
+    *expr = KwGraphConstant(parser->graph, token->number);
     return Advance(parser);
   }
   if (token->kind == KW_TOKEN_NAME) {
     const KwFunction *function = KwFunctionFind(token->text);
 
-    if (function) return ParseCall(parser, function, term);
-    PetscCall(KwScopeFind(parser->scope, &parser->scanner, term));
+    if (function) return ParseCall(parser, function, expr);
+    PetscCall(KwScopeFind(parser->scope, &parser->scanner, expr));
     return Advance(parser);
   }
   if (AtEnd(parser)) return REFUSE(parser, "the formula ends where a value is expected");
   if (!Sees(parser, "(")) return REFUSE(parser, "unexpected '%s' where a value is expected", token->text);
   const char *opening = token->start;
-  PetscCall(Descend(parser, ParseExpression, term));
+  PetscCall(Descend(parser, ParseExpression, expr));
   return Close(parser, opening);
 }
 
-static PetscErrorCode ParseOperand(Parser *parser, KwTerm *term)
+static PetscErrorCode ParseOperand(Parser *parser, KwExpr *expr)
 {
   const bool minus = Sees(parser, "-"), negation = Sees(parser, "!");
 
   if (minus || negation || Sees(parser, "+")) {
-    PetscCall(Descend(parser, ParseOperand, term));
-    if (minus) *term = KwGraphUnary(parser->graph, KW_OP_NEGATE, *term);
-    if (negation) *term = KwGraphBinary(parser->graph, KW_OP_EQUAL, *term, KW_ZERO);
+    PetscCall(Descend(parser, ParseOperand, expr));
+    if (minus) *expr = KwGraphUnary(parser->graph, KW_OP_NEGATE, *expr);
+    if (negation) *expr = KwGraphBinary(parser->graph, KW_OP_EQUAL, *expr, KW_ZERO);
     return 0;
   }
-  PetscCall(ParsePrimary(parser, term));
+  PetscCall(ParsePrimary(parser, expr));
   if (!Sees(parser, "^")) return 0;
-  KwTerm exponent = KW_ZERO;
+  KwExpr exponent = KW_ZERO;
   PetscCall(Descend(parser, ParseOperand, &exponent));
-  *term = KwGraphBinary(parser->graph, KW_OP_POW, *term, exponent);
+  *expr = KwGraphBinary(parser->graph, KW_OP_POW, *expr, exponent);
   return 0;
 }
 
@@ -173,57 +173,57 @@ static const Infix *SeenInfix(const Parser *parser)
 }
 
 /* Operands joined by operators of at least the given precedence. */
-static PetscErrorCode ParseChain(Parser *parser, int precedence, KwTerm *term)
+static PetscErrorCode ParseChain(Parser *parser, int precedence, KwExpr *expr)
 {
   bool compared = false;
 
-  PetscCall(ParseOperand(parser, term));
+  PetscCall(ParseOperand(parser, expr));
   for (const Infix *infix; (infix = SeenInfix(parser)) && (int)infix->precedence >= precedence;) {
-    KwTerm right = KW_ZERO;
+    KwExpr right = KW_ZERO;
 
     if (compared && infix->precedence == COMPARISON)
       return REFUSE(parser, "comparisons do not chain; write a < b && b < c");
     compared = infix->precedence == COMPARISON;
     PetscCall(Advance(parser));
     PetscCall(ParseChain(parser, (int)infix->precedence + 1, &right));
-    *term = infix->mirrored ? KwGraphBinary(parser->graph, infix->operation, right, *term)
-                            : KwGraphBinary(parser->graph, infix->operation, *term, right);
+    *expr = infix->mirrored ? KwGraphBinary(parser->graph, infix->operation, right, *expr)
+                            : KwGraphBinary(parser->graph, infix->operation, *expr, right);
   }
   return 0;
 }
 
-static PetscErrorCode ParseExpression(Parser *parser, KwTerm *term)
+static PetscErrorCode ParseExpression(Parser *parser, KwExpr *expr)
 {
-  KwTerm if_true = KW_ZERO, if_false = KW_ZERO;
+  KwExpr if_true = KW_ZERO, if_false = KW_ZERO;
 
-  PetscCall(ParseChain(parser, DISJUNCTION, term));
+  PetscCall(ParseChain(parser, DISJUNCTION, expr));
   if (!Sees(parser, "?")) return 0;
   PetscCall(Descend(parser, ParseExpression, &if_true));
   if (!Sees(parser, ":")) return RefuseSequel(parser, "the ':' of c ? a : b");
   PetscCall(Descend(parser, ParseExpression, &if_false));
-  *term = KwGraphSelect(parser->graph, *term, if_true, if_false);
+  *expr = KwGraphSelect(parser->graph, *expr, if_true, if_false);
   return 0;
 }
 
 static PetscErrorCode ParseDefinition(Parser *parser)
 {
   const KwToken name = parser->scanner.token;
-  KwTerm term = KW_ZERO;
+  KwExpr expr = KW_ZERO;
 
   PetscCall(KwScopeCheckNew(parser->scope, &parser->scanner));
   PetscCall(Advance(parser));
   PetscCall(Advance(parser));
-  PetscCall(ParseExpression(parser, &term));
+  PetscCall(ParseExpression(parser, &expr));
   if (Sees(parser, ";")) PetscCall(Advance(parser));
   else if (!AtEnd(parser)) return RefuseSequel(parser, "';'");
   if (AtEnd(parser))
     return REFUSE(parser, "no value follows the definition; leave out '%s =', or end with '; %s'", name.text,
                   name.text);
-  KwScopeDefine(parser->scope, name.text, term);
+  KwScopeDefine(parser->scope, name.text, expr);
   return 0;
 }
 
-static PetscErrorCode ParseFormula(Parser *parser, const char text[], KwTerm *root)
+static PetscErrorCode ParseFormula(Parser *parser, const char text[], KwExpr *root)
 {
   PetscCall(KwScannerStart(&parser->scanner, text));
   if (AtEnd(parser)) return REFUSE(parser, "the formula is empty");
@@ -237,7 +237,7 @@ static PetscErrorCode ParseFormula(Parser *parser, const char text[], KwTerm *ro
   return AtEnd(parser) ? parser->graph->status : RefuseSequel(parser, "an operator");
 }
 
-PetscErrorCode KwParse(const char text[], int dim, bool on_boundary, KwGraph *graph, KwTerm *root)
+PetscErrorCode KwParse(const char text[], int dim, bool on_boundary, KwGraph *graph, KwExpr *root)
 {
   Parser parser = {.graph = graph};
 

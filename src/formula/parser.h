@@ -6,7 +6,7 @@
 
 enum { KW_MAX_FORMULA_LENGTH = 100000, KW_MAX_FORMULA_DEPTH = 500 };
 
-/* Add the formula to the graph, and give its term. */
-PetscErrorCode KwParse(const char text[], int dim, bool on_boundary, KwGraph *graph, KwTerm *root);
+/* Add the formula to the graph, and give its expression. */
+PetscErrorCode KwParse(const char text[], int dim, bool on_boundary, KwGraph *graph, KwExpr *root);
 
 #endif

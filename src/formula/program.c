@@ -1,6 +1,6 @@
 #include "formula/program.h"
 
-enum { CACHE_NUMBERS = 3072, MIN_BLOCK = 2 * KW_LANES, MAX_BLOCK = 256, NEVER = INT_MAX };
+enum { CACHE_NUMBERS = 3072, MIN_BLOCK = 2 * KW_GROUP, MAX_BLOCK = 256, NEVER = INT_MAX };
 
 struct KwProgram_ {
   int block; /* points in a row */
@@ -13,7 +13,7 @@ struct KwProgram_ {
 };
 
 typedef struct {
-  KwTerm last_use; /* 0 for dead code, NEVER for an output */
+  KwExpr last_use; /* 0 for dead code, NEVER for an output */
   int place;       /* among the rows, or among the constants */
 } Usage;
 
@@ -24,31 +24,31 @@ typedef struct {
   int free_count, row_count, constant_count, instruction_count;
 } Plan;
 
-static bool IsComputed(const Plan *plan, KwTerm term)
+static bool IsComputed(const Plan *plan, KwExpr expr)
 {
-  const KwOperation operation = plan->graph->nodes[term].operation;
+  const KwOperation operation = plan->graph->nodes[expr].operation;
 
-  return plan->usage[term].last_use && operation != KW_OP_CONSTANT && operation != KW_OP_INPUT;
+  return plan->usage[expr].last_use && operation != KW_OP_CONSTANT && operation != KW_OP_INPUT;
 }
 
 static void FindLastUses(Plan *plan)
 {
-  for (KwTerm term = plan->graph->count - 1; term >= 0; term--) {
-    if (!IsComputed(plan, term)) continue;
+  for (KwExpr expr = plan->graph->count - 1; expr >= 0; expr--) {
+    if (!IsComputed(plan, expr)) continue;
     plan->instruction_count++;
     for (int i = 0; i < KW_OPERANDS; i++) {
-      Usage *operand = &plan->usage[plan->graph->nodes[term].operand[i]];
-      operand->last_use = PetscMax(operand->last_use, term);
+      Usage *operand = &plan->usage[plan->graph->nodes[expr].operand[i]];
+      operand->last_use = PetscMax(operand->last_use, expr);
     }
   }
 }
 
-static void FreeOperands(Plan *plan, KwTerm term)
+static void FreeOperands(Plan *plan, KwExpr expr)
 {
   for (int i = 0; i < KW_OPERANDS; i++) {
-    const KwTerm operand = plan->graph->nodes[term].operand[i];
+    const KwExpr operand = plan->graph->nodes[expr].operand[i];
 
-    if (plan->usage[operand].last_use != term || KwGraphIsConstant(plan->graph, operand)) continue;
+    if (plan->usage[operand].last_use != expr || KwGraphIsConstant(plan->graph, operand)) continue;
     plan->free_rows[plan->free_count++] = plan->usage[operand].place;
     plan->usage[operand].last_use = NEVER; /* not twice, in x + x */
   }
@@ -56,36 +56,36 @@ static void FreeOperands(Plan *plan, KwTerm term)
 
 static void AssignPlaces(Plan *plan)
 {
-  for (KwTerm term = 0; term < plan->graph->count; term++) {
-    Usage *usage = &plan->usage[term];
+  for (KwExpr expr = 0; expr < plan->graph->count; expr++) {
+    Usage *usage = &plan->usage[expr];
 
-    if (IsComputed(plan, term)) {
-      FreeOperands(plan, term);
+    if (IsComputed(plan, expr)) {
+      FreeOperands(plan, expr);
       usage->place = plan->free_count ? plan->free_rows[--plan->free_count] : plan->row_count++;
     } else if (usage->last_use) {
       /* Inputs are loaded before the first instruction, so they cannot take over a row. */
-      usage->place = KwGraphIsConstant(plan->graph, term) ? plan->constant_count++ : plan->row_count++;
+      usage->place = KwGraphIsConstant(plan->graph, expr) ? plan->constant_count++ : plan->row_count++;
     }
   }
 }
 
-static double *Address(const Plan *plan, KwProgram program, KwTerm term)
+static double *Address(const Plan *plan, KwProgram program, KwExpr expr)
 {
-  const uintptr_t line = KW_LANES * sizeof(double);
+  const uintptr_t line = KW_GROUP * sizeof(double);
   double *constants = program->memory + (line - (uintptr_t)program->memory % line) / sizeof(double);
-  const size_t place = plan->usage[term].place;
+  const size_t place = plan->usage[expr].place;
 
-  if (KwGraphIsConstant(plan->graph, term)) return constants + place * KW_LANES;
-  return constants + (size_t)plan->constant_count * KW_LANES + place * program->block;
+  if (KwGraphIsConstant(plan->graph, expr)) return constants + place * KW_GROUP;
+  return constants + (size_t)plan->constant_count * KW_GROUP + place * program->block;
 }
 
-static void Emit(const Plan *plan, KwProgram program, KwTerm term)
+static void Emit(const Plan *plan, KwProgram program, KwExpr expr)
 {
-  const KwNode node = plan->graph->nodes[term];
-  double *result = Address(plan, program, term);
+  const KwNode node = plan->graph->nodes[expr];
+  double *result = Address(plan, program, expr);
 
   if (node.operation == KW_OP_CONSTANT) {
-    for (int lane = 0; lane < KW_LANES; lane++) result[lane] = node.value;
+    for (int lane = 0; lane < KW_GROUP; lane++) result[lane] = node.value;
   } else if (node.operation == KW_OP_INPUT) {
     program->input[(int)node.value] = result;
   } else {
@@ -94,42 +94,42 @@ static void Emit(const Plan *plan, KwProgram program, KwTerm term)
     *instruction = (KwInstruction){.operation = node.operation, .result = result};
     for (int i = 0; i < KW_OPERANDS; i++) {
       instruction->operand[i] = Address(plan, program, node.operand[i]);
-      instruction->step[i] = KwGraphIsConstant(plan->graph, node.operand[i]) ? 0 : KW_LANES;
+      instruction->step[i] = KwGraphIsConstant(plan->graph, node.operand[i]) ? 0 : KW_GROUP;
     }
   }
 }
 
-static PetscErrorCode Compile(Plan *plan, const KwTerm terms[KW_OUTPUTS], unsigned wanted, KwProgram program)
+static PetscErrorCode Compile(Plan *plan, const KwExpr exprs[KW_OUTPUTS], unsigned wanted, KwProgram program)
 {
   PetscCall(PetscCalloc1(plan->graph->count, &plan->usage));
   PetscCall(PetscMalloc1(plan->graph->count, &plan->free_rows));
   for (int k = 0; k < KW_OUTPUTS; k++)
-    if (wanted >> k & 1) plan->usage[terms[k]].last_use = NEVER;
+    if (wanted >> k & 1) plan->usage[exprs[k]].last_use = NEVER;
   FindLastUses(plan);
   AssignPlaces(plan);
 
-  const int fitting = CACHE_NUMBERS / PetscMax(plan->row_count, 1) / KW_LANES * KW_LANES;
+  const int fitting = CACHE_NUMBERS / PetscMax(plan->row_count, 1) / KW_GROUP * KW_GROUP;
   program->block = PetscClipInterval(fitting, MIN_BLOCK, MAX_BLOCK);
-  const size_t size = (size_t)(plan->constant_count + 1) * KW_LANES + (size_t)plan->row_count * program->block;
+  const size_t size = (size_t)(plan->constant_count + 1) * KW_GROUP + (size_t)plan->row_count * program->block;
   PetscCall(PetscMalloc1(size, &program->memory));
   PetscCall(PetscMalloc1(plan->instruction_count + 1, &program->instructions));
-  for (KwTerm term = 0; term < plan->graph->count; term++)
-    if (plan->usage[term].last_use) Emit(plan, program, term);
+  for (KwExpr expr = 0; expr < plan->graph->count; expr++)
+    if (plan->usage[expr].last_use) Emit(plan, program, expr);
   for (int k = 0; k < KW_OUTPUTS; k++) {
     if (!(wanted >> k & 1)) continue;
-    program->output[k] = Address(plan, program, terms[k]);
-    program->output_is_constant[k] = KwGraphIsConstant(plan->graph, terms[k]);
+    program->output[k] = Address(plan, program, exprs[k]);
+    program->output_is_constant[k] = KwGraphIsConstant(plan->graph, exprs[k]);
   }
   return 0;
 }
 
-PetscErrorCode KwProgramCreate(const KwGraph *graph, const KwTerm terms[KW_OUTPUTS], unsigned wanted,
+PetscErrorCode KwProgramCreate(const KwGraph *graph, const KwExpr exprs[KW_OUTPUTS], unsigned wanted,
                                KwProgram *program)
 {
   Plan plan = {.graph = graph};
 
   PetscCall(PetscNew(program));
-  const PetscErrorCode status = Compile(&plan, terms, wanted, *program);
+  const PetscErrorCode status = Compile(&plan, exprs, wanted, *program);
   PetscCall(PetscFree(plan.usage));
   PetscCall(PetscFree(plan.free_rows));
   if (status) PetscCall(KwProgramDestroy(program));
@@ -152,7 +152,7 @@ static void Fill(double row[], int n, double value)
 
 static void RunBlock(KwProgram program, PetscInt first, int n, const PetscReal *const in[], PetscReal *const out[])
 {
-  const int padded = (n + KW_LANES - 1) / KW_LANES * KW_LANES;
+  const int padded = (n + KW_GROUP - 1) / KW_GROUP * KW_GROUP;
 
   for (int k = 0; k < KW_INPUTS; k++) {
     if (!program->input[k]) continue;

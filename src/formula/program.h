@@ -1,14 +1,13 @@
-/* Some terms of a graph, compiled to instructions on rows of points that stay in the first-level cache. */
+/* Some expressions of a graph, compiled to instructions on rows of points that stay in the first-level cache. */
 #ifndef KW_FORMULA_PROGRAM_H
 #define KW_FORMULA_PROGRAM_H
 
-#include "formula/formula.h"
 #include "formula/graph.h"
 
 typedef struct KwProgram_ *KwProgram;
 
-/* Compile terms[k] for each bit k of `wanted`. The program does not refer to the graph afterwards. */
-PetscErrorCode KwProgramCreate(const KwGraph *graph, const KwTerm terms[KW_OUTPUTS], unsigned wanted,
+/* Compile exprs[k] for each bit k of `wanted`. The program does not refer to the graph afterwards. */
+PetscErrorCode KwProgramCreate(const KwGraph *graph, const KwExpr exprs[KW_OUTPUTS], unsigned wanted,
                                KwProgram *program);
 PetscErrorCode KwProgramDestroy(KwProgram *program);
 
