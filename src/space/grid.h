@@ -1,4 +1,4 @@
-/* The tensor-product grids of all levels and patches, and the relations between their cells and B-splines. */
+/* The tensor-product grids of all levels and patches. */
 #ifndef KW_SPACE_GRID_H
 #define KW_SPACE_GRID_H
 
@@ -47,38 +47,5 @@ static inline unsigned KwBoxSides(const KwBox *box, PetscInt dim, const KwIndex 
     sides |= (unsigned)((at[d] == box->lo[d]) | (at[d] == box->hi[d] - 1) << 1) << 2 * d;
   return sides;
 }
-
-/* A function on an interface has a copy in each of its patches. A set of functions holds all copies or none,
-   unless it is called one of representatives. */
-typedef enum {
-  KW_SUPPORTS,     /* functions to the cells that they live on */
-  KW_TOUCHING,     /* cells to the functions that live on them */
-  KW_CENTRED,      /* cells to the copies centred on them; each copy belongs to one cell */
-  KW_CHILDREN,     /* functions to their children, on the next level */
-  KW_SUBCELLS,     /* cells to their parts on the next level */
-  KW_PARENT_CELLS, /* cells to those of the level before that hold them */
-} KwRelation;
-
-/* Apply a relation to a set of the given level. */
-PetscErrorCode KwGridMap(const KwGrid *grid, KwRelation relation, PetscInt level, const KwSet *set, KwSet *result);
-
-/* The cells of level `coarse` that hold the given ones. */
-PetscErrorCode KwGridAncestors(const KwGrid *grid, PetscInt level, PetscInt coarse, const KwSet *cells, KwSet *result);
-
-/* The support extension: the cells that share a B-spline with the given ones. */
-PetscErrorCode KwGridExtend(const KwGrid *grid, PetscInt level, const KwSet *cells, KwSet *result);
-
-/* Add the missing copies of the functions in a set. */
-PetscErrorCode KwGridAddCopies(const KwGrid *grid, PetscInt level, KwSet *functions);
-
-/* Keep the first copy of each function. */
-PetscErrorCode KwGridRepresentatives(const KwGrid *grid, PetscInt level, const KwSet *functions, KwSet *result);
-
-/* Turn a copy into the first one. */
-PetscErrorCode KwGridRepresent(const KwGrid *grid, PetscInt level, PetscInt *patch, KwIndex at[KW_MAX_DIM]);
-
-/* The index that meets `at` across an interface, where `beyond` holds the other patch's cells or B-splines. */
-void KwGridCross(const KwSide *side, PetscInt dim, const KwBox *beyond, const KwIndex at[KW_MAX_DIM],
-                 KwIndex across[KW_MAX_DIM]);
 
 #endif

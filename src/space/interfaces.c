@@ -1,5 +1,4 @@
-/* The copies that a B-spline on an interface has in other patches. */
-#include "space/grid.h"
+#include "space/interfaces.h"
 
 enum { MAX_COPIES = 256 };
 

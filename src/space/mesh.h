@@ -2,7 +2,7 @@
 #ifndef KW_SPACE_MESH_H
 #define KW_SPACE_MESH_H
 
-#include "space/grid.h"
+#include "space/relations.h"
 
 typedef struct {
   PetscInt levels;

@@ -9,9 +9,9 @@
 #define KW_SPACE_BISECTION_BASIS_H
 
 #include "base/sparse.h"
-#include "space/grid.h"
-
-typedef enum { KW_TSPLINE, KW_LR } KwBisectionKind;
+#include "space/bisection/grading.h"
+#include "space/bisection/sets.h"
+#include "space/relations.h"
 
 /* Between its first knot and its last, a function skips the midpoints of a few cells at most. */
 enum { KW_MAX_KNOT_RANGE = 32 };
@@ -36,38 +36,6 @@ typedef struct {
   KwFunction *functions;                   /* in the order of `born` */
   KwSparse children;                       /* of the replaced functions; made on demand */
 } KwBasis;
-
-/* sets.c */
-
-/* What becomes of a range in one direction. */
-typedef enum {
-  KW_TO_SUPPORT,  /* B-splines to their cells */
-  KW_TO_TOUCHING, /* cells to the B-splines that live on them */
-  KW_TO_ANCHORED, /* cells to the B-splines whose middle knot lies on their closure */
-  KW_TO_CHILDREN, /* B-splines to their children */
-  KW_TO_HALVES,   /* cells to their halves */
-} KwLineMap;
-
-PetscErrorCode KwMapDirection(const KwGrid *grid, PetscInt level, PetscInt d, KwLineMap map, const KwSet *set,
-                              KwSet *result);
-
-/* In direction d, from cells to the B-splines that live on no others. */
-PetscErrorCode KwMapToInside(const KwGrid *grid, PetscInt level, PetscInt d, const KwSet *cells, KwSet *result);
-
-/* The cells at most so many places from the given ones, along the level's direction and across it. */
-PetscErrorCode KwWiden(const KwGrid *grid, PetscInt level, PetscInt along, PetscInt across, const KwSet *cells,
-                       KwSet *result);
-
-/* Visits a set's members in a box, a stretch of one row at a time: lo <= x < hi in `row`, from `place` on.
-   Start with the set and the box, and all else zero. */
-typedef struct {
-  const KwSet *set;
-  KwBox box;
-  PetscInt next;
-  KwIndex row, lo, hi, place;
-} KwScan;
-
-bool KwScanNext(KwScan *scan);
 
 /* knots.c */
 
@@ -100,14 +68,6 @@ void KwKnotsInsert(const KwKnots *knots, PetscInt count, const KwIndex finer[], 
    Definition 3.6); and whether the range of `inner` lies in that of `outer`, counting repeated knots. */
 bool KwKnotsAreCompatible(const KwKnots *a, const KwKnots *b);
 bool KwKnotsAreNested(const KwKnots *inner, const KwKnots *outer);
-
-/* grading.c: arrays have a set of cells for each level. */
-
-/* Add the cells that must be bisected before the given ones can be. */
-PetscErrorCode KwCloseBisected(const KwGrid *grid, KwBisectionKind kind, KwSet bisected[]);
-
-/* Add the ancestors of the seeds, and find the cells that Effective Grading bisects for them. */
-PetscErrorCode KwGradeSeeds(const KwGrid *grid, KwSet seeds[], KwSet bisected[]);
 
 /* basis.c */
 

@@ -1,5 +1,7 @@
-/* Which cells are bisected along with the marked ones. */
-#include "space/bisection/basis.h"
+#include "space/bisection/grading.h"
+
+#include "space/bisection/sets.h"
+#include "space/relations.h"
 
 /* For T-splines this is Algorithm 2.9 of Morgenstern and Peterseim: the patch of Definition 2.4 is a block of cells of
    one level, whose parents must be bisected, so a sweep from the finest level down reaches the fixed point.

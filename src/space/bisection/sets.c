@@ -1,5 +1,4 @@
-/* Sets of cells and B-splines, mapped one direction at a time. */
-#include "space/bisection/basis.h"
+#include "space/bisection/sets.h"
 
 typedef struct {
   const KwGrid *grid;

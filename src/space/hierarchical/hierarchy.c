@@ -52,7 +52,7 @@ static PetscErrorCode ExtendMesh(KwSpace space, const KwSet marked[])
 
   PetscCall(space->ops->save(space, refined));
   for (PetscInt l = 0; mesh->cells[l].size; l++) {
-    if (l > 0 && space->ops == &kw_absorbing_space)
+    if (l > 0 && h->kind == KW_ABSORBING_BASIS)
       PetscCall(KwGridMap(grid, KW_CHILDREN, l - 1, &h->refined[l - 1], &h->born[l]));
     else PetscCall(FindSupported(grid, l, &mesh->cells[l], &h->born[l]));
     PetscCall(KwSetUnion(&refined[l], &marked[l], &refined[l]));
@@ -72,7 +72,7 @@ PetscErrorCode KwHierarchySetMesh(KwSpace space, const KwSet refined[])
   PetscCall(KwSetsClear(KW_MAX_LEVELS, h->active));
   PetscCall(KwMeshStart(&space->grid, &space->mesh));
   PetscCall(ExtendMesh(space, refined));
-  if (space->ops != &kw_absorbing_space) return 0;
+  if (h->kind != KW_ABSORBING_BASIS) return 0;
   /* A lineage refines only the cells that its functions cover. */
   PetscCall(KwMeshStart(&space->grid, &space->mesh));
   return KwHierarchyExtendLineage(space, none, true);
@@ -100,10 +100,11 @@ PetscErrorCode KwHierarchyCloseGap(KwSpace space, KwSet marked[])
 static PetscErrorCode CloseAdmissible(KwSpace space, KwSet marked[])
 {
   const KwGrid *grid = &space->grid;
+  const KwHierarchy *h = space->data;
   KwSet near = {0};
 
   for (PetscInt l = space->mesh.levels - 1; space->gap != KW_GAP_NONE && l >= space->gap; l--) {
-    const PetscInt coarse = l - space->gap, extended = space->ops == &kw_truncated_space ? coarse + 1 : coarse;
+    const PetscInt coarse = l - space->gap, extended = h->kind == KW_TRUNCATED_BASIS ? coarse + 1 : coarse;
     PetscCall(KwGridAncestors(grid, l, extended, &marked[l], &near));
     PetscCall(KwGridExtend(grid, extended, &near, &near));
     PetscCall(KwGridAncestors(grid, extended, coarse, &near, &near));
@@ -115,8 +116,10 @@ static PetscErrorCode CloseAdmissible(KwSpace space, KwSet marked[])
 
 PetscErrorCode KwHierarchyRefineFunctions(KwSpace space, KwSet marked[])
 {
+  const KwHierarchy *h = space->data;
+
   PetscCall(KwHierarchyCloseGap(space, marked));
-  if (space->ops == &kw_absorbing_space) return KwHierarchyExtendLineage(space, marked, true);
+  if (h->kind == KW_ABSORBING_BASIS) return KwHierarchyExtendLineage(space, marked, true);
   for (PetscInt l = 0; l < space->mesh.levels; l++)
     PetscCall(KwGridMap(&space->grid, KW_SUPPORTS, l, &marked[l], &marked[l]));
   return ExtendMesh(space, marked);
@@ -126,7 +129,7 @@ PetscErrorCode KwHierarchyRefineCells(KwSpace space, KwSet marked[])
 {
   const KwHierarchy *h = space->data;
 
-  if (space->ops != &kw_absorbing_space) {
+  if (h->kind != KW_ABSORBING_BASIS) {
     PetscCall(CloseAdmissible(space, marked));
     return ExtendMesh(space, marked);
   }

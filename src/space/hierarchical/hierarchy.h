@@ -4,7 +4,10 @@
 
 #include "space/space.h"
 
+typedef enum { KW_ABSORBING_BASIS, KW_CLASSICAL_BASIS, KW_TRUNCATED_BASIS } KwHierarchyKind;
+
 typedef struct {
+  KwHierarchyKind kind;
   KwSet born[KW_MAX_LEVELS];    /* C: the active and the refined B-splines */
   KwSet refined[KW_MAX_LEVELS]; /* L */
   KwSet active[KW_MAX_LEVELS];  /* H = C \ L */

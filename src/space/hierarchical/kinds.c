@@ -7,6 +7,9 @@ static PetscErrorCode SetUp(KwSpace space)
   KwHierarchy *h;
 
   PetscCall(PetscNew(&h));
+  h->kind = space->ops == &kw_absorbing_space   ? KW_ABSORBING_BASIS
+            : space->ops == &kw_truncated_space ? KW_TRUNCATED_BASIS
+                                                : KW_CLASSICAL_BASIS;
   space->data = h;
   return KwHierarchySetMesh(space, none);
 }
