@@ -41,7 +41,7 @@ endif()
 
 # The tests link these objects, to reach names that the shared library hides.
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/*.c estimators/*.c solvers/*.c)
-list(FILTER library_sources EXCLUDE REGEX "/src/cli/")
+list(FILTER library_sources EXCLUDE REGEX "/src/program/main.c$")
 add_library(knotwork_objects OBJECT ${library_sources})
 set_target_properties(knotwork_objects PROPERTIES POSITION_INDEPENDENT_CODE ON C_VISIBILITY_PRESET hidden)
 target_include_directories(knotwork_objects PUBLIC include src .)
@@ -62,7 +62,7 @@ set_target_properties(knotwork_library PROPERTIES OUTPUT_NAME knotwork EXPORT_NA
                       SOVERSION ${PROJECT_VERSION_MAJOR})
 
 file(RELATIVE_PATH examples_from_bin ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR}/knotwork/examples)
-add_executable(knotwork src/cli/main.c)
+add_executable(knotwork src/program/main.c)
 target_compile_definitions(knotwork PRIVATE KW_EXAMPLES_FROM_BIN="${examples_from_bin}")
 target_link_libraries(knotwork knotwork_library)
 file(CREATE_LINK ${PROJECT_SOURCE_DIR}/examples ${PROJECT_BINARY_DIR}/examples SYMBOLIC)

@@ -1,11 +1,11 @@
 /* What all ranks write, held against what one writes and against exact values. */
 #include "support/testing.h"
 
-#include "io/configure.h"
 #include "io/hdf5/field.h"
 #include "io/hdf5/store.h"
 #include "io/report/scene.h"
 #include "io/writing.h"
+#include "program/configure.h"
 #include <knotwork/file.h>
 
 /* Each rank has a scratch folder of its own; this path is in the first rank's. */

@@ -2,8 +2,16 @@
 #ifndef KW_IO_COMPARISON_H
 #define KW_IO_COMPARISON_H
 
-#include "io/job.h"
-#include "io/terminal.h"
+#include "io/entries.h"
+#include <knotwork/solver.h>
+
+/* How a run ended. */
+typedef struct {
+  KwStopReason reason; /* KW_RUNNING if the run failed */
+  KwHistory history;   /* release its rows with PetscFree, even then */
+  PetscReal rate, optimal_rate;
+  bool missed; /* the rate fell short of -expect_rate */
+} KwOutcome;
 
 typedef struct {
   const char *name, *const *values; /* the option, without its dash, and its value in each run */

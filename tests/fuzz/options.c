@@ -1,6 +1,6 @@
 /* libFuzzer target for the options. The first byte chooses an options file, a YAML file or a command line with one
    argument a line. What follows a form feed is a second file, "b". Settings that are accepted must read back. */
-#include "io/options/reader.h"
+#include "io/options/arguments.h"
 
 #include "base/text.h"
 

@@ -1,6 +1,6 @@
 #include "solving.h"
 
-#include "io/configure.h"
+#include "program/configure.h"
 #include <unistd.h>
 
 KwSolver Prepare(MPI_Comm comm, const char format[], ...)

@@ -1,7 +1,9 @@
-/* The command line: files, names of examples, and options. */
-#include "io/options/reader.h"
+#include "io/options/arguments.h"
 
 #include "base/text.h"
+#include "io/options/combine.h"
+#include "io/options/files.h"
+#include "io/options/reader.h"
 
 #include <dirent.h>
 
@@ -53,7 +55,7 @@ static bool ReadFileOrExample(const Arguments *arguments, const char word[])
   KwSuggestion nearest = {.misspelt = word};
 
   if (path || IsOptionsFileName(word) || (strchr(word, '/') && !arguments->last_option))
-    return KwReaderInclude(reader, path ? path : word, false);
+    return KwReadFile(reader, path ? path : word, false);
   if (arguments->last_option)
     return KwReaderFail(reader,
                         "stray word \"%.60s\" after %s; quote a value that has spaces, and join a list by commas", word,
@@ -111,6 +113,7 @@ void KwReadArguments(KwSettings settings, int argc, const char *const argv[], co
   Arguments arguments = {KwReaderStart(settings, "command line", KW_LAYER_COMMAND_LINE), argv + 1, argv + argc, folders,
                          NULL};
 
+  arguments.reader.include = KwReadFile;
   while (arguments.next < arguments.end) ReadWord(&arguments); /* on past mistakes, in search of -help */
   if (!settings->mistake[0]) KwSettingsCheckTogether(settings);
 }

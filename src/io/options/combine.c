@@ -1,7 +1,7 @@
-/* Options taken together: conflicts between them, and settings made from other settings. */
-#include "io/options/reader.h"
+#include "io/options/combine.h"
 
 #include "base/text.h"
+#include "io/options/reader.h"
 
 static bool CheckBox(KwSettings settings)
 {

@@ -1,5 +1,4 @@
-/* What we know of PETSc's options: enough to tell them from misspellings of ours, and to check the common ones. */
-#include "io/options/table.h"
+#include "io/options/foreign.h"
 
 /* Read when PETSc starts or ends. The list is closed, since no later test could find a misspelt one unused.
    -history, -log and -python are left out on purpose: whoever types them expects something else. */
@@ -113,6 +112,11 @@ static size_t PrefixLength(const char name[])
 bool KwOptionIsGlobal(const char name[])
 {
   return Search(global_options, name + 1);
+}
+
+bool KwOptionObserves(const char name[])
+{
+  return strstr(name, "view") || strstr(name, "monitor") || strstr(name, "converged_r") || strstr(name, "draw");
 }
 
 const KwOption *KwOptionOfPetsc(const char name[])

@@ -1,5 +1,5 @@
 /* The text of -help, made from the table. */
-#include "io/options/reader.h"
+#include "io/options/numbers.h"
 
 enum { HELP_COLUMN = 34, HELP_WIDTH = 100 };
 

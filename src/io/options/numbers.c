@@ -1,5 +1,6 @@
-/* Numbers and lists of them, read strictly. */
-#include "io/options/reader.h"
+#include "io/options/numbers.h"
+
+#include "io/options/words.h"
 
 #include <ctype.h>
 #include <errno.h>

@@ -63,7 +63,4 @@ const KwSetting *KwSettingsFind(KwSettings settings, const char name[]);
 /* The default of one of our options, which may follow from others; or NULL. */
 const char *KwSettingsDefault(KwSettings settings, const KwOption *option);
 
-/* Check the options against each other; with -sweep, for each run. */
-bool KwSettingsCheckTogether(KwSettings settings);
-
 #endif

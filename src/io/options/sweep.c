@@ -1,5 +1,7 @@
-/* The syntax of -sweep: NAME=V1/V2/... */
-#include "io/options/reader.h"
+#include "io/options/sweep.h"
+
+#include "io/options/values.h"
+#include "io/options/words.h"
 
 /* Copy a value up to a '/' outside parentheses, or one in quotes, where a doubled quote stands for itself.
    Returns where it ends, or NULL. */

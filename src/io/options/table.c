@@ -1,10 +1,7 @@
 /* Knotwork's options. A new one needs a row here and a row in docs/options.md. */
 #include "io/options/table.h"
 
-#include "base/spelling.h"
-
 #include <ctype.h>
-#include <strings.h>
 
 const KwOption kw_options[] = {
     {"-geometry", "NAME|FILE", "a unit box, or a GeoPDEs or G+Smo file", "square", .kind = KW_VALUE_PATH,
@@ -113,19 +110,6 @@ const KwOption *KwOptionFind(const char name[])
   return ours ? ours : KwOptionOfPetsc(name);
 }
 
-void KwSuggest(KwSuggestion *suggestion, const char candidate[])
-{
-  const char *misspelt = suggestion->misspelt, *tail = strchr(candidate, '_');
-  size_t distance = KwEditDistance(misspelt, candidate);
-
-  /* People also leave out the first word, as in -degree, or the end, as in -space_deg. */
-  if (tail && *misspelt) distance = PetscMin(distance, 1 + KwEditDistance(misspelt + 1, tail + 1));
-  if (!strncmp(candidate, misspelt, strlen(misspelt))) distance = PetscMin(distance, KW_SLIP);
-  if (distance > strlen(misspelt) / 2 || (suggestion->name[0] && distance >= suggestion->distance)) return;
-  suggestion->distance = distance;
-  (void)snprintf(suggestion->name, sizeof suggestion->name, "%s", candidate);
-}
-
 void KwSuggestOurs(KwSuggestion *suggestion)
 {
   const char *digits = suggestion->misspelt + strlen(suggestion->misspelt);
@@ -136,14 +120,4 @@ void KwSuggestOurs(KwSuggestion *suggestion)
     (void)snprintf(member, sizeof member, "%s_%.9s", option->name, digits);
     KwSuggest(suggestion, option->numbered && *digits ? member : option->name);
   }
-}
-
-bool KwWordsHold(const char words[], const char word[])
-{
-  while (words && *words) {
-    const size_t length = strcspn(words, ",");
-    if (!strncasecmp(words, word, length) && !word[length]) return true;
-    words += length + (words[length] == ',');
-  }
-  return false;
 }

@@ -1,7 +1,8 @@
-/* Check a value against its option, and give it its one clean form. */
-#include "io/options/reader.h"
+#include "io/options/values.h"
 
 #include "base/text.h"
+#include "io/options/numbers.h"
+#include "io/options/words.h"
 
 #include <ctype.h>
 #include <errno.h>

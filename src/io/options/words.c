@@ -1,5 +1,4 @@
-/* Names and quotations, as people type and paste them. */
-#include "io/options/reader.h"
+#include "io/options/words.h"
 
 #include <ctype.h>
 

@@ -6,6 +6,7 @@
 #include "io/report/scene.h"
 #include "io/report/svg.h"
 #include "io/writing.h"
+#include "solvers/run.h"
 
 enum { MAX_TABLE_ROWS = 1000 };
 

@@ -3,6 +3,7 @@
 #define KW_IO_REPORT_REPORT_H
 
 #include "io/comparison.h"
+#include "io/options/settings.h"
 
 /* The page of a run that has stopped. Collective. */
 PetscErrorCode KwReportRun(KwSettings settings, KwSolver solver, KwStopReason reason, const char path[]);

@@ -1,6 +1,6 @@
 /* What a run says on the terminal. Only the first rank prints. */
-#ifndef KW_IO_TERMINAL_H
-#define KW_IO_TERMINAL_H
+#ifndef KW_PROGRAM_TERMINAL_H
+#define KW_PROGRAM_TERMINAL_H
 
 #include "io/entries.h"
 #include "solvers/run.h"

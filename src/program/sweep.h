@@ -1,6 +1,6 @@
 /* -sweep: one run for each value of an option, and their comparison. */
-#ifndef KW_IO_SWEEP_H
-#define KW_IO_SWEEP_H
+#ifndef KW_PROGRAM_SWEEP_H
+#define KW_PROGRAM_SWEEP_H
 
 #include "io/options/settings.h"
 

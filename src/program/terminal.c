@@ -1,4 +1,4 @@
-#include "io/terminal.h"
+#include "program/terminal.h"
 
 #include "io/writing.h"
 #include <unistd.h>

@@ -1,8 +1,8 @@
-#include "io/trial.h"
+#include "program/trial.h"
 
 #include "io/options/table.h"
-#include "io/restart.h"
 #include <fcntl.h>
+#include <knotwork/solver.h>
 #include <unistd.h>
 
 static bool IsForSolvers(const char name[])

@@ -1,9 +1,9 @@
 /* The process around a run: start-up, help, messages and exit codes. */
 #include "base/memory.h"
-#include "io/examples.h"
-#include "io/job.h"
-#include "io/signals.h"
-#include "io/sweep.h"
+#include "program/examples.h"
+#include "program/job.h"
+#include "program/signals.h"
+#include "program/sweep.h"
 #include <errno.h>
 #include <knotwork/program.h>
 

@@ -1,7 +1,7 @@
 /* The library's way to save and load. A file describes its solver by options, as one that the program writes does. */
-#include "io/configure.h"
-#include "io/restart.h"
 #include "io/writing.h"
+#include "program/configure.h"
+#include "program/restart.h"
 #include <knotwork/file.h>
 
 static PetscErrorCode Set(KwSettings *settings, const char name[], const char value[])

@@ -1,9 +1,10 @@
-#include "io/output.h"
+#include "program/output.h"
 
 #include "io/hdf5/field.h"
+#include "io/history-csv.h"
 #include "io/report/report.h"
-#include "io/restart.h"
 #include "io/writing.h"
+#include "program/restart.h"
 #include <errno.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -54,31 +55,6 @@ PetscErrorCode KwPrintRunOptions(FILE *stream, const void *context)
   return 0;
 }
 
-static PetscErrorCode PrintRow(FILE *stream, const void *row)
-{
-  for (int c = 0; c < KW_COLUMNS; c++)
-    (void)fprintf(stream, "%s%c", KwExact(((const KwRow *)row)->value[c]).text, c + 1 < KW_COLUMNS ? ',' : '\n');
-  return 0;
-}
-
-static PetscErrorCode PrintHistory(FILE *stream, const void *context)
-{
-  const KwHistory *history = context;
-
-  for (int c = 0; c < KW_COLUMNS; c++)
-    (void)fprintf(stream, "%s%c", kw_columns[c].name, c + 1 < KW_COLUMNS ? ',' : '\n');
-  for (PetscInt step = 0; step < history->count; step++) PetscCall(PrintRow(stream, &history->rows[step]));
-  return 0;
-}
-
-static PetscErrorCode WriteHistory(const KwOutput *output, const KwHistory *history)
-{
-  const KwPath path = KwPathJoin(output->folder, "history.csv");
-
-  return output->started ? KwFileWrite(path.text, "a", PrintRow, &history->rows[history->count - 1])
-                         : KwFileWrite(path.text, "w", PrintHistory, history);
-}
-
 /* A second link, where the file system has them, so that solution.h5 is never missing. */
 static PetscErrorCode KeepPrevious(const KwOutput *output)
 {
@@ -108,8 +84,11 @@ static PetscErrorCode TakeOver(const KwOutput *output)
 
 static PetscErrorCode WriteTexts(const KwOutput *output, const KwHistory *history)
 {
+  const KwPath path = KwPathJoin(output->folder, "history.csv");
+
   if (!output->started) PetscCall(TakeOver(output));
-  return Wants(output, "history") ? WriteHistory(output, history) : 0;
+  if (!Wants(output, "history")) return 0;
+  return output->started ? KwHistoryCsvAppend(history, path.text) : KwHistoryCsvWrite(history, path.text);
 }
 
 PetscErrorCode KwOutputStep(KwOutput *output, KwSolver solver)

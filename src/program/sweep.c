@@ -1,9 +1,10 @@
-#include "io/sweep.h"
+#include "program/sweep.h"
 
-#include "io/output.h"
 #include "io/report/report.h"
-#include "io/signals.h"
 #include "io/writing.h"
+#include "program/job.h"
+#include "program/output.h"
+#include "program/signals.h"
 
 typedef struct {
   KwSettings settings;

@@ -1,12 +1,7 @@
-#include "io/restart.h"
+#include "program/restart.h"
 
-#include "io/configure.h"
 #include "io/options/table.h"
-
-bool KwOptionObserves(const char name[])
-{
-  return strstr(name, "view") || strstr(name, "monitor") || strstr(name, "converged_r") || strstr(name, "draw");
-}
+#include "program/configure.h"
 
 static bool IsKept(KwSettingsItem item)
 {

@@ -1,4 +1,4 @@
-#include "io/examples.h"
+#include "program/examples.h"
 
 #include "base/text.h"
 #include <dirent.h>

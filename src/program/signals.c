@@ -1,4 +1,4 @@
-#include "io/signals.h"
+#include "program/signals.h"
 
 #include <signal.h>
 #include <stdatomic.h>

@@ -1,10 +1,10 @@
 /* The folder of -output: which files go there, and when. Without the option nothing happens. All is collective. */
-#ifndef KW_IO_OUTPUT_H
-#define KW_IO_OUTPUT_H
+#ifndef KW_PROGRAM_OUTPUT_H
+#define KW_PROGRAM_OUTPUT_H
 
 #include "io/options/settings.h"
 #include "io/probe.h"
-#include "io/terminal.h"
+#include "program/terminal.h"
 
 typedef struct {
   KwSettings settings;

@@ -1,6 +1,6 @@
 /* The examples that come with the program. */
-#ifndef KW_IO_EXAMPLES_H
-#define KW_IO_EXAMPLES_H
+#ifndef KW_PROGRAM_EXAMPLES_H
+#define KW_PROGRAM_EXAMPLES_H
 
 #include <stdio.h>
 

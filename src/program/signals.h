@@ -1,6 +1,6 @@
 /* SIGINT and SIGTERM end a run after its step. A second signal, a second or more later, ends the process at once. */
-#ifndef KW_IO_SIGNALS_H
-#define KW_IO_SIGNALS_H
+#ifndef KW_PROGRAM_SIGNALS_H
+#define KW_PROGRAM_SIGNALS_H
 
 #include "solvers/run.h"
 

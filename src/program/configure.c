@@ -1,4 +1,4 @@
-#include "io/configure.h"
+#include "program/configure.h"
 
 const char *const kw_term_options[KW_TERMS] = {"-problem_exact",    "-problem_source",           "-problem_diffusion",
                                                "-problem_reaction", "-problem_dirichlet",        "-problem_neumann",

@@ -1,6 +1,6 @@
 /* Only PETSc knows which of its options exist, and only by using them. */
-#ifndef KW_IO_TRIAL_H
-#define KW_IO_TRIAL_H
+#ifndef KW_PROGRAM_TRIAL_H
+#define KW_PROGRAM_TRIAL_H
 
 #include "io/options/settings.h"
 

@@ -1,6 +1,6 @@
 /* From settings to objects. An error names the option at fault, with its file and line. All is collective. */
-#ifndef KW_IO_CONFIGURE_H
-#define KW_IO_CONFIGURE_H
+#ifndef KW_PROGRAM_CONFIGURE_H
+#define KW_PROGRAM_CONFIGURE_H
 
 #include "io/options/settings.h"
 #include "solvers/run.h"

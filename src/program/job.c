@@ -1,10 +1,10 @@
-#include "io/job.h"
+#include "program/job.h"
 
-#include "io/configure.h"
-#include "io/output.h"
-#include "io/restart.h"
-#include "io/signals.h"
-#include "io/trial.h"
+#include "program/configure.h"
+#include "program/output.h"
+#include "program/restart.h"
+#include "program/signals.h"
+#include "program/trial.h"
 
 typedef struct {
   KwSettings settings;

@@ -1,15 +1,12 @@
 /* Going on from a saved solution: which options it keeps, and how they meet those given anew. All is collective. */
-#ifndef KW_IO_RESTART_H
-#define KW_IO_RESTART_H
+#ifndef KW_PROGRAM_RESTART_H
+#define KW_PROGRAM_RESTART_H
 
 #include "io/hdf5/saved.h"
 #include "io/options/settings.h"
 
 /* The options that a solution keeps: those that shape the computation, and none that names a file. */
 PetscErrorCode KwOptionsToSave(KwSettings settings, char **text);
-
-/* Whether one of PETSc's options only makes it show something. */
-bool KwOptionObserves(const char name[]);
 
 typedef struct {
   const char *path;
