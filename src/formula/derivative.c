@@ -267,15 +267,23 @@ static Derivatives OfNode(KwGraph *g, KwExpr expr, const Derivatives known[])
   }
 }
 
-PetscErrorCode KwDifferentiate(KwGraph *graph, KwExpr exprs[KW_OUTPUTS])
+PetscErrorCode KwDifferentiate(KwGraph *graph, int count, KwRows rows[])
 {
-  const KwExpr root = exprs[KW_OUT_VALUE];
+  const int size = graph->count;
   Derivatives *known;
+  bool *needed;
 
-  PetscCall(PetscCalloc1(root + 1, &known));
-  for (KwExpr expr = 0; expr <= root; expr++) known[expr] = OfNode(graph, expr, known);
-  for (int d = 0; d < KW_MAX_DIM; d++) exprs[KW_OUT_GRADIENT + d] = known[root].gradient[d];
-  exprs[KW_OUT_LAPLACIAN] = known[root].laplacian;
-  PetscCall(PetscFree(known));
+  PetscCall(PetscCalloc2(size, &known, size, &needed));
+  for (int i = 0; i < count; i++) needed[rows[i].expr[KW_OUT_VALUE]] = true;
+  KwGraphMarkOperands(graph, needed);
+  for (KwExpr expr = 0; expr < size; expr++)
+    if (needed[expr]) known[expr] = OfNode(graph, expr, known);
+  for (int i = 0; i < count; i++) {
+    const Derivatives *found = &known[rows[i].expr[KW_OUT_VALUE]];
+
+    for (int d = 0; d < KW_MAX_DIM; d++) rows[i].expr[KW_OUT_GRADIENT + d] = found->gradient[d];
+    rows[i].expr[KW_OUT_LAPLACIAN] = found->laplacian;
+  }
+  PetscCall(PetscFree2(known, needed));
   return graph->status;
 }

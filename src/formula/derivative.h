@@ -4,8 +4,13 @@
 
 #include "formula/graph.h"
 
-/* Given exprs[KW_OUT_VALUE], add its derivatives to the graph and fill in the other expressions.
-   The graph grows by a bounded number of nodes for each node that it had. */
-PetscErrorCode KwDifferentiate(KwGraph *graph, KwExpr exprs[KW_OUTPUTS]);
+/* An expression and its derivatives, by KW_OUT_*. */
+typedef struct {
+  KwExpr expr[KW_OUTPUTS];
+} KwRows;
+
+/* Given the value of each of the rows, add its derivatives to the graph and fill them in.
+   The graph grows by a bounded number of nodes for each node that the values use. */
+PetscErrorCode KwDifferentiate(KwGraph *graph, int count, KwRows rows[]);
 
 #endif

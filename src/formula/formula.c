@@ -1,16 +1,36 @@
 #include "formula/formula.h"
 
-#include "formula/derivative.h"
+#include "formula/encloser.h"
 #include "formula/parser.h"
 #include "formula/program.h"
 
-struct KwFormula_ {
+/* What a formula shares with its switches. */
+typedef struct {
   char *text;
   KwGraph graph;
-  KwExpr exprs[KW_OUTPUTS];
+  KwFormula owner;
+} Source;
+
+/* All but the source and the value's expression is made when first asked for. */
+struct KwFormula_ {
+  Source *source;
+  KwRows rows;
   bool differentiated;
-  KwProgram programs[1 << KW_OUTPUTS]; /* one for each set of outputs, compiled when first asked for */
+  KwProgram programs[1 << KW_OUTPUTS]; /* one for each set of outputs */
+  KwBranching branching;
+  KwEncloser encloser;
+  KwSwitch *switches;
 };
+
+static PetscErrorCode Read(KwFormula formula, const char text[], int dim, bool on_boundary)
+{
+  PetscCall(PetscNew(&formula->source));
+  formula->source->owner = formula;
+  PetscCall(KwGraphCreate(&formula->source->graph));
+  PetscCall(KwParse(text, dim, on_boundary, &formula->source->graph, &formula->rows.expr[KW_OUT_VALUE]));
+  PetscCall(PetscStrallocpy(text, &formula->source->text));
+  return 0;
+}
 
 PetscErrorCode KwFormulaCreate(const char text[], PetscInt dim, bool on_boundary, KwFormula *formula)
 {
@@ -18,31 +38,43 @@ PetscErrorCode KwFormulaCreate(const char text[], PetscInt dim, bool on_boundary
   PetscCheck(dim >= 1 && dim <= KW_MAX_DIM, PETSC_COMM_SELF, PETSC_ERR_ARG_OUTOFRANGE,
              "A formula cannot have %" PetscInt_FMT " dimensions", dim);
   PetscCall(PetscNew(formula));
-  KwGraph *graph = &(*formula)->graph;
-  PetscErrorCode status = KwGraphCreate(graph);
-  if (!status) status = KwParse(text, (int)dim, on_boundary, graph, &(*formula)->exprs[KW_OUT_VALUE]);
-  if (!status) status = PetscStrallocpy(text, &(*formula)->text);
+  const PetscErrorCode status = Read(*formula, text, (int)dim, on_boundary);
   if (status) PetscCall(KwFormulaDestroy(formula));
   return status;
 }
 
-PetscErrorCode KwFormulaDestroy(KwFormula *formula)
+PetscErrorCode KwFormulaDestroy(KwFormula *handle)
 {
-  if (!*formula) return 0;
-  for (int wanted = 0; wanted < 1 << KW_OUTPUTS; wanted++) PetscCall(KwProgramDestroy(&(*formula)->programs[wanted]));
-  PetscCall(KwGraphDestroy(&(*formula)->graph));
-  PetscCall(PetscFree((*formula)->text));
-  PetscCall(PetscFree(*formula));
+  KwFormula formula = *handle;
+
+  if (!formula) return 0;
+  for (int wanted = 0; wanted < 1 << KW_OUTPUTS; wanted++) PetscCall(KwProgramDestroy(&formula->programs[wanted]));
+  for (int s = 0; formula->switches && s < formula->branching.level_count; s++)
+    PetscCall(KwFormulaDestroy(&formula->switches[s].level));
+  PetscCall(PetscFree(formula->switches));
+  PetscCall(KwEncloserDestroy(&formula->encloser));
+  PetscCall(KwBranchingDestroy(&formula->branching));
+  if (formula->source && formula->source->owner == formula) {
+    PetscCall(KwGraphDestroy(&formula->source->graph));
+    PetscCall(PetscFree(formula->source->text));
+    PetscCall(PetscFree(formula->source));
+  }
+  PetscCall(PetscFree(*handle));
   return 0;
+}
+
+static KwExpr Root(KwFormula formula)
+{
+  return formula->rows.expr[KW_OUT_VALUE];
 }
 
 static PetscErrorCode Prepare(KwFormula formula, unsigned wanted)
 {
   if (wanted != 1U << KW_OUT_VALUE && !formula->differentiated) {
-    PetscCall(KwDifferentiate(&formula->graph, formula->exprs));
+    PetscCall(KwDifferentiate(&formula->source->graph, 1, &formula->rows));
     formula->differentiated = true;
   }
-  PetscCall(KwProgramCreate(&formula->graph, formula->exprs, wanted, &formula->programs[wanted]));
+  PetscCall(KwProgramCreate(&formula->source->graph, formula->rows.expr, wanted, &formula->programs[wanted]));
   return 0;
 }
 
@@ -59,21 +91,62 @@ PetscErrorCode KwFormulaEvaluate(KwFormula formula, PetscInt n, const PetscReal 
   return 0;
 }
 
+static PetscErrorCode FindBranches(KwFormula formula)
+{
+  if (!formula->branching.levels)
+    PetscCall(KwBranchingCreate(&formula->source->graph, Root(formula), &formula->branching));
+  return 0;
+}
+
+PetscErrorCode KwFormulaEnclose(KwFormula formula, const KwInterval box[KW_INPUTS], KwEnclosureExtent extent,
+                                KwEnclosure *enclosure)
+{
+  if (!formula->encloser) {
+    PetscCall(FindBranches(formula));
+    PetscCall(KwEncloserCreate(&formula->source->graph, Root(formula), &formula->branching, &formula->encloser));
+  }
+  KwEncloserRun(formula->encloser, box, extent, enclosure);
+  return 0;
+}
+
+static PetscErrorCode MakeSwitches(KwFormula formula)
+{
+  PetscCall(PetscCalloc1(formula->branching.level_count, &formula->switches));
+  for (int s = 0; s < formula->branching.level_count; s++) {
+    KwSwitch *made = &formula->switches[s];
+
+    PetscCall(PetscNew(&made->level));
+    made->level->source = formula->source;
+    made->level->rows.expr[KW_OUT_VALUE] = formula->branching.levels[s].expr;
+    made->jumps = formula->branching.levels[s].jumps;
+  }
+  return 0;
+}
+
+PetscErrorCode KwFormulaGetSwitches(KwFormula formula, PetscInt *count, const KwSwitch *switches[])
+{
+  PetscCall(FindBranches(formula));
+  if (!formula->switches) PetscCall(MakeSwitches(formula));
+  if (count) *count = formula->branching.level_count;
+  *switches = formula->switches;
+  return 0;
+}
+
 const char *KwFormulaText(KwFormula formula)
 {
-  return formula->text;
+  return formula->source->text;
 }
 
 bool KwFormulaIsConstant(KwFormula formula, PetscReal *value)
 {
-  const KwExpr root = formula->exprs[KW_OUT_VALUE];
+  const KwGraph *graph = &formula->source->graph;
 
-  if (!KwGraphIsConstant(&formula->graph, root)) return false;
-  if (value) *value = formula->graph.nodes[root].value;
+  if (!KwGraphIsConstant(graph, Root(formula))) return false;
+  if (value) *value = graph->nodes[Root(formula)].value;
   return true;
 }
 
 bool KwFormulaMayJump(KwFormula formula)
 {
-  return formula->graph.nodes[formula->exprs[KW_OUT_VALUE]].roughness == KW_JUMPING;
+  return formula->source->graph.nodes[Root(formula)].roughness == KW_JUMPING;
 }

@@ -159,3 +159,9 @@ KwExpr KwGraphSelect(KwGraph *graph, KwExpr condition, KwExpr if_true, KwExpr if
   if (isnan(truth)) return condition;
   return truth != 0 ? if_true : if_false;
 }
+
+void KwGraphMarkOperands(const KwGraph *graph, bool marked[])
+{
+  for (KwExpr expr = graph->count - 1; expr >= 0; expr--)
+    for (int i = 0; marked[expr] && i < KW_OPERANDS; i++) marked[graph->nodes[expr].operand[i]] = true;
+}

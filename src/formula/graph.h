@@ -35,6 +35,9 @@ KwExpr KwGraphUnary(KwGraph *graph, KwOperation operation, KwExpr a);
 KwExpr KwGraphBinary(KwGraph *graph, KwOperation operation, KwExpr a, KwExpr b);
 KwExpr KwGraphSelect(KwGraph *graph, KwExpr condition, KwExpr if_true, KwExpr if_false);
 
+/* `marked` has an entry for each node. Add all that the marked ones are made of. */
+void KwGraphMarkOperands(const KwGraph *graph, bool marked[]);
+
 static inline bool KwGraphIsConstant(const KwGraph *graph, KwExpr expr)
 {
   return graph->nodes[expr].operation == KW_OP_CONSTANT;

@@ -2,13 +2,10 @@
 #ifndef KW_FORMULA_OPERATION_H
 #define KW_FORMULA_OPERATION_H
 
-#include "base/base.h"
+#include "formula/enclosure.h"
 
-/* How far an operation is from being smooth wherever it is finite, from best to worst. */
-typedef enum { KW_SMOOTH, KW_KINKED, KW_JUMPING } KwRoughness;
-
-/* X(name, roughness, the result for operands a, b, c). KW_OP_CHAIN is a product in which b = 0 beats an infinite a.
-   An undefined truth value is NaN, so that no condition hides a mistake. */
+/* X(name, its roughness wherever it is finite, the result for operands a, b, c). KW_OP_CHAIN is a product in which
+   b = 0 beats an infinite a. An undefined truth value is NaN, so that no condition hides a mistake. */
 #define KW_OPERATIONS(X)                                                                                               \
   X(ADD, KW_SMOOTH, a + b)                                                                                             \
   X(SUBTRACT, KW_SMOOTH, a - b)                                                                                        \
