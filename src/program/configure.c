@@ -1,25 +1,7 @@
 #include "program/configure.h"
 
-const char *const kw_term_options[KW_TERMS] = {"-problem_exact",    "-problem_source",           "-problem_diffusion",
-                                               "-problem_reaction", "-problem_dirichlet",        "-problem_neumann",
-                                               "-problem_robin",    "-problem_robin_coefficient"};
-
-const char *const kw_limit_options[KW_STOP_LEVEL + 1] = {[KW_STOP_DOFS] = "-adapt_max_dofs",
-                                                         [KW_STOP_TOLERANCE] = "-adapt_tol",
-                                                         [KW_STOP_STEPS] = "-adapt_max_steps",
-                                                         [KW_STOP_LEVEL] = "-adapt_max_level"};
-
-KwSettings KwSettingsEmpty(void)
-{
-  return KwSettingsRead(1, (const char *const[]){"knotwork"}, NULL);
-}
-
-PetscErrorCode KwRefuseOption(KwSettings settings, const char name[], const char cause[])
-{
-  return KwSettingsBlame(settings, name,
-                         PetscError(PETSC_COMM_SELF, __LINE__, __func__, __FILE__, PETSC_ERR_USER_INPUT,
-                                    PETSC_ERROR_INITIAL, "%s", cause));
-}
+#include "io/options/table.h"
+#include "program/fields.h"
 
 PetscErrorCode KwConfigureGeometry(KwSettings settings, MPI_Comm comm, KwGeometry *geometry)
 {
@@ -28,13 +10,13 @@ PetscErrorCode KwConfigureGeometry(KwSettings settings, MPI_Comm comm, KwGeometr
   const PetscInt box_dim = KwSettingsReals(settings, "-geometry_box", 2 * KW_MAX_DIM, bounds) / 2;
 
   if (name[0] == '/') {
-    if (box_dim) return KwRefuseOption(settings, "-geometry_box", "a box cannot go with a geometry file");
+    if (box_dim) return KwSettingsRefuse(settings, "-geometry_box", "a box cannot go with a geometry file");
     return KwSettingsBlame(settings, "-geometry", KwGeometryCreateFromFile(comm, name, geometry));
   }
   const PetscInt dim = !strcmp(name, "interval") ? 1 : !strcmp(name, "square") ? 2 : 3;
   if (!box_dim) return KwGeometryCreateBox(comm, dim, NULL, geometry);
   if (box_dim != dim && KwSettingsGiven(settings, "-geometry"))
-    return KwRefuseOption(settings, "-geometry_box", "its dimension is not that of -geometry");
+    return KwSettingsRefuse(settings, "-geometry_box", "its dimension is not that of -geometry");
   return KwSettingsBlame(settings, "-geometry_box", KwGeometryCreateBox(comm, box_dim, bounds, geometry));
 }
 
@@ -45,110 +27,90 @@ static PetscErrorCode LostCallback(PetscInt n, const PetscReal *const in[], Pets
           (const char *)name);
 }
 
-static PetscErrorCode SetTerm(KwSettings settings, const char name[], KwProblem problem, KwTerm term, PetscInt region)
+/* `name` is the option's own, or NAME_N for region N. */
+static PetscErrorCode SetTerm(KwSettings settings, const KwOption *option, const char name[], PetscInt region,
+                              KwProblem problem)
 {
+  const char *value = KwSettingsString(settings, name);
+  const KwTerm term = option->to.term;
   char label[KW_MESSAGE_SIZE];
 
-  if (!strcmp(KwSettingsString(settings, name), KW_SAVED_CALLBACK))
+  if (!strcmp(value, KW_SAVED_CALLBACK))
     return KwSettingsBlame(settings, name,
-                           KwProblemSetCallback(problem, term, region, LostCallback, (void *)kw_term_options[term]));
-  PetscCall(
-      KwSettingsBlame(settings, name, KwProblemSetFormula(problem, term, region, KwSettingsString(settings, name))));
-  for (KwSettingsItem item = {0}; KwSettingsNext(settings, &item);) {
-    if (strcmp(item.name, name) != 0) continue;
-    (void)snprintf(label, sizeof label, "%s: %s", item.origin, name);
-    return KwProblemSetLabel(problem, term, region, label);
-  }
+                           KwProblemSetCallback(problem, term, region, LostCallback, (void *)option->name));
+  PetscCall(KwSettingsBlame(settings, name, KwProblemSetFormula(problem, term, region, value)));
+  (void)snprintf(label, sizeof label, "%s: %s", KwSettingsOrigin(settings, name), name);
+  return KwProblemSetLabel(problem, term, region, label);
+}
+
+static PetscErrorCode SetTerms(KwSettings settings, const KwOption *option, KwProblem problem)
+{
+  const char *name = option->name;
+
+  if (KwSettingsGiven(settings, name)) PetscCall(SetTerm(settings, option, name, KW_EVERYWHERE, problem));
+  for (PetscInt region = 0; (name = KwSettingsNextMember(settings, option->name, &region));)
+    PetscCall(SetTerm(settings, option, name, region, problem));
   return 0;
 }
 
-static PetscErrorCode SetConditions(KwSettings settings, const char name[], KwProblem problem, KwTerm condition)
+static PetscErrorCode SetConditions(KwSettings settings, const KwOption *option, KwProblem problem)
 {
-  const PetscInt count = KwSettingsIntegers(settings, name, 0, NULL);
+  const PetscInt count = KwSettingsIntegers(settings, option->name, 0, NULL);
   PetscErrorCode status = 0;
   PetscInt *sides;
 
   PetscCall(KwMalloc(count, &sides));
-  (void)KwSettingsIntegers(settings, name, count, sides);
-  for (PetscInt i = 0; i < count && !status; i++) {
-    const bool taken = sides[i] <= problem->geometry->side_count && problem->conditions[sides[i]] == KW_NEUMANN;
-    if (taken && condition == KW_ROBIN)
-      status = KwRefuseOption(settings, name, "one of these sides is a Neumann side already");
-    else status = KwSettingsBlame(settings, name, KwProblemSetCondition(problem, sides[i], condition));
-  }
+  (void)KwSettingsIntegers(settings, option->name, count, sides);
+  for (PetscInt i = 0; i < count && !status; i++) status = KwProblemSetCondition(problem, sides[i], option->to.term);
   PetscCall(PetscFree(sides));
-  return status;
+  return KwSettingsBlame(settings, option->name, status);
 }
 
 static PetscErrorCode ConfigureProblem(KwSettings settings, KwProblem problem)
 {
-  for (KwTerm term = KW_EXACT; term <= KW_ROBIN_COEFFICIENT; term++) {
-    const char *name = kw_term_options[term];
-    if (KwSettingsGiven(settings, name)) PetscCall(SetTerm(settings, name, problem, term, KW_EVERYWHERE));
-    for (PetscInt region = 0;
-         term != KW_EXACT && (name = KwSettingsNextMember(settings, kw_term_options[term], &region));)
-      PetscCall(SetTerm(settings, name, problem, term, region));
+  for (const KwOption *option = kw_options; option->name; option++) {
+    const KwDestination to = option->to.destination;
+    if (to == KW_TO_DOMAIN_TERM || to == KW_TO_SIDE_TERM) PetscCall(SetTerms(settings, option, problem));
+    if (to == KW_TO_CONDITION) PetscCall(SetConditions(settings, option, problem));
   }
-  PetscCall(SetConditions(settings, "-problem_neumann_sides", problem, KW_NEUMANN));
-  PetscCall(SetConditions(settings, "-problem_robin_sides", problem, KW_ROBIN));
   return KwProblemCheck(problem);
 }
 
+static PetscErrorCode SetSpaceOption(KwSettings settings, const KwOption *option, KwSpace space)
+{
+  const char *name = option->name;
+  PetscInt values[KW_MAX_DIM];
+
+  switch (option->to.destination) {
+  case KW_TO_SPACE_TYPE:
+    return KwSettingsBlame(settings, name, KwSpaceSetType(space, KwSettingsString(settings, name)));
+  case KW_TO_SPACE_GRID:
+    PetscCall(KwSettingsDirections(settings, name, space->grid.dim, values));
+    return KwSettingsBlame(settings, name, option->to.set(space, space->grid.dim, values));
+  case KW_TO_SPACE_GAP:
+    return KwSpaceSetGap(space, KwSettingsIs(settings, name, "none") ? KW_GAP_NONE : KwSettingsInteger(settings, name));
+  default: return 0;
+  }
+}
+
+/* A space hears only of what was given, so it knows what is left for it to choose. */
 static PetscErrorCode ConfigureSpace(KwSettings settings, KwSpace space)
 {
-  static const struct {
-    const char *name;
-    PetscErrorCode (*set)(KwSpace, PetscInt, const PetscInt[]);
-  } lists[] = {{"-space_degree", KwSpaceSetDegree},
-               {"-space_regularity", KwSpaceSetRegularity},
-               {"-space_cells", KwSpaceSetCells},
-               {"-space_split", KwSpaceSetSplit}};
-  const PetscInt dim = space->grid.dim;
-
-  PetscCall(KwSettingsBlame(settings, "-space_type", KwSpaceSetType(space, KwSettingsString(settings, "-space_type"))));
-  for (size_t i = 0; i < sizeof lists / sizeof *lists; i++) {
-    PetscInt values[KW_MAX_DIM];
-    PetscCall(KwSettingsDirections(settings, lists[i].name, dim, values));
-    PetscCall(KwSettingsBlame(settings, lists[i].name, lists[i].set(space, dim, values)));
-  }
-  PetscCall(KwSpaceSetGap(space, PetscMax(KwSettingsInteger(settings, "-space_gap"), KW_GAP_NONE)));
+  for (const KwOption *option = kw_options; option->name; option++)
+    if (KwSettingsGiven(settings, option->name)) PetscCall(SetSpaceOption(settings, option, space));
   return KwBlame(KwSpaceSetUp(space), "the -space_* options");
 }
 
-static void GetPoints(KwSettings settings, const char name[], const KwGrid *grid, PetscInt points[KW_MAX_DIM])
-{
-  bool above_degree;
-  const PetscInt count = KwSettingsQuadrature(settings, name, &above_degree);
-
-  for (PetscInt d = 0; d < KW_MAX_DIM; d++) points[d] = above_degree ? grid->degree[d] + count : count;
-}
-
+/* One at a time, so that a refusal names its option. A default that follows from other options is the solver's own. */
 static PetscErrorCode ConfigureLoop(KwSettings settings, KwSolver solver)
 {
-  KwEstimatorType estimator = KwSolverChoices(solver).estimator_type;
-  PetscInt points[KW_MAX_DIM];
-
-  if (KwSettingsIs(settings, "-solve_type", "quasi_interpolant"))
-    PetscCall(KwSettingsBlame(settings, "-solve_type", KwSolverSetType(solver, KW_QUASI_INTERPOLANT)));
-  GetPoints(settings, "-quadrature_points", &KwSolverSpace(solver)->grid, points);
-  PetscCall(KwSettingsBlame(settings, "-quadrature_points", KwSolverSetQuadrature(solver, points, NULL)));
-  GetPoints(settings, "-error_quadrature_points", &KwSolverSpace(solver)->grid, points);
-  PetscCall(KwSettingsBlame(settings, "-error_quadrature_points", KwSolverSetQuadrature(solver, NULL, points)));
-  if (KwSettingsGiven(settings, "-estimator_type"))
-    estimator = KwSettingsIs(settings, "-estimator_type", "cell") ? KW_BY_CELL : KW_BY_FUNCTION;
-  PetscCall(KwSolverSetEstimator(solver, estimator,
-                                 KwSettingsIs(settings, "-estimator_variant", "geopdes") ? KW_GEOPDES : KW_STANDARD));
-  const KwMarkType marking = KwSettingsIs(settings, "-mark_type", "dorfler")   ? KW_DORFLER
-                             : KwSettingsIs(settings, "-mark_type", "maximum") ? KW_MAXIMUM
-                                                                               : KW_UNIFORM;
-  PetscCall(KwSolverSetMarking(solver, marking, KwSettingsReal(settings, "-mark_theta")));
-  const KwErrorNormSteps norms = KwSettingsIs(settings, "-error_norms", "all")    ? KW_NORMS_ALL
-                                 : KwSettingsIs(settings, "-error_norms", "last") ? KW_NORMS_LAST
-                                                                                  : KW_NORMS_NONE;
-  PetscCall(KwSolverSetErrorNorms(solver, norms));
-  for (KwStopReason limit = KW_STOP_DOFS; limit <= KW_STOP_LEVEL; limit++)
-    if (KwSettingsGiven(settings, kw_limit_options[limit]))
-      PetscCall(KwSolverSetLimit(solver, limit, KwSettingsReal(settings, kw_limit_options[limit])));
+  for (const KwOption *option = kw_options; option->name; option++) {
+    if (option->to.destination != KW_TO_CHOICES || !(option->fallback || KwSettingsGiven(settings, option->name)))
+      continue;
+    KwChoices choices = KwSolverChoices(solver);
+    KwChoiceFromOption(settings, option, &KwSolverSpace(solver)->grid, &choices);
+    PetscCall(KwSettingsBlame(settings, option->name, KwSolverChoose(solver, &choices)));
+  }
   return 0;
 }
 

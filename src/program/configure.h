@@ -8,14 +8,6 @@
 /* Stands in a saved solution's options for a term that was a callback. It is no formula. */
 #define KW_SAVED_CALLBACK "<callback>"
 
-extern const char *const kw_term_options[KW_TERMS], *const kw_limit_options[KW_STOP_LEVEL + 1];
-
-/* Settings with nothing given. */
-KwSettings KwSettingsEmpty(void);
-
-/* Raise bad input, and blame this option. */
-PetscErrorCode KwRefuseOption(KwSettings settings, const char name[], const char cause[]);
-
 PetscErrorCode KwConfigureGeometry(KwSettings settings, MPI_Comm comm, KwGeometry *geometry);
 
 /* A solver with its problem, on an unrefined space. The settings must be in PETSc's database. */

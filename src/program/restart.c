@@ -1,28 +1,39 @@
 #include "program/restart.h"
 
+#include "io/entries.h"
 #include "io/options/table.h"
 #include "program/configure.h"
 
 static bool IsKept(KwSettingsItem item)
 {
-  if (KwOptionOfOurs(item.name, NULL))
-    return !KwWordsHold("-geometry,-geometry_box,-output,-output_files,-probe,-restart,-sweep", item.name);
+  const KwOption *option = KwOptionOfOurs(item.name, NULL);
+
+  if (option) return !option->unsaved;
   return !KwOptionIsGlobal(item.name) && !KwOptionObserves(item.name) && !strchr(item.value, '/');
 }
 
-/* `lifted`, unless NULL, flags limits to leave out. */
-static PetscErrorCode WriteKept(KwSettings settings, const bool lifted[], char **text)
+/* A saved run may name an estimator or a marker that its program registered, and this one has not. */
+static bool IsUnknown(KwSettingsItem item)
+{
+  const KwOption *option = KwOptionFind(item.name);
+  return option->registered && KwOptionFindWord(option, item.value) < 0;
+}
+
+static bool IsLifted(unsigned lifted, const KwOption *option)
+{
+  return option->limit && lifted & 1U << option->limit;
+}
+
+static PetscErrorCode WriteKept(KwSettings settings, unsigned lifted, char **text)
 {
   const char **omit;
   size_t count = 0;
 
   for (KwSettingsItem item = {0}; KwSettingsNext(settings, &item);) count++;
-  PetscCall(PetscCalloc1(count + KW_STOP_LEVEL + 1, &omit));
+  PetscCall(PetscCalloc1(count + 1, &omit));
   count = 0;
   for (KwSettingsItem item = {0}; KwSettingsNext(settings, &item);)
-    if (!IsKept(item)) omit[count++] = item.name;
-  for (KwStopReason limit = KW_STOP_DOFS; lifted && limit <= KW_STOP_LEVEL; limit++)
-    if (lifted[limit]) omit[count++] = kw_limit_options[limit];
+    if (!IsKept(item) || IsUnknown(item) || IsLifted(lifted, KwOptionFind(item.name))) omit[count++] = item.name;
   const PetscErrorCode status = KwSettingsWrite(settings, omit, text);
   PetscCall(PetscFree(omit));
   return status;
@@ -30,26 +41,38 @@ static PetscErrorCode WriteKept(KwSettings settings, const bool lifted[], char *
 
 PetscErrorCode KwOptionsToSave(KwSettings settings, char **text)
 {
-  return WriteKept(settings, NULL, text);
+  return WriteKept(settings, 0, text);
+}
+
+static bool IsMet(KwStopReason limit, PetscReal value, KwRow row)
+{
+  switch (limit) {
+  case KW_STOP_DOFS: return row.value[KW_DOFS] >= value;
+  case KW_STOP_TOLERANCE: return row.value[KW_ESTIMATOR] <= value;
+  case KW_STOP_STEPS: return row.value[KW_STEP] >= value;
+  case KW_STOP_LEVEL: return row.value[KW_LEVELS] - 1 >= value;
+  default: return false;
+  }
 }
 
 /* Whoever gives a new limit wants to go on, which a saved limit that is met would prevent. The others still guard. */
 static void LiftLimits(KwSettings settings, KwSettings old, KwRestart *restart)
 {
-  const PetscReal *last = restart->saved.history.rows[restart->saved.history.count - 1].value;
-  const PetscReal reached[] = {[KW_STOP_DOFS] = last[KW_DOFS],
-                               [KW_STOP_TOLERANCE] = last[KW_ESTIMATOR],
-                               [KW_STOP_STEPS] = last[KW_STEP],
-                               [KW_STOP_LEVEL] = last[KW_LEVELS] - 1};
-  bool renewed = false;
+  if (!KwSettingsHaveLimit(settings)) return;
+  for (const KwOption *option = kw_options; option->name; option++)
+    if (option->limit && KwSettingsGiven(old, option->name) && !KwSettingsGiven(settings, option->name) &&
+        IsMet(option->limit, KwSettingsReal(old, option->name), KwLastRow(&restart->saved.history)))
+      restart->lifted |= 1U << option->limit;
+}
 
-  for (KwStopReason limit = KW_STOP_DOFS; limit <= KW_STOP_LEVEL; limit++)
-    renewed = renewed || KwSettingsGiven(settings, kw_limit_options[limit]);
-  for (KwStopReason limit = KW_STOP_DOFS; renewed && limit <= KW_STOP_LEVEL; limit++) {
-    const char *name = kw_limit_options[limit];
-    const PetscReal value = KwSettingsReal(old, name);
-    restart->lifted[limit] = KwSettingsGiven(old, name) && !KwSettingsGiven(settings, name) &&
-                             (limit == KW_STOP_TOLERANCE ? reached[limit] <= value : reached[limit] >= value);
+static void NoteUnknown(KwSettings settings, KwSettings old, KwRestart *restart)
+{
+  for (KwSettingsItem item = {0}; KwSettingsNext(old, &item);) {
+    const size_t length = strlen(restart->unknown);
+    if (!IsUnknown(item) || KwSettingsGiven(settings, item.name)) continue;
+    (void)snprintf(restart->unknown + length, sizeof restart->unknown - length,
+                   "warning: this program lacks the saved %s %.60s; further steps use %s\n", item.name, item.value,
+                   KwSettingsString(settings, item.name));
   }
 }
 
@@ -70,13 +93,14 @@ static PetscErrorCode MergeOptions(KwSettings settings, KwSettings old, KwRestar
 
   PetscCall(KwSettingsUnderlay(old, restart->saved.options, restart->path));
   LiftLimits(settings, old, restart);
+  NoteUnknown(settings, old, restart);
   PetscCall(WriteKept(old, restart->lifted, &text));
   const PetscErrorCode status = KwSettingsUnderlay(settings, text, restart->path);
   PetscCall(PetscFree(text));
   PetscCall(status);
 
   const char *name = FindDifference(settings, old, "-refine_");
-  if (name) return KwRefuseOption(settings, name, "it acts before the first solve, so a restart cannot change it");
+  if (name) return KwSettingsRefuse(settings, name, "it acts before the first solve, so a restart cannot change it");
   name = FindDifference(settings, old, "-problem_");
   if (!name) name = FindDifference(old, settings, "-problem_");
   if (!name) name = FindDifference(settings, old, "-solve_type");
@@ -93,7 +117,7 @@ static PetscErrorCode RequireSameGeometry(KwSettings settings, KwGeometry saved)
   PetscCall(KwConfigureGeometry(settings, saved->comm, &given));
   const bool same = !strcmp(given->text, saved->text);
   PetscCall(KwGeometryDestroy(&given));
-  return same ? 0 : KwRefuseOption(settings, name, "it is not the saved geometry, which a restart cannot change");
+  return same ? 0 : KwSettingsRefuse(settings, name, "it is not the saved geometry, which a restart cannot change");
 }
 
 PetscErrorCode KwRestartOpen(MPI_Comm comm, const char path[], KwSettings settings, KwRestart *restart,
@@ -103,7 +127,7 @@ PetscErrorCode KwRestartOpen(MPI_Comm comm, const char path[], KwSettings settin
 
   *restart = (KwRestart){.path = path};
   PetscCall(KwSavedRead(comm, path, &restart->saved));
-  KwSettings old = KwSettingsEmpty();
+  KwSettings old = KwSettingsCreate();
   const PetscErrorCode status = MergeOptions(settings, old, restart);
   KwSettingsDestroy(&old);
   PetscCall(status);
@@ -116,14 +140,14 @@ static PetscErrorCode RequireSameSpace(const KwSaved *saved, KwSettings settings
 {
   static const char cause[] = "it does not fit the saved space, which a restart cannot change";
 
-  if (strcmp(saved->type, space->ops->name) != 0) return KwRefuseOption(settings, "-space_type", cause);
+  if (strcmp(saved->type, space->ops->name) != 0) return KwSettingsRefuse(settings, "-space_type", cause);
   for (int p = 0; p < KW_SPACE_PARAMETERS; p++) {
     const PetscInt64 *values = saved->parameters[p].values;
     bool same = saved->parameters[p].rows == (size_t)space->grid.dim;
     char name[32];
     for (PetscInt d = 0; same && d < space->grid.dim; d++) same = values[d] == KwSpaceParameter(space, p)[d];
     (void)snprintf(name, sizeof name, "-space_%s", kw_space_parameters[p]);
-    if (!same) return KwRefuseOption(settings, name, cause);
+    if (!same) return KwSettingsRefuse(settings, name, cause);
   }
   return 0;
 }
@@ -136,6 +160,11 @@ PetscErrorCode KwRestartApply(const KwRestart *restart, KwSettings settings, KwS
   return KwBlame(status, "cannot load %s", restart->path);
 }
 
+PetscErrorCode KwRestartWarnOfUnknown(const KwRestart *restart, MPI_Comm comm)
+{
+  return PetscFPrintf(comm, PETSC_STDERR, "%s", restart->unknown);
+}
+
 PetscErrorCode KwRestartAnnounce(const KwRestart *restart, KwSettings settings, MPI_Comm comm)
 {
   const PetscInt step = restart->saved.history.count - 1;
@@ -145,9 +174,10 @@ PetscErrorCode KwRestartAnnounce(const KwRestart *restart, KwSettings settings, 
                            "warning: %s changes the saved problem; only its mesh is kept, and a new history begins\n",
                            restart->changed));
   else PetscCall(PetscPrintf(comm, "Going on from step %" PetscInt_FMT " of %s\n", step, restart->path));
-  for (KwStopReason limit = KW_STOP_DOFS; limit <= KW_STOP_LEVEL; limit++)
-    if (restart->lifted[limit])
-      PetscCall(PetscPrintf(comm, "The saved %s is met, and gives way to the new limit\n", kw_limit_options[limit]));
+  for (const KwOption *option = kw_options; option->name; option++)
+    if (IsLifted(restart->lifted, option))
+      PetscCall(PetscPrintf(comm, "The saved %s is met, and gives way to the new limit\n", option->name));
+  PetscCall(KwRestartWarnOfUnknown(restart, comm));
   if (!KwSettingsGiven(settings, "-output")) PetscCall(PetscPrintf(comm, "Nothing is written without -output\n"));
   return 0;
 }

@@ -11,8 +11,9 @@ PetscErrorCode KwOptionsToSave(KwSettings settings, char **text);
 typedef struct {
   const char *path;
   KwSaved saved;
-  bool lifted[KW_STOP_LEVEL + 1]; /* saved limits that were met, and gave way to new ones */
-  char changed[160];              /* an option that makes the problem another one; or "" */
+  unsigned lifted;               /* a bit for each KwStopReason: saved limits that were met, and gave way to new ones */
+  char changed[160];             /* an option that makes the problem another one; or "" */
+  char unknown[KW_MESSAGE_SIZE]; /* warnings of saved choices that this program lacks; or "" */
 } KwRestart;
 
 /* Read the file, put its options beneath the settings, and make its geometry. Destroy `restart` even on failure. */
@@ -22,7 +23,10 @@ PetscErrorCode KwRestartOpen(MPI_Comm comm, const char path[], KwSettings settin
 /* Give a solver made from those settings the saved mesh and, unless the problem has changed, solution and history. */
 PetscErrorCode KwRestartApply(const KwRestart *restart, KwSettings settings, KwSolver solver);
 
-/* Tell the user what was done. */
+/* Warn of a saved estimator or marker that gave way to the default one. */
+PetscErrorCode KwRestartWarnOfUnknown(const KwRestart *restart, MPI_Comm comm);
+
+/* Tell the user that, and all else that was done. */
 PetscErrorCode KwRestartAnnounce(const KwRestart *restart, KwSettings settings, MPI_Comm comm);
 PetscErrorCode KwRestartDestroy(KwRestart *restart);
 

@@ -7,6 +7,19 @@ bool KwSettingsGiven(KwSettings settings, const char name[])
   return KwSettingsFind(settings, name);
 }
 
+bool KwSettingsHaveLimit(KwSettings settings)
+{
+  for (const KwOption *option = kw_options; option->name; option++)
+    if (option->limit && KwSettingsGiven(settings, option->name)) return true;
+  return false;
+}
+
+const char *KwSettingsOrigin(KwSettings settings, const char name[])
+{
+  const KwSetting *setting = KwSettingsFind(settings, name);
+  return setting ? setting->origin : NULL;
+}
+
 const char *KwSettingsDefault(KwSettings settings, const KwOption *option)
 {
   static const char *const boxes[] = {"square", "interval", "square", "cube"};
@@ -16,11 +29,7 @@ const char *KwSettingsDefault(KwSettings settings, const KwOption *option)
   if (!strcmp(name, "-refine_times")) return KwSettingsGiven(settings, "-refine_where") ? "1" : NULL;
   if (!strcmp(name, "-estimator_type"))
     return KwWordsHold("tspline,lr", KwSettingsString(settings, "-space_type")) ? "cell" : "function";
-  if (!strcmp(name, "-adapt_max_dofs")) {
-    const bool limited = KwSettingsGiven(settings, "-adapt_tol") || KwSettingsGiven(settings, "-adapt_max_steps") ||
-                         KwSettingsGiven(settings, "-adapt_max_level");
-    return limited ? NULL : "10000";
-  }
+  if (!strcmp(name, "-adapt_max_dofs")) return KwSettingsHaveLimit(settings) ? NULL : "10000";
   return option->fallback;
 }
 
@@ -42,7 +51,7 @@ bool KwSettingsIs(KwSettings settings, const char name[], const char word[])
   const char *value = KwSettingsString(settings, name);
   const KwOption *option = KwOptionFind(name);
 
-  if (value && option->kind == KW_VALUE_CHOICES && !strcmp(value, "all")) value = option->words;
+  if (value && option->kind == KW_VALUE_CHOICES && !strcmp(value, "all")) return KwOptionFindWord(option, word) >= 0;
   return KwWordsHold(value, word);
 }
 
@@ -140,6 +149,16 @@ PetscInt KwSettingsSweep(KwSettings settings, const char **name, const char *con
 
 PetscErrorCode KwSettingsBlame(KwSettings settings, const char name[], PetscErrorCode status)
 {
-  const KwSetting *setting = status ? KwSettingsFind(settings, name) : NULL;
-  return setting ? KwBlame(status, "%s: %s", setting->origin, name) : KwBlame(status, "%s", name);
+  const char *origin = status ? KwSettingsOrigin(settings, name) : NULL;
+  return origin ? KwBlame(status, "%s: %s", origin, name) : KwBlame(status, "%s", name);
+}
+
+static PetscErrorCode Refuse(const char cause[])
+{
+  SETERRQ(PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "%s", cause);
+}
+
+PetscErrorCode KwSettingsRefuse(KwSettings settings, const char name[], const char cause[])
+{
+  return KwSettingsBlame(settings, name, Refuse(cause));
 }

@@ -6,16 +6,14 @@ enum { HELP_COLUMN = 34, HELP_WIDTH = 100 };
 /* What the option does, then its words, range and default. */
 static void Describe(const KwOption *option, size_t size, char text[])
 {
-  char words[256] = "", range[64] = "";
+  char words[KW_MESSAGE_SIZE], range[64] = "";
   const char *notes[] = {words, range, option->fallback};
-  size_t length = 0;
 
-  for (const char *at = option->words; at && *at && length + 2 < sizeof words; at++) {
-    words[length++] = *at;
-    if (*at == ',') words[length++] = ' ';
-  }
+  KwOptionListWords(option, ", ", sizeof words, words);
   if (option->high) KwDescribeRange(option, sizeof range, range);
-  length = (size_t)snprintf(text, size, "%s", option->help);
+  if (option->kind == KW_VALUE_QUADRATURE)
+    (void)snprintf(range + strlen(range), sizeof range - strlen(range), "; K up to %d", KW_MAX_POINTS_ABOVE_DEGREE);
+  size_t length = (size_t)snprintf(text, size, "%s", option->help);
   bool opened = false;
   for (int i = 0; i < 3 && length < size; i++) {
     if (!notes[i] || !*notes[i]) continue;
@@ -28,7 +26,7 @@ static void Describe(const KwOption *option, size_t size, char text[])
 
 static void PrintOption(const KwOption *option, FILE *stream)
 {
-  char description[512], *rest = description;
+  char description[2 * KW_MESSAGE_SIZE], *rest = description;
   int column = fprintf(stream, "  %s%s %s", option->name, option->numbered ? "[_N]" : "", option->argument);
 
   Describe(option, sizeof description, description);

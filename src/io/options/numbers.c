@@ -5,8 +5,6 @@
 #include <ctype.h>
 #include <errno.h>
 
-enum { MAX_POINTS_ABOVE_DEGREE = 16 };
-
 /* Below this, a double holds every integer. */
 static const double largest_count = PETSC_MAX_INT < 1e15 ? PETSC_MAX_INT : 1e15;
 
@@ -62,7 +60,7 @@ static bool WriteInteger(const KwReader *reader, const KwOption *option, const c
 static bool WriteRelative(const KwReader *reader, const KwOption *option, const char text[], FILE *clean)
 {
   const bool above = option->kind == KW_VALUE_QUADRATURE;
-  const int least = above ? 0 : 1, most = above ? MAX_POINTS_ABOVE_DEGREE : KW_MAX_DEGREE;
+  const int least = above ? 0 : 1, most = above ? KW_MAX_POINTS_ABOVE_DEGREE : KW_MAX_DEGREE;
   const char sign = above ? '+' : '-', *rest = text + 1 + strspn(text + 1, " ");
   char *end = NULL;
   const long offset = *rest == sign ? strtol(rest + 1, &end, 10) : 0;

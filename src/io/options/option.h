@@ -3,8 +3,9 @@
 #define KW_IO_OPTIONS_OPTION_H
 
 #include "base/base.h"
+#include <knotwork/solver.h>
 
-enum { KW_NAME_SIZE = 128 };
+enum { KW_NAME_SIZE = 128, KW_MAX_POINTS_ABOVE_DEGREE = 16 };
 
 typedef enum {
   KW_VALUE_FLAG,
@@ -26,14 +27,50 @@ typedef enum {
   KW_VALUE_UNKNOWN /* only PETSc knows */
 } KwValueKind;
 
+/* Where a value goes. All but the first are part of a solver: src/program/configure.c puts them there, and
+   src/program/describe.c reads them back. */
+typedef enum {
+  KW_TO_PROGRAM, /* which asks for it by name */
+  KW_TO_DOMAIN_TERM,
+  KW_TO_SIDE_TERM,
+  KW_TO_CONDITION,
+  KW_TO_SPACE_TYPE,
+  KW_TO_SPACE_GRID,
+  KW_TO_SPACE_GAP,
+  KW_TO_CHOICES
+} KwDestination;
+
+/* The types that a field of KwChoices may have. */
+typedef enum {
+  KW_FIELD_REAL, /* NaN stands for no value */
+  KW_FIELD_INTEGER,
+  KW_FIELD_BOOL,
+  KW_FIELD_ENUM,  /* it counts the option's words */
+  KW_FIELD_TEXT,  /* NULL stands for no value */
+  KW_FIELD_POINTS /* of a Gauss rule, by direction */
+} KwFieldType;
+
+typedef struct {
+  KwDestination destination;
+  KwTerm term;                                                         /* for a term or a condition */
+  PetscErrorCode (*set)(KwSpace, PetscInt n, const PetscInt values[]); /* for the grid */
+  size_t offset;                                                       /* in KwGrid or in KwChoices */
+  KwFieldType type;                                                    /* in KwChoices */
+} KwTarget;
+
 typedef struct {
   const char *name, *argument, *help;
   const char *fallback; /* the default, unless it follows from other options */
-  const char *words;    /* "a,b,c": the choices, or words allowed in place of a number or a path */
-  double low, high;     /* the range; there is no upper end if `high` is 0 */
   KwValueKind kind;
-  bool above_low;      /* `low` itself is outside */
-  bool numbered;       /* NAME_1, NAME_2, ... exist too */
+  const char *const *words;             /* the choices, or words allowed in place of a number or a path; or else */
+  const char *(*registered)(int index); /* choices that are known only at run time. Both end with NULL. */
+  double low, high;                     /* the range; there is no upper end if `high` is 0 */
+  bool above_low;                       /* `low` itself is outside */
+  bool numbered;                        /* NAME_1, NAME_2, ... exist too */
+  bool unsaved;                         /* solution.h5 does not keep it */
+  bool unswept;                         /* -sweep cannot vary it */
+  KwTarget to;
+  KwStopReason limit;  /* if it is one */
   const char *heading; /* starts a group in the help */
 } KwOption;
 
@@ -42,6 +79,21 @@ static inline bool KwOptionIsOurs(const KwOption *option)
 {
   return option->help;
 }
+
+/* -help and its like: a switch that says what the program shall do, and nothing about the run. */
+static inline bool KwOptionIsCommand(const KwOption *option)
+{
+  return KwOptionIsOurs(option) && option->kind == KW_VALUE_FLAG && option->to.destination == KW_TO_PROGRAM;
+}
+
+/* The option's words, counted from 0; NULL after the last. */
+const char *KwOptionWord(const KwOption *option, int index);
+
+/* The index of a word, in any letter case; or -1. */
+int KwOptionFindWord(const KwOption *option, const char word[]);
+
+/* All the words, for people. A list that is too long is cut. */
+void KwOptionListWords(const KwOption *option, const char separator[], size_t size, char text[]);
 
 /* Whether the list "a,b,c", which may be NULL, holds `word` in any letter case. */
 bool KwWordsHold(const char words[], const char word[]);

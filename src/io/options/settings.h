@@ -13,6 +13,9 @@ typedef struct KwSettings_ *KwSettings;
    (NULL-terminated, or NULL) that has it. Needs no PETSc and prints nothing; a mistake is kept for KwSettingsCheck.
    -help and -version are seen in spite of mistakes. */
 KwSettings KwSettingsRead(int argc, const char *const argv[], const char *const folders[]);
+
+/* Settings with nothing given. */
+KwSettings KwSettingsCreate(void);
 void KwSettingsDestroy(KwSettings *settings);
 
 /* PetscInitialize, with these settings in the database (unless they hold a mistake) and nothing else: PETSc's rc files
@@ -29,6 +32,12 @@ void KwSettingsPrintHelp(FILE *stream);
 
 /* Whether the user gave this option, which may be PETSc's. `none` takes back an option that has no fixed default. */
 bool KwSettingsGiven(KwSettings settings, const char name[]);
+
+/* Whether the user gave any of the options that stop the loop. */
+bool KwSettingsHaveLimit(KwSettings settings);
+
+/* "case.opts:7" or "command line"; NULL unless the option is given. */
+const char *KwSettingsOrigin(KwSettings settings, const char name[]);
 
 /* The value in its clean form, or NULL if there is none. Choices are in lower case. Paths are absolute, so -geometry
    and -probe name a file exactly if they start with '/'. Points are "x,y;x,y", all of one length. */
@@ -59,6 +68,9 @@ const char *KwSettingsNextMember(KwSettings settings, const char family[], Petsc
 
 /* KwBlame with the option's origin: "case.opts:7: -problem_exact: <cause>". */
 PetscErrorCode KwSettingsBlame(KwSettings settings, const char name[], PetscErrorCode status);
+
+/* Raise bad input, and blame it so. */
+PetscErrorCode KwSettingsRefuse(KwSettings settings, const char name[], const char cause[]);
 
 /* --- PETSc's database --- */
 

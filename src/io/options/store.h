@@ -36,7 +36,6 @@ struct KwSettings_ {
   char mistake[KW_MESSAGE_SIZE];
 };
 
-KwSettings KwSettingsCreate(void);
 KwSettings KwSettingsDuplicate(KwSettings settings);
 
 /* Zeroed memory and strings that last as long as the settings. The readers' limits keep them small, so running out of

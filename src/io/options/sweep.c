@@ -68,8 +68,7 @@ const char *KwCleanSweep(const KwReader *reader, const char value[], const KwSwe
     return KwReaderReject(reader, "\"%.60s\" is not NAME=V1/V2/..., such as space_degree=2/3/4", value);
   const KwOption *option = KwReaderLookUp(reader, key.name);
   if (!option) return NULL;
-  if (KwWordsHold("-sweep,-restart,-output,-options_file", key.name) || KwOptionIsGlobal(key.name) ||
-      (KwOptionIsOurs(option) && option->kind == KW_VALUE_FLAG))
+  if (option->unswept || KwOptionIsCommand(option) || KwOptionIsGlobal(key.name))
     return KwReaderReject(reader, "%s cannot be swept", key.name);
 
   KwSweepPlan *runs = KwSettingsAllocate(settings, sizeof *runs);

@@ -1,81 +1,111 @@
-/* Knotwork's options. A new one needs a row here and a row in docs/options.md. */
+/* One row declares an option. Reading and checking it, -help, -sweep, setting up a solver, saving and loading all
+   follow from the row. tests/options-table.c holds docs/options.md against it. */
 #include "io/options/table.h"
 
+#include "estimators/registry.h"
+#include "solvers/choices.h"
+#include "space/space.h"
 #include <ctype.h>
+
+#define WORDS(...) .words = ((const char *const[]){__VA_ARGS__, NULL})
+
+#define TO_DOMAIN_TERM(which) .to = {KW_TO_DOMAIN_TERM, .term = (which)}
+#define TO_SIDE_TERM(which) .to = {KW_TO_SIDE_TERM, .term = (which)}
+#define TO_CONDITION(which) .to = {KW_TO_CONDITION, .term = (which)}
+#define TO_GRID(field, setter) .to = {KW_TO_SPACE_GRID, .set = (setter), .offset = offsetof(KwGrid, field)}
+#define TO_CHOICE(field) .to = {KW_TO_CHOICES, .offset = offsetof(KwChoices, field), .type = TYPE_OF(field)}
+
+/* A field of any other type does not compile. An enum without negative values is unsigned. */
+/* clang-format off */
+#define TYPE_OF(field) _Generic(((KwChoices *)NULL)->field, \
+    PetscReal: KW_FIELD_REAL, PetscInt: KW_FIELD_INTEGER, bool: KW_FIELD_BOOL, unsigned: KW_FIELD_ENUM, \
+    const char *: KW_FIELD_TEXT, PetscInt *: KW_FIELD_POINTS)
+/* clang-format on */
 
 const KwOption kw_options[] = {
     {"-geometry", "NAME|FILE", "a unit box, or a GeoPDEs or G+Smo file", "square", .kind = KW_VALUE_PATH,
-     .words = "interval,square,cube", .heading = "Domain"},
-    {"-geometry_box", "X0,X1,...", "x0,x1[,y0,y1[,z0,z1]] in place of the unit box", .kind = KW_VALUE_BOX},
+     WORDS("interval", "square", "cube"), .unsaved = true, .heading = "Domain"},
+    {"-geometry_box", "X0,X1,...", "x0,x1[,y0,y1[,z0,z1]] in place of the unit box", .kind = KW_VALUE_BOX,
+     .unsaved = true},
     {"-geometry_view", "", "list the patches, subdomains and numbered sides", .kind = KW_VALUE_FLAG},
 
     {"-problem_exact", "FORMULA", "u: gives the errors, and all data that are not stated", .kind = KW_VALUE_FORMULA,
-     .heading = "Problem: -div(a grad u) + c u = f"},
+     TO_DOMAIN_TERM(KW_EXACT), .heading = "Problem: -div(a grad u) + c u = f"},
     {"-problem_source", "FORMULA", "f, everywhere or in subdomain N; unless given, from u or else 0",
-     .kind = KW_VALUE_FORMULA, .numbered = true},
+     .kind = KW_VALUE_FORMULA, .numbered = true, TO_DOMAIN_TERM(KW_SOURCE)},
     {"-problem_diffusion", "FORMULA", "a > 0, everywhere or in subdomain N", "1", .kind = KW_VALUE_FORMULA,
-     .numbered = true},
+     .numbered = true, TO_DOMAIN_TERM(KW_DIFFUSION)},
     {"-problem_reaction", "FORMULA", "c >= 0, everywhere or in subdomain N", "0", .kind = KW_VALUE_FORMULA,
-     .numbered = true},
+     .numbered = true, TO_DOMAIN_TERM(KW_REACTION)},
     {"-problem_dirichlet", "FORMULA",
      "u = g on the sides not listed below, or on side N; unless given, from u or else 0", .kind = KW_VALUE_FORMULA,
-     .numbered = true},
-    {"-problem_neumann_sides", "N,N,...", "the sides where a du/dn = g", .kind = KW_VALUE_SIDES, .low = 1},
-    {"-problem_neumann", "FORMULA", "g on the Neumann sides, or on side N", .kind = KW_VALUE_FORMULA, .numbered = true},
-    {"-problem_robin_sides", "N,N,...", "the sides where a du/dn + alpha u = g", .kind = KW_VALUE_SIDES, .low = 1},
-    {"-problem_robin", "FORMULA", "g on the Robin sides, or on side N", .kind = KW_VALUE_FORMULA, .numbered = true},
+     .numbered = true, TO_SIDE_TERM(KW_DIRICHLET)},
+    {"-problem_neumann_sides", "N,N,...", "the sides where a du/dn = g", .kind = KW_VALUE_SIDES, .low = 1,
+     TO_CONDITION(KW_NEUMANN)},
+    {"-problem_neumann", "FORMULA", "g on the Neumann sides, or on side N", .kind = KW_VALUE_FORMULA, .numbered = true,
+     TO_SIDE_TERM(KW_NEUMANN)},
+    {"-problem_robin_sides", "N,N,...", "the sides where a du/dn + alpha u = g", .kind = KW_VALUE_SIDES, .low = 1,
+     TO_CONDITION(KW_ROBIN)},
+    {"-problem_robin", "FORMULA", "g on the Robin sides, or on side N", .kind = KW_VALUE_FORMULA, .numbered = true,
+     TO_SIDE_TERM(KW_ROBIN)},
     {"-problem_robin_coefficient", "FORMULA", "alpha on the Robin sides, or on side N", .kind = KW_VALUE_FORMULA,
-     .numbered = true},
+     .numbered = true, TO_SIDE_TERM(KW_ROBIN_COEFFICIENT)},
 
-    {"-space_type", "NAME", "the spline space", "absorbing", .kind = KW_VALUE_CHOICE,
-     .words = "absorbing,hierarchical,truncated,tspline,lr", .heading = "Space"},
+    {"-space_type", "NAME", "the spline space", "absorbing", .kind = KW_VALUE_CHOICE, .registered = KwSpaceTypeName,
+     .to = {KW_TO_SPACE_TYPE}, .heading = "Space"},
     {"-space_degree", "P[,P,P]", "the degree, for all directions or for each", "3", .kind = KW_VALUE_DIRECTIONS,
-     .low = 1, .high = KW_MAX_DEGREE},
+     .low = 1, .high = KW_MAX_DEGREE, TO_GRID(degree, KwSpaceSetDegree)},
     {"-space_regularity", "R[,R,R]", "continuity at new knots, as a number or p-K", "p-1", .kind = KW_VALUE_REGULARITY,
-     .high = KW_MAX_DEGREE - 1},
+     .high = KW_MAX_DEGREE - 1, TO_GRID(regularity, KwSpaceSetRegularity)},
     {"-space_cells", "N[,N,N]", "level-0 cells in each knot span of the geometry", "4", .kind = KW_VALUE_DIRECTIONS,
-     .low = 1},
+     .low = 1, TO_GRID(cells, KwSpaceSetCells)},
     {"-space_split", "N[,N,N]", "parts that a cell is split into", "2", .kind = KW_VALUE_DIRECTIONS, .low = 2,
-     .high = 64},
-    {"-space_gap", "G", "most levels between overlapping functions", "1", .kind = KW_VALUE_INTEGER, .words = "none",
-     .low = 1},
+     .high = 64, TO_GRID(split, KwSpaceSetSplit)},
+    {"-space_gap", "G", "most levels between overlapping functions", "1", .kind = KW_VALUE_INTEGER, WORDS("none"),
+     .low = 1, .to = {KW_TO_SPACE_GAP}},
     {"-refine_where", "FORMULA", "before the first solve, refine where this is true", .kind = KW_VALUE_FORMULA},
     {"-refine_times", "N", "how often to do so; once unless given", .kind = KW_VALUE_INTEGER, .high = 100},
 
     {"-solve_type", "NAME", "solve the equation, or approximate u itself", "galerkin", .kind = KW_VALUE_CHOICE,
-     .words = "galerkin,quasi_interpolant", .heading = "Solving, estimating and marking"},
+     WORDS("galerkin", "quasi_interpolant"), TO_CHOICE(solve_type), .heading = "Solving, estimating and marking"},
     {"-quadrature_points", "N|p+K", "Gauss points a direction", "p+1", .kind = KW_VALUE_QUADRATURE, .low = 1,
-     .high = 32},
+     .high = 32, TO_CHOICE(points)},
     {"-estimator_type", "NAME", "what carries an indicator; unless given, cell for tspline and lr, else function",
-     .kind = KW_VALUE_CHOICE, .words = "function,cell"},
-    {"-estimator_variant", "NAME", "our estimator, or that of GeoPDEs", "standard", .kind = KW_VALUE_CHOICE,
-     .words = "standard,geopdes"},
-    {"-mark_type", "NAME", "the marking strategy", "dorfler", .kind = KW_VALUE_CHOICE,
-     .words = "dorfler,maximum,uniform"},
-    {"-mark_theta", "THETA", "the marking parameter", "0.5", .kind = KW_VALUE_REAL, .high = 1, .above_low = true},
+     .kind = KW_VALUE_CHOICE, WORDS("function", "cell"), TO_CHOICE(estimator_type)},
+    {"-estimator_variant", "NAME", "the estimator; geopdes is that of GeoPDEs", "standard", .kind = KW_VALUE_CHOICE,
+     .registered = KwEstimatorName, TO_CHOICE(estimator)},
+    {"-mark_type", "NAME", "the marking strategy", "dorfler", .kind = KW_VALUE_CHOICE, .registered = KwMarkerName,
+     TO_CHOICE(marker)},
+    {"-mark_theta", "THETA", "the marking parameter", "0.5", .kind = KW_VALUE_REAL, .high = 1, .above_low = true,
+     TO_CHOICE(theta)},
 
     {"-adapt_max_dofs", "N", "stop after solving with at least so many unknowns; 1e4 if no limit is given",
-     .kind = KW_VALUE_INTEGER, .low = 1, .heading = "Stopping"},
-    {"-adapt_tol", "TOL", "stop when the estimator is at most this", .kind = KW_VALUE_REAL},
-    {"-adapt_max_steps", "N", "stop after so many refinements", .kind = KW_VALUE_INTEGER},
-    {"-adapt_max_level", "N", "stop at this level", .kind = KW_VALUE_INTEGER},
+     .kind = KW_VALUE_INTEGER, .low = 1, TO_CHOICE(max_dofs), .limit = KW_STOP_DOFS, .heading = "Stopping"},
+    {"-adapt_tol", "TOL", "stop when the estimator is at most this", .kind = KW_VALUE_REAL, TO_CHOICE(tolerance),
+     .limit = KW_STOP_TOLERANCE},
+    {"-adapt_max_steps", "N", "stop after so many refinements", .kind = KW_VALUE_INTEGER, TO_CHOICE(max_steps),
+     .limit = KW_STOP_STEPS},
+    {"-adapt_max_level", "N", "stop at this level", .kind = KW_VALUE_INTEGER, TO_CHOICE(max_level),
+     .limit = KW_STOP_LEVEL},
 
     {"-error_norms", "NAME", "the steps on which true errors are computed", "all", .kind = KW_VALUE_CHOICE,
-     .words = "all,last,none", .heading = "Results"},
+     WORDS("all", "last", "none"), TO_CHOICE(error_norms), .heading = "Results"},
     {"-error_quadrature_points", "N|p+K", "Gauss points a direction for them", "p+2", .kind = KW_VALUE_QUADRATURE,
-     .low = 1, .high = 32},
+     .low = 1, .high = 32, TO_CHOICE(error_points)},
     {"-expect_rate", "RATE", "exit with 3 if the fitted rate is more than 10% below this", .kind = KW_VALUE_REAL,
      .above_low = true},
-    {"-probe", "X,Y;X,Y|FILE", "print u and its gradient at these points", .kind = KW_VALUE_PROBE},
-    {"-output", "FOLDER", "where to write; without it nothing is written", .kind = KW_VALUE_PATH},
+    {"-probe", "X,Y;X,Y|FILE", "print u and its gradient at these points", .kind = KW_VALUE_PROBE, .unsaved = true},
+    {"-output", "FOLDER", "where to write; without it nothing is written", .kind = KW_VALUE_PATH, .unsaved = true,
+     .unswept = true},
     {"-output_files", "NAME,...", "what to write: all, or some", "all", .kind = KW_VALUE_CHOICES,
-     .words = "history,solution,field,report"},
+     WORDS("history", "solution", "field", "report"), .unsaved = true},
     {"-output_samples", "N", "field samples a cell and direction", "3", .kind = KW_VALUE_INTEGER, .low = 2, .high = 16},
 
     {"-sweep", "NAME=V1/V2/...", "one run for each value of an option, compared", .kind = KW_VALUE_SWEEP,
-     .heading = "Running"},
-    {"-restart", "FILE", "go on from a saved solution, with its options unless overridden", .kind = KW_VALUE_PATH},
-    {"-options_file", "FILE", "read another options file", .kind = KW_VALUE_PATH},
+     .unsaved = true, .unswept = true, .heading = "Running"},
+    {"-restart", "FILE", "go on from a saved solution, with its options unless overridden", .kind = KW_VALUE_PATH,
+     .unsaved = true, .unswept = true},
+    {"-options_file", "FILE", "read another options file", .kind = KW_VALUE_PATH, .unswept = true},
     {"-list", "", "name the installed examples", .kind = KW_VALUE_FLAG},
     {"-version", "", "print the version", .kind = KW_VALUE_FLAG},
     {"-help", "", "print the options; -h does too", .kind = KW_VALUE_FLAG},

@@ -83,11 +83,16 @@ static const char *CleanFormula(const KwReader *reader, char text[])
 
 static const char *CleanChoice(const KwReader *reader, const KwOption *option, char text[])
 {
+  char words[KW_MESSAGE_SIZE];
+
   if (!CleanWord(reader, text)) return NULL;
   for (char *at = Lower(text); (at = strchr(at, '-'));) *at = '_';
-  if (KwWordsHold("dörfler,dÖrfler,doerfler", text) && KwWordsHold(option->words, "dorfler")) return "dorfler";
-  if (KwWordsHold(option->words, text)) return text;
-  return KwReaderReject(reader, "\"%.40s\" is not one of %s", text, option->words);
+  if (KwWordsHold("dörfler,dÖrfler,doerfler", text) && KwOptionFindWord(option, "dorfler") >= 0) return "dorfler";
+  if (KwOptionFindWord(option, text) >= 0) return text;
+  /* The program that saved a run may have registered more estimators or markers. The restart deals with that. */
+  if (reader->layer == KW_LAYER_SAVED && option->registered && option->to.destination == KW_TO_CHOICES) return text;
+  KwOptionListWords(option, ",", sizeof words, words);
+  return KwReaderReject(reader, "\"%.40s\" is not one of %s", text, words);
 }
 
 static const char *CleanChoices(const KwReader *reader, const KwOption *option, char text[])
@@ -141,7 +146,7 @@ const char *KwCleanValue(const KwReader *reader, const KwOption *option, const c
   text = Unquote(text);
   if (!*text) return KwReaderReject(reader, "needs a value");
   if (KwWordsHold("none", text) && KwOptionIsOurs(option) && kind != KW_VALUE_FLAG && !option->fallback) return "none";
-  if (kind != KW_VALUE_CHOICES && KwWordsHold(option->words, text)) return Lower(text);
+  if (kind != KW_VALUE_CHOICES && KwOptionFindWord(option, text) >= 0) return Lower(text);
 
   switch (kind) {
   case KW_VALUE_FLAG:

@@ -26,7 +26,7 @@ bool KwSettingsNext(KwSettings settings, KwSettingsItem *item)
     if (item->cursor >= rows) break;
     family = &kw_options[item->cursor++];
     number = 0;
-    if (family->kind == KW_VALUE_FLAG) continue;
+    if (KwOptionIsCommand(family)) continue;
     const KwSetting *given = KwSettingsFind(settings, family->name);
     if (given) return Yield(given, item);
     *item = (KwSettingsItem){family->name, KwSettingsDefault(settings, family), NULL, item->cursor};
