@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <sys/stat.h>
+#include <sys/statvfs.h>
 #include <unistd.h>
 
 KwPath KwPathJoin(const char folder[], const char name[])
@@ -26,6 +27,20 @@ PetscErrorCode KwRequireWritten(bool done, const char path[])
   return 0;
 }
 
+/* Returns 0 or an errno. Where posix_fallocate is missing, as on macOS, the disk's free blocks must do. */
+static int Reserve(int file, size_t bytes)
+{
+#if defined(_POSIX_ADVISORY_INFO) && _POSIX_ADVISORY_INFO > 0
+  return posix_fallocate(file, 0, (off_t)bytes);
+#else
+  struct statvfs disk;
+
+  if (ftruncate(file, (off_t)bytes)) return errno;
+  if (fstatvfs(file, &disk) || !disk.f_blocks) return EOPNOTSUPP;
+  return (double)disk.f_bavail * (double)disk.f_frsize < (double)bytes ? ENOSPC : 0;
+#endif
+}
+
 /* Fill a file and remove it. False leaves the cause in errno. */
 static bool HasRoom(const char path[], size_t bytes)
 {
@@ -33,7 +48,7 @@ static bool HasRoom(const char path[], size_t bytes)
   int cause;
 
   if (file < 0) return false;
-  while ((cause = posix_fallocate(file, 0, (off_t)bytes)) == EINTR) continue;
+  while ((cause = Reserve(file, bytes)) == EINTR) continue;
   (void)close(file);
   (void)unlink(path);
   errno = cause;

@@ -16,7 +16,7 @@ static hid_t Start(MPI_Comm comm, const char path[], KwStore *store)
   (void)H5Eget_auto2(H5E_DEFAULT, &store->printer, &store->printer_data);
   (void)H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
   const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
-#if H5_VERSION_GE(1, 10, 7)
+#if H5_VERSION_GE(1, 12, 1) || (H5_VERS_MAJOR == 1 && H5_VERS_MINOR == 10 && H5_VERS_RELEASE >= 7)
   (void)H5Pset_file_locking(access, false, true);
 #endif
   (void)H5Pset_fclose_degree(access, H5F_CLOSE_STRONG);
@@ -151,6 +151,16 @@ PetscErrorCode KwStoreFinish(KwStore *store, bool durable, PetscErrorCode status
   return KwAgree(store->comm, first ? KwDraftPublish(store->path, durable) : 0);
 }
 
+static bool IsHdf5(const char path[], hid_t properties)
+{
+#if H5_VERSION_GE(1, 12, 0)
+  return H5Fis_accessible(path, properties) > 0;
+#else
+  (void)properties;
+  return H5Fis_hdf5(path) > 0;
+#endif
+}
+
 PetscErrorCode KwStoreOpen(const char path[], KwStore *store)
 {
   struct stat kind;
@@ -158,7 +168,7 @@ PetscErrorCode KwStoreOpen(const char path[], KwStore *store)
   KwRequire(!stat(path, &kind) && !access(path, R_OK), "%s", strerror(errno));
   KwRequire(S_ISREG(kind.st_mode), "%s", S_ISDIR(kind.st_mode) ? "it is a folder" : "it is not a regular file");
   const hid_t properties = Start(PETSC_COMM_SELF, path, store);
-  const bool is_hdf5 = H5Fis_hdf5(path) > 0;
+  const bool is_hdf5 = IsHdf5(path, properties);
   if (is_hdf5) store->file = H5Fopen(path, H5F_ACC_RDONLY, properties);
   (void)H5Pclose(properties);
   if (store->file < 0) KwStoreClose(store);
