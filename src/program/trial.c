@@ -10,76 +10,127 @@ static bool IsForSolvers(const char name[])
   return !KwOptionOfOurs(name, NULL) && !KwOptionIsGlobal(name);
 }
 
-/* Two steps, with boundary data, bring all inner solvers to life. */
-static PetscErrorCode SolveSquare(KwSettings settings, KwSpace space, KwProblem problem, KwSolver *solver)
+static bool HasOptionsForSolvers(KwSettings settings)
 {
-  PetscCall(KwSpaceSetType(space, KwSettingsString(settings, "-space_type")));
-  PetscCall(KwProblemSetFormula(problem, KW_DIRICHLET, KW_EVERYWHERE, "exp(x * y)"));
-  PetscCall(KwSolverCreate(space, problem, solver));
-  PetscCall(KwSolverSetLimit(*solver, KW_STOP_STEPS, 1));
-  return KwSolverRun(*solver, NULL);
+  for (KwSettingsItem item = {0}; KwSettingsNext(settings, &item);)
+    if (IsForSolvers(item.name)) return true;
+  return false;
 }
 
-static PetscErrorCode Solve(KwSettings settings, MPI_Comm comm)
-{
-  KwSolver solver = NULL;
+/* --- The tiny problem --- */
+
+typedef struct {
   KwGeometry square;
   KwProblem problem;
   KwSpace space;
+  KwSolver solver;
+} Trial;
 
-  PetscCall(KwGeometryCreateBox(comm, 2, NULL, &square));
-  PetscCall(KwProblemCreate(square, &problem));
-  PetscCall(KwSpaceCreate(square, &space));
-  const PetscErrorCode status = SolveSquare(settings, space, problem, &solver);
-  PetscCall(KwSolverDestroy(&solver));
-  PetscCall(KwSpaceDestroy(&space));
-  PetscCall(KwProblemDestroy(&problem));
-  PetscCall(KwGeometryDestroy(&square));
-  return status;
-}
-
-static PetscErrorCode SolveInSilence(KwSettings settings, MPI_Comm comm)
+/* The type of space decides the default preconditioner. Boundary data and a second level bring the inner solvers to
+   life, so that they read their options too. */
+static PetscErrorCode Run(MPI_Comm comm, const char space_type[], Trial *trial)
 {
-  (void)fflush(stdout);
-  const int heard = dup(STDOUT_FILENO), nowhere = open("/dev/null", O_WRONLY);
-  if (heard >= 0 && nowhere >= 0) (void)dup2(nowhere, STDOUT_FILENO);
-  const PetscErrorCode status = Solve(settings, comm);
-  (void)fflush(stdout);
-  if (heard >= 0) (void)dup2(heard, STDOUT_FILENO), (void)close(heard);
-  if (nowhere >= 0) (void)close(nowhere);
+  PetscCall(KwGeometryCreateBox(comm, 2, NULL, &trial->square));
+  PetscCall(KwProblemCreate(trial->square, &trial->problem));
+  PetscCall(KwProblemSetFormula(trial->problem, KW_DIRICHLET, KW_EVERYWHERE, "exp(x * y)"));
+  PetscCall(KwSpaceCreate(trial->square, &trial->space));
+  PetscCall(KwSpaceSetType(trial->space, space_type));
+  PetscCall(KwSolverCreate(trial->space, trial->problem, &trial->solver));
+  PetscCall(KwSolverSetLimit(trial->solver, KW_STOP_STEPS, 1));
+  return KwSolverRun(trial->solver, NULL);
+}
+
+static PetscErrorCode SolveTinyProblem(MPI_Comm comm, const char space_type[])
+{
+  Trial trial = {0};
+  const PetscErrorCode status = Run(comm, space_type, &trial);
+
+  PetscCall(KwSolverDestroy(&trial.solver));
+  PetscCall(KwSpaceDestroy(&trial.space));
+  PetscCall(KwProblemDestroy(&trial.problem));
+  PetscCall(KwGeometryDestroy(&trial.square));
   return status;
 }
 
-/* A viewer with a value may write a file. It is absent during the trial, and taken on trust after it. */
-static PetscErrorCode SetViewers(KwSettings settings, bool present)
+/* --- The user must see nothing of it --- */
+
+/* Send a stream to /dev/null. Returns a copy of its descriptor for Unmute, or -1 if it could not be muted. */
+static int Mute(FILE *stream)
+{
+  const int nowhere = open("/dev/null", O_WRONLY);
+
+  if (nowhere < 0) return -1;
+  (void)fflush(stream);
+  const int original = dup(fileno(stream));
+  if (original >= 0) (void)dup2(nowhere, fileno(stream));
+  (void)close(nowhere);
+  return original;
+}
+
+static void Unmute(FILE *stream, int original)
+{
+  if (original < 0) return;
+  (void)fflush(stream);
+  (void)dup2(original, fileno(stream));
+  (void)close(original);
+}
+
+/* Muting does not stop a viewer such as `-ksp_view :file`, so these sit the trial out. */
+static bool MayWriteFile(KwSettingsItem item)
+{
+  return IsForSolvers(item.name) && KwOptionObserves(item.name) && item.value[0];
+}
+
+static PetscErrorCode RemoveFileViewers(KwSettings settings)
+{
+  for (KwSettingsItem item = {0}; KwSettingsNext(settings, &item);)
+    if (MayWriteFile(item)) PetscCall(PetscOptionsClearValue(NULL, item.name));
+  return 0;
+}
+
+/* They are taken on trust: to PETSc, an option that has been asked for is a used one. */
+static PetscErrorCode RestoreFileViewersAsUsed(KwSettings settings)
 {
   for (KwSettingsItem item = {0}; KwSettingsNext(settings, &item);) {
-    PetscBool used;
-    if (!IsForSolvers(item.name) || !KwOptionObserves(item.name) || !item.value[0]) continue;
-    PetscCall(present ? PetscOptionsSetValue(NULL, item.name, item.value) : PetscOptionsClearValue(NULL, item.name));
-    PetscCall(PetscOptionsHasName(NULL, NULL, item.name, &used));
+    PetscBool found;
+    if (!MayWriteFile(item)) continue;
+    PetscCall(PetscOptionsSetValue(NULL, item.name, item.value));
+    PetscCall(PetscOptionsHasName(NULL, NULL, item.name, &found));
   }
   return 0;
 }
 
-/* How a solver fares on the trial says nothing of the real problem. */
-static bool IsNumerical(PetscErrorCode status)
+static PetscErrorCode SolveUnseen(KwSettings settings, MPI_Comm comm)
+{
+  PetscCall(RemoveFileViewers(settings));
+  const int original = Mute(stdout);
+  const PetscErrorCode status = SolveTinyProblem(comm, KwSettingsString(settings, "-space_type"));
+  Unmute(stdout, original);
+  PetscCall(RestoreFileViewersAsUsed(settings));
+  return status;
+}
+
+/* --- The verdict --- */
+
+/* A solver that breaks down on the tiny problem may still suit the real one. */
+static bool IsBreakdown(PetscErrorCode status)
 {
   return status == PETSC_ERR_NOT_CONVERGED || status == PETSC_ERR_CONV_FAILED || status == PETSC_ERR_FP ||
          status == PETSC_ERR_MAT_LU_ZRPVT || status == PETSC_ERR_MAT_CH_ZRPVT || status == PETSC_ERR_MEM;
 }
 
+/* The real run then shows for itself which options it uses. */
+static PetscErrorCode ForgetUses(KwSettings settings)
+{
+  PetscCall(KwSettingsWithdraw(settings));
+  return KwSettingsInsert(settings);
+}
+
 PetscErrorCode KwTryPetscOptions(KwSettings settings, MPI_Comm comm)
 {
-  bool any = false;
-
-  for (KwSettingsItem item = {0}; KwSettingsNext(settings, &item);) any = any || IsForSolvers(item.name);
-  if (!any) return 0;
-  PetscCall(SetViewers(settings, false));
-  const PetscErrorCode status = SolveInSilence(settings, comm);
-  PetscCall(SetViewers(settings, true));
-  if (status && !IsNumerical(status)) return KwBlame(PETSC_ERR_USER_INPUT, "the -ksp_* and -pc_* options");
+  if (!HasOptionsForSolvers(settings)) return 0;
+  const PetscErrorCode status = SolveUnseen(settings, comm);
   if (!status) PetscCall(KwSettingsRefuseUnused(settings, comm, false));
-  PetscCall(KwSettingsWithdraw(settings)); /* forget what the trial used */
-  return KwSettingsInsert(settings);
+  else if (!IsBreakdown(status)) return KwBlame(PETSC_ERR_USER_INPUT, "the -ksp_* and -pc_* options");
+  return ForgetUses(settings);
 }

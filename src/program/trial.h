@@ -1,4 +1,5 @@
-/* Only PETSc knows which of its options exist, and only by using them. */
+/* A trial run, to catch mistakes in PETSc's options before the real run has spent any time. PETSc has no list of its
+   options: a solver reads those that it knows as it works, and those left unread are misspelt or do not apply. */
 #ifndef KW_PROGRAM_TRIAL_H
 #define KW_PROGRAM_TRIAL_H
 
