@@ -61,6 +61,7 @@ TEST(bad_input_is_caught_before_the_first_step)
   assert_exit(Knotwork(DOOMED, "-pc_factor_levels", "2"), 2, "no use for this option");
   assert_exit(Knotwork(DOOMED, "-pc_type", "lu", "-pc_factor_mat_solver_type", "nonesuch"), 2, "nonesuch");
   assert_exit(Knotwork(DOOMED, "-probe", "0.5,1.001"), 2, "(0.5,1.001) is outside the domain");
+  assert_exit(Knotwork(DOOMED, "-fp_trap"), 2, "-fp_trap: it would stop a sound run");
   assert_exit(Knotwork(DOOMED, "-probe", "0.5"), 2, "has 1 coordinate");
   assert_exit(Knotwork(DOOMED, "-sweep", "refine_where=x<1/x<"), 2, "with -refine_where x<:");
   WriteText("file", "");

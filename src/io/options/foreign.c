@@ -1,5 +1,8 @@
 #include "io/options/foreign.h"
 
+static const char uses_nan[] = "it would stop a sound run, since NaN stands for what is not known; data that are not "
+                               "finite are reported without it";
+
 /* Read when PETSc starts or ends. The list is closed, since no later test could find a misspelt one unused.
    -history, -log and -python are left out on purpose: whoever types them expects something else. */
 static const KwOption global_options[] = {{"-log_view", .kind = KW_VALUE_VIEWER},
@@ -23,7 +26,7 @@ static const KwOption global_options[] = {{"-log_view", .kind = KW_VALUE_VIEWER}
                                           {"-options_view", .kind = KW_VALUE_FLAG},
                                           {"-options_monitor", .kind = KW_VALUE_FLAG},
                                           {"-skip_petscrc", .kind = KW_VALUE_FLAG},
-                                          {"-fp_trap", .kind = KW_VALUE_FLAG},
+                                          {"-fp_trap", .kind = KW_VALUE_FLAG, .refusal = uses_nan},
                                           {"-no_signal_handler", .kind = KW_VALUE_FLAG},
                                           {"-check_pointer_intensity", .kind = KW_VALUE_INTEGER, .high = 2},
                                           {"-on_error_abort", .kind = KW_VALUE_FLAG},

@@ -69,6 +69,7 @@ typedef struct {
   bool numbered;                        /* NAME_1, NAME_2, ... exist too */
   bool unsaved;                         /* solution.h5 does not keep it */
   bool unswept;                         /* -sweep cannot vary it */
+  const char *refusal;                  /* why one of PETSc's switches cannot be on */
   KwTarget to;
   KwStopReason limit;  /* if it is one */
   const char *heading; /* starts a group in the help */

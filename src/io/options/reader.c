@@ -64,6 +64,8 @@ static bool Store(KwReader reader, const char name[], const char value[])
   setting.value = KwCleanValue(&reader, setting.option, value);
   if (setting.value && setting.option->kind == KW_VALUE_SWEEP && strcmp(setting.value, "none") != 0)
     setting.value = KwCleanSweep(&reader, setting.value, &setting.sweep);
+  if (setting.value && setting.option->refusal && strcmp(setting.value, "false") != 0)
+    return KwReaderFail(&reader, "%s", setting.option->refusal);
   setting.origin = KwReaderOrigin(&reader);
   return setting.value && KwSettingsAdd(reader.settings, setting);
 }
