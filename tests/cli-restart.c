@@ -1,7 +1,9 @@
 /* Stopping a run, and going on with it. */
 #include "support/program.h"
 
+#include "io/hdf5/saved.h"
 #include <gsl/gsl_rng.h>
+#include <knotwork/file.h>
 #include <signal.h>
 #include <unistd.h>
 
@@ -134,6 +136,28 @@ TEST(a_changed_problem_is_solved_anew_on_the_saved_mesh)
   assert_contains(ScratchText("changed/run.opts"), "-problem_exact none");
 }
 
+TEST(a_saved_estimator_that_the_program_lacks_gives_way_with_a_warning)
+{
+  const PetscReal point[] = {0.3, 0.4};
+  PetscReal u, again;
+  KwSolver solver;
+
+  assert_done(Knotwork("-problem_source", "1", "-adapt_max_steps", "1", "-output", "theirs"));
+  assert_ok(KwSolverLoad(PETSC_COMM_SELF, ScratchPath("theirs/solution.h5"), &solver));
+  assert_ok(KwSolverEvaluate(solver, 1, point, &u, NULL));
+  assert_ok(KwSavedWrite(solver, "-problem_source 1\n-estimator_variant invented", ScratchPath("theirs/solution.h5")));
+  assert_ok(KwSolverDestroy(&solver));
+
+  assert_ok(KwSolverLoad(PETSC_COMM_SELF, ScratchPath("theirs/solution.h5"), &solver));
+  assert_ok(KwSolverEvaluate(solver, 1, point, &again, NULL));
+  assert_near(again, u, 1e-15);
+  assert_ok(KwSolverDestroy(&solver));
+  assert_exit(Knotwork(GO_ON("theirs"), "-adapt_max_steps", "2"), 0,
+              "lacks the saved -estimator_variant invented; further steps use standard");
+  assert_done(Knotwork(GO_ON("theirs"), "-adapt_max_steps", "2", "-estimator_variant", "geopdes"));
+  assert_exit(Knotwork(GO_ON("theirs"), "-estimator_variant", "invented"), 2, "is not one of standard,");
+}
+
 int main(void)
 {
   const struct CMUnitTest tests[] = {
@@ -144,7 +168,7 @@ int main(void)
       cmocka_unit_test(a_saved_limit_that_is_not_met_still_holds),
       cmocka_unit_test(what_does_not_fit_the_saved_run_is_refused),
       cmocka_unit_test(a_changed_problem_is_solved_anew_on_the_saved_mesh),
-
+      cmocka_unit_test(a_saved_estimator_that_the_program_lacks_gives_way_with_a_warning),
   };
   return RUN_TESTS(tests);
 }

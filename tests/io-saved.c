@@ -85,6 +85,15 @@ TEST(a_callback_must_be_set_again)
   assert_ok(KwSolverDestroy(&solver));
 }
 
+TEST(columns_younger_than_a_file_are_not_computed)
+{
+  KwSaved saved;
+
+  assert_ok(KwSavedRead(PETSC_COMM_WORLD, FIRST_VERSION, &saved));
+  for (int c = 0; c < KW_COLUMNS; c++) assert_int_equal(isnan(saved.history.rows[0].value[c]) != 0, c > KW_ENERGY);
+  assert_ok(KwSavedDestroy(&saved));
+}
+
 static size_t ReadOriginal(unsigned char bytes[], size_t room)
 {
   FILE *file = fopen(FIRST_VERSION, "rb");
@@ -185,6 +194,7 @@ int main(void)
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(files_of_format_1_give_their_solution_and_go_on),
       cmocka_unit_test(a_callback_must_be_set_again),
+      cmocka_unit_test(columns_younger_than_a_file_are_not_computed),
       cmocka_unit_test(damaged_files_are_refused_and_never_misread),
       cmocka_unit_test(foreign_newer_and_inconsistent_files_are_refused),
 
