@@ -96,7 +96,8 @@ TEST(the_library_has_the_defaults_of_the_table)
   KwSpace space;
 
   assert_ok(KwGeometryCreateBox(PETSC_COMM_SELF, 1, NULL, &interval));
-  assert_ok(KwProblemCreate(interval, &problem) || KwSpaceCreate(interval, &space));
+  assert_ok(KwProblemCreate(interval, &problem));
+  assert_ok(KwSpaceCreate(interval, &space));
   assert_ok(KwSolverCreate(space, problem, &solver));
   assert_ok(KwProblemDestroy(&problem) || KwSpaceDestroy(&space) || KwGeometryDestroy(&interval));
   Describe(solver);

@@ -62,6 +62,7 @@ typedef struct {
   const char *name, *argument, *help;
   const char *fallback; /* the default, unless it follows from other options */
   KwValueKind kind;
+  KwStopReason limit;                   /* if it is one */
   const char *const *words;             /* the choices, or words allowed in place of a number or a path; or else */
   const char *(*registered)(int index); /* choices that are known only at run time. Both end with NULL. */
   double low, high;                     /* the range; there is no upper end if `high` is 0 */
@@ -71,7 +72,6 @@ typedef struct {
   bool unswept;                         /* -sweep cannot vary it */
   const char *refusal;                  /* why one of PETSc's switches cannot be on */
   KwTarget to;
-  KwStopReason limit;  /* if it is one */
   const char *heading; /* starts a group in the help */
 } KwOption;
 

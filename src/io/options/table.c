@@ -52,7 +52,7 @@ const KwOption kw_options[] = {
      .numbered = true, TO_SIDE_TERM(KW_ROBIN_COEFFICIENT)},
 
     {"-space_type", "NAME", "the spline space", "absorbing", .kind = KW_VALUE_CHOICE, .registered = KwSpaceTypeName,
-     .to = {KW_TO_SPACE_TYPE}, .heading = "Space"},
+     .to.destination = KW_TO_SPACE_TYPE, .heading = "Space"},
     {"-space_degree", "P[,P,P]", "the degree, for all directions or for each", "3", .kind = KW_VALUE_DIRECTIONS,
      .low = 1, .high = KW_MAX_DEGREE, TO_GRID(degree, KwSpaceSetDegree)},
     {"-space_regularity", "R[,R,R]", "continuity at new knots, as a number or p-K", "p-1", .kind = KW_VALUE_REGULARITY,
@@ -62,7 +62,7 @@ const KwOption kw_options[] = {
     {"-space_split", "N[,N,N]", "parts that a cell is split into", "2", .kind = KW_VALUE_DIRECTIONS, .low = 2,
      .high = 64, TO_GRID(split, KwSpaceSetSplit)},
     {"-space_gap", "G", "most levels between overlapping functions", "1", .kind = KW_VALUE_INTEGER, WORDS("none"),
-     .low = 1, .to = {KW_TO_SPACE_GAP}},
+     .low = 1, .to.destination = KW_TO_SPACE_GAP},
     {"-refine_where", "FORMULA", "before the first solve, refine where this is true", .kind = KW_VALUE_FORMULA},
     {"-refine_times", "N", "how often to do so; once unless given", .kind = KW_VALUE_INTEGER, .high = 100},
 
