@@ -57,7 +57,7 @@ static PetscErrorCode PrintConvergence(FILE *stream, KwSolver solver)
   const KwCurve errors[] = {{history, KW_ESTIMATOR, "estimator", exact ? 0 : optimal},
                             {history, KW_ERROR_H1, "H¹ error", exact ? optimal : 0},
                             {history, KW_ERROR_L2, "L² error", 0}};
-  const KwCurve effectivity = {history, KW_EFFECTIVITY, "estimator / H¹ error", 0};
+  const KwCurve effectivity = {history, KW_EFFECTIVITY, "estimator / error", 0};
 
   KwPut(stream, "<h2>Convergence</h2>\n<div class=\"pair\">\n");
   PetscCall(PrintPlot(stream, (KwPlot){"convergence", exact ? "Estimator and errors" : "Estimator",
