@@ -75,7 +75,8 @@ KW_EXPORT PetscErrorCode KwSolverMark(KwSolver solver, IS *marked);
 /* Refine such marks, each given by the rank that owns it, and carry the solution over as the next first guess. */
 KW_EXPORT PetscErrorCode KwSolverRefine(KwSolver solver, IS marked);
 
-/* Refine, once, the cells on which a formula is true (not 0) somewhere. `count`, unless NULL, gets their number. */
+/* Refine, once, the cells inside which a formula is true (not 0) somewhere, and those that touch its region where
+   that has no interior. `count`, unless NULL, gets their number. */
 KW_EXPORT PetscErrorCode KwSolverRefineWhere(KwSolver solver, const char formula[], PetscInt *count);
 
 /* The H1 seminorm and the L2 norm of the error, which also enter the history. They need the exact solution. */

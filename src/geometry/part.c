@@ -21,11 +21,25 @@ KwPart KwPartOfSpan(const KwPatch *patch, PetscInt dim, const PetscInt span[], c
 {
   KwPart part = {.patch = patch, .net = KwPatchNet(patch, dim, span), .dim = dim};
 
+  memcpy(part.span, span, dim * sizeof *span);
   for (PetscInt d = 0; d < dim; d++)
     for (int e = 0; e < 2; e++)
       part.end[d][e] = Place((PetscReal)(index[d] + e) / (PetscReal)cells[d],
                              (PetscReal)(cells[d] - index[d] - e) / (PetscReal)cells[d]);
   return part;
+}
+
+KwPart KwPartOfBox(PetscInt dim, const KwInterval box[], KwBoxPatch *storage)
+{
+  const PetscInt corners = 1 << dim;
+
+  storage->patch = (KwPatch){.degree = {1, dim > 1, dim > 2}, .spans = {1, 1, 1}, .nets = storage->net, .affine = true};
+  for (PetscInt n = 0; n < corners; n++) {
+    for (PetscInt i = 0; i < dim; i++) storage->net[i * corners + n] = n >> i & 1 ? box[i].upper : box[i].lower;
+    storage->net[dim * corners + n] = 1;
+  }
+  return KwPartOfSpan(&storage->patch, dim, (PetscInt[KW_MAX_DIM]){0}, (PetscInt64[KW_MAX_DIM]){0},
+                      (PetscInt64[]){1, 1, 1});
 }
 
 KwPart KwPartSlice(const KwPart *part, PetscInt d, PetscReal from, PetscReal to)
@@ -200,6 +214,20 @@ void KwPartEvaluate(const KwPart *part, const PetscReal local[], PetscReal x[],
     for (PetscInt d = 0; jacobian && d < part->dim; d++)
       jacobian[i][d] = (value[1 << d] - x[i] * weight[1 << d]) / weight[0];
   }
+}
+
+PetscErrorCode KwPartProject(const KwPart *part, const PetscReal x[KW_MAX_DIM], PetscReal reach, PetscReal local[])
+{
+  PetscReal u[KW_MAX_DIM] = {0}, distance;
+
+  PetscCall(KwPatchProject(part->patch, part->dim, KW_WHOLE_PATCH, x, reach, u, &distance));
+  for (PetscInt d = 0; d < part->dim; d++) {
+    const PetscReal *ends = part->patch->breaks[d] + part->span[d], width = KwPartWidth(part, d);
+    const PetscReal offset = (u[d] - ends[0]) / (ends[1] - ends[0]) - part->end[d][0].before;
+
+    local[d] = distance > reach || offset <= 0 ? 0 : offset >= width ? 1 : offset / width;
+  }
+  return 0;
 }
 
 /* Both the position and the parameters are rounded. */

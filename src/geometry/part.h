@@ -15,7 +15,7 @@ typedef struct {
 typedef struct {
   const KwPatch *patch;
   const PetscReal *net; /* of the span */
-  PetscInt dim;
+  PetscInt dim, span[KW_MAX_DIM];
   KwSpanPlace end[KW_MAX_DIM][2];
 } KwPart;
 
@@ -37,6 +37,17 @@ void KwPartEnclose(const KwPart *part, KwInterval box[]);
    coordinates. Times KwPartWidth, these are the derivatives by the local ones. */
 void KwPartEvaluate(const KwPart *part, const PetscReal local[], PetscReal x[],
                     PetscReal jacobian[KW_MAX_DIM][KW_MAX_DIM]);
+
+/* The patch's nearest point to x, in local coordinates clipped to [0, 1]. All are 0 if it is beyond `reach`. */
+PetscErrorCode KwPartProject(const KwPart *part, const PetscReal x[KW_MAX_DIM], PetscReal reach, PetscReal local[]);
+
+/* A physical box as an affine patch of its own. The part refers to `storage`, and serves all but KwPartProject. */
+typedef struct {
+  KwPatch patch;
+  PetscReal net[(KW_MAX_DIM + 1) << KW_MAX_DIM];
+} KwBoxPatch;
+
+KwPart KwPartOfBox(PetscInt dim, const KwInterval box[], KwBoxPatch *storage);
 
 /* The part's size, judged at its centre. */
 typedef struct {

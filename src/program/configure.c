@@ -162,7 +162,7 @@ PetscErrorCode KwConfigureFirstMesh(KwSettings settings, KwSolver solver)
   PetscCall(KwSpaceGetSize(KwSolverSpace(solver), NULL, &after, &levels));
   if (!marked)
     return PetscFPrintf(KwSolverComm(solver), PETSC_STDERR, "warning: -refine_where refined nothing%s\n",
-                        times ? ": it is false at every point tried; more -space_cells try more" : "");
+                        times ? ": it was found true nowhere in the domain" : "");
   return PetscPrintf(KwSolverComm(solver),
                      "-refine_where marked %" PetscInt_FMT " cells; the mesh grew from %" PetscInt_FMT
                      " to %" PetscInt_FMT " cells, on %" PetscInt_FMT " levels\n",

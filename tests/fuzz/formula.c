@@ -1,4 +1,4 @@
-/* Any text is either refused as bad input, or gives the same results alone and in a batch.
+/* Any text is either refused as bad input, or gives the same results alone and in a batch, and within its enclosures.
    The first byte chooses the dimension, the boundary and a set of outputs.
  */
 #include "formula/formula.h"
@@ -44,6 +44,27 @@ static void CheckEvaluation(KwFormula formula, int dim, bool on_boundary, unsign
     Require(Same(constant, all[KW_OUT_VALUE][chosen]) && !KwFormulaMayJump(formula));
 }
 
+/* The enclosure at a point holds what is computed there, and meets the enclosure on a box around it. */
+static void CheckEnclosure(KwFormula formula)
+{
+  KwInterval point[KW_INPUTS], box[KW_INPUTS];
+  const double *in[KW_INPUTS];
+  double value, *out[KW_OUTPUTS] = {&value};
+  KwEnclosure narrow, wide;
+
+  for (int k = 0; k < KW_INPUTS; k++) {
+    point[k] = KwIntervalOf(0.25 * k - 0.375);
+    box[k] = (KwInterval){point[k].lower - 0.5, point[k].upper + 0.25, false};
+    in[k] = &point[k].lower;
+  }
+  Require(!KwFormulaEvaluate(formula, 1, in, out));
+  Require(!KwFormulaEnclose(formula, point, KW_ENCLOSE_VALUE, &narrow));
+  Require(!KwFormulaEnclose(formula, box, KW_ENCLOSE_LAPLACIAN, &wide));
+  const KwInterval here = narrow.row[KW_OUT_VALUE], around = wide.row[KW_OUT_VALUE];
+  Require(KwIntervalHolds(here, value));
+  Require((here.maybe_nan && around.maybe_nan) || !KwIntervalIsEmpty(KwIntervalClip(here, around)));
+}
+
 static void StartPetsc(void)
 {
   __lsan_disable(); /* MPI's leaks are not ours */
@@ -66,6 +87,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
   free(text);
   if (status) Require(status == PETSC_ERR_USER_INPUT && !formula && *KwLastError());
   else CheckEvaluation(formula, dim, on_boundary, data[0]);
+  if (!status) CheckEnclosure(formula);
   Require(!KwFormulaDestroy(&formula));
   return 0;
 }
