@@ -310,6 +310,15 @@ TEST(ranges_and_verdicts_are_sharp)
   }
 }
 
+TEST(the_constants_of_derivatives_are_not_rounded)
+{
+  KwFormula formula = Compile("x/3 - x*(1/3)"); /* the second third is a double, and falls short by 2^-54 / 3 */
+  const KwEnclosure enclosure = EncloseFor(formula, -3, 3);
+
+  assert_true(KwIntervalHolds(enclosure.row[VALUE], 0x1p-54) && KwIntervalHolds(enclosure.row[DX], 0x1p-54 / 3));
+  assert_ok(KwFormulaDestroy(&formula));
+}
+
 TEST(overestimation_is_of_second_order)
 {
   KwFormula formula = Compile("x * exp(-x)"); /* its greatest value is at 1 */
@@ -371,6 +380,7 @@ int main(void)
       cmocka_unit_test(enclosures_and_verdicts_hold_for_every_operation),
       cmocka_unit_test(enclosures_and_verdicts_hold_for_random_formulas),
       cmocka_unit_test(ranges_and_verdicts_are_sharp),
+      cmocka_unit_test(the_constants_of_derivatives_are_not_rounded),
       cmocka_unit_test(overestimation_is_of_second_order),
       cmocka_unit_test(switches_change_sign_at_kinks_and_jumps),
   };

@@ -35,7 +35,7 @@ static void CheckPoint(const KwPart *part, const PetscInt span[], const double l
   double jacobian[KW_MAX_DIM][KW_MAX_DIM], want_jacobian[KW_MAX_DIM][KW_MAX_DIM];
   bool inside = true; /* on a break, the patch gives the next span's Jacobian */
 
-  for (PetscInt d = 0; d < part->dim; d++) {
+  for (PetscInt d = 0; d < PetscMin(part->dim, KW_MAX_DIM); d++) {
     const double *ends = part->patch->breaks[d] + span[d];
     const double t = part->end[d][0].before + local[d] * KwPartWidth(part, d);
 

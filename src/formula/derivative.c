@@ -50,6 +50,12 @@ static KwExpr Inverse(KwGraph *g, KwExpr a)
   return Quotient(g, KW_ONE, a);
 }
 
+/* Irrational factors are expressions too, so that an enclosure sees their rounding. */
+static KwExpr Logarithm(KwGraph *g, double number)
+{
+  return KwGraphUnary(g, KW_OP_LOG, KwGraphConstant(g, number));
+}
+
 /* 1 - a^2, without cancellation near |a| = 1. */
 static KwExpr OneMinusSquare(KwGraph *g, KwExpr a)
 {
@@ -57,17 +63,18 @@ static KwExpr OneMinusSquare(KwGraph *g, KwExpr a)
 }
 
 /* f = a^p. Dividing f by a is quicker than two more powers, and p - 1 is not rounded; a = 0 takes the limit. */
-static Partials OfFixedPower(KwGraph *g, KwExpr f, KwExpr a, double p)
+static Partials OfFixedPower(KwGraph *g, KwExpr f, KwExpr a, KwExpr p, double rounded_p)
 {
   const KwExpr first = Quotient(g, f, a), second = Quotient(g, first, a);
 
-  return (Partials){.a = Scaled(g, p, KwGraphSelect(g, a, first, KwGraphConstant(g, pow(0, p - 1)))),
-                    .aa = Scaled(g, p * (p - 1), KwGraphSelect(g, a, second, KwGraphConstant(g, pow(0, p - 2))))};
+  return (Partials){.a = Product(g, p, KwGraphSelect(g, a, first, KwGraphConstant(g, pow(0, rounded_p - 1)))),
+                    .aa = Product(g, Product(g, p, Difference(g, p, KW_ONE)),
+                                  KwGraphSelect(g, a, second, KwGraphConstant(g, pow(0, rounded_p - 2))))};
 }
 
 static Partials OfPower(KwGraph *g, KwExpr f, KwExpr a, KwExpr b)
 {
-  if (KwGraphIsConstant(g, b)) return OfFixedPower(g, f, a, g->nodes[b].value);
+  if (KwGraphIsConstant(g, b)) return OfFixedPower(g, f, a, b, g->nodes[b].value);
   const KwExpr b1 = Difference(g, b, KW_ONE), b2 = Difference(g, b1, KW_ONE), log_a = KwGraphUnary(g, KW_OP_LOG, a);
   const KwExpr lower = KwGraphBinary(g, KW_OP_POW, a, b1), fb = KwGraphBinary(g, KW_OP_CHAIN, log_a, f);
 
@@ -122,11 +129,11 @@ static Partials Growing(KwGraph *g, KwExpr slope, double factor, KwExpr rate)
   return (Partials){.a = slope, .aa = Product(g, Scaled(g, factor, rate), slope)};
 }
 
-static Partials OfLogarithm(KwGraph *g, double factor, KwExpr argument)
+static Partials OfLogarithm(KwGraph *g, KwExpr factor, KwExpr argument)
 {
   const KwExpr inverse = Inverse(g, argument);
 
-  return Growing(g, Scaled(g, factor, inverse), -1, inverse);
+  return Growing(g, Product(g, factor, inverse), -1, inverse);
 }
 
 /* f' = factor / sqrt(q), where q = +-1 + sign a^2. */
@@ -147,7 +154,10 @@ static Partials OfArcTangent(KwGraph *g, KwExpr a, KwExpr q, double sign)
 
 static Partials OfErrorFunction(KwGraph *g, KwExpr a, double sign)
 {
-  return Growing(g, Scaled(g, sign * M_2_SQRTPI, KwGraphUnary(g, KW_OP_EXP, Scaled(g, -1, Square(g, a)))), -2, a);
+  const KwExpr quarter_pi = KwGraphUnary(g, KW_OP_ATAN, KW_ONE);
+  const KwExpr factor = Scaled(g, sign, Inverse(g, KwGraphUnary(g, KW_OP_SQRT, quarter_pi)));
+
+  return Growing(g, Product(g, factor, KwGraphUnary(g, KW_OP_EXP, Scaled(g, -1, Square(g, a)))), -2, a);
 }
 
 static KwExpr UnitWithSignOf(KwGraph *g, KwExpr a)
@@ -168,15 +178,15 @@ static Partials OfOperation(KwGraph *g, KwExpr f)
   case KW_OP_SQUARE: return (Partials){.a = Scaled(g, 2, a), .aa = KwGraphConstant(g, 2)};
   case KW_OP_POW: return OfPower(g, f, a, b);
   case KW_OP_SQRT: return Growing(g, Scaled(g, 0.5, Inverse(g, f)), -0.5, Square(g, Inverse(g, f)));
-  case KW_OP_CBRT: return OfFixedPower(g, f, a, 1.0 / 3);
+  case KW_OP_CBRT: return OfFixedPower(g, f, a, Inverse(g, KwGraphConstant(g, 3)), 1.0 / 3);
   case KW_OP_HYPOT: return OfHypot(g, f, a, b);
   case KW_OP_EXP: return Growing(g, f, 1, KW_ONE);
-  case KW_OP_EXP2: return Growing(g, Scaled(g, M_LN2, f), M_LN2, KW_ONE);
+  case KW_OP_EXP2: return Growing(g, Product(g, Logarithm(g, 2), f), 1, Logarithm(g, 2));
   case KW_OP_EXPM1: return Growing(g, KwGraphUnary(g, KW_OP_EXP, a), 1, KW_ONE);
-  case KW_OP_LOG: return OfLogarithm(g, 1, a);
-  case KW_OP_LOG2: return OfLogarithm(g, M_LOG2E, a);
-  case KW_OP_LOG10: return OfLogarithm(g, M_LOG10E, a);
-  case KW_OP_LOG1P: return OfLogarithm(g, 1, Sum(g, KW_ONE, a));
+  case KW_OP_LOG: return OfLogarithm(g, KW_ONE, a);
+  case KW_OP_LOG2: return OfLogarithm(g, Inverse(g, Logarithm(g, 2)), a);
+  case KW_OP_LOG10: return OfLogarithm(g, Inverse(g, Logarithm(g, 10)), a);
+  case KW_OP_LOG1P: return OfLogarithm(g, KW_ONE, Sum(g, KW_ONE, a));
   case KW_OP_SIN: return (Partials){.a = KwGraphUnary(g, KW_OP_COS, a), .aa = Scaled(g, -1, f)};
   case KW_OP_COS: return (Partials){.a = Scaled(g, -1, KwGraphUnary(g, KW_OP_SIN, a)), .aa = Scaled(g, -1, f)};
   case KW_OP_TAN: return Growing(g, Sum(g, KW_ONE, Square(g, f)), 2, f);

@@ -61,7 +61,10 @@ static PetscErrorCode AddNodes(Plan *plan, KwExpr root, const KwBranching *branc
   plan->rows[0].expr[KW_OUT_VALUE] = root;
   for (int b = 0; b < branching->branch_count; b++)
     plan->rows[b + 1].expr[KW_OUT_VALUE] = branching->branches[b].argument;
-  PetscCall(KwDifferentiate(graph, branching->branch_count + 1, plan->rows));
+  graph->folds_only_exactly = true;
+  const PetscErrorCode status = KwDifferentiate(graph, branching->branch_count + 1, plan->rows);
+  graph->folds_only_exactly = false;
+  PetscCall(status);
   /* The derivatives of min and max compare too, and must take the same side. */
   const int count = graph->count;
   PetscCall(PetscMalloc1(graph->count, &plan->difference));

@@ -1,5 +1,6 @@
 #include "formula/graph.h"
 
+#include "formula/range.h"
 #include <petsc/private/hashmap.h>
 
 /* Beyond this exponent, repeated products round worse than pow. */
@@ -98,12 +99,22 @@ static KwRoughness Roughness(const KwGraph *graph, KwNode node)
   return worst;
 }
 
+static bool Folds(const KwGraph *graph, KwNode node)
+{
+  for (int i = 0; i < KW_OPERANDS; i++)
+    if (!KwGraphIsConstant(graph, node.operand[i])) return false;
+  if (!graph->folds_only_exactly) return true;
+  const KwInterval a = KwIntervalOf(graph->nodes[node.operand[0]].value);
+  const KwInterval b = KwIntervalOf(graph->nodes[node.operand[1]].value);
+  return KwIntervalIsPoint(KwOperationRange(node.operation, a, b, KW_WHOLE_LINE).value);
+}
+
 static KwExpr Combine(KwGraph *graph, KwOperation operation, KwExpr a, KwExpr b, KwExpr c)
 {
   const KwNode *nodes = graph->nodes;
   KwNode node = {.operation = operation, .operand = {a, b, c}};
 
-  if (KwGraphIsConstant(graph, a) && KwGraphIsConstant(graph, b) && KwGraphIsConstant(graph, c))
+  if (Folds(graph, node))
     return KwGraphConstant(graph, KwOperationApply(operation, nodes[a].value, nodes[b].value, nodes[c].value));
   node.roughness = Roughness(graph, node);
   return Intern(graph, node);

@@ -20,6 +20,7 @@ typedef struct {
   KwNode *nodes;
   int count, capacity;
   struct kh_HMapNode_s *numbers; /* finds a node by its content */
+  bool folds_only_exactly;       /* constants whose combination would be rounded stay apart, for intervals to enclose */
   PetscErrorCode status;         /* the first failure to add a node */
 } KwGraph;
 

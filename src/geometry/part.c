@@ -205,7 +205,7 @@ void KwPartEvaluate(const KwPart *part, const PetscReal local[], PetscReal x[],
   PetscReal weight[MOST_POINTS], value[MOST_POINTS]; /* entry 2^d is the derivative in direction d */
   Combinations along[KW_MAX_DIM];
 
-  for (PetscInt d = 0; d < part->dim; d++)
+  for (PetscInt d = 0; d < PetscMin(part->dim, KW_MAX_DIM); d++)
     ValueAndSlope(part->patch->degree[d], PlaceWithin(part->end[d], local[d]), &along[d]);
   (void)CombineComponent(part, along, part->dim, weight);
   for (PetscInt i = 0; i < part->dim; i++) {
