@@ -31,11 +31,12 @@ static KwPart DrawPart(gsl_rng *rng, KwGeometry geometry, PetscInt span[KW_MAX_D
 
 static void CheckPoint(const KwPart *part, const PetscInt span[], const double local[], const double x[])
 {
+  const PetscInt dim = PetscMin(part->dim, KW_MAX_DIM);
   double u[KW_MAX_DIM] = {0}, width[KW_MAX_DIM], own[KW_MAX_DIM], want[KW_MAX_DIM];
   double jacobian[KW_MAX_DIM][KW_MAX_DIM], want_jacobian[KW_MAX_DIM][KW_MAX_DIM];
   bool inside = true; /* on a break, the patch gives the next span's Jacobian */
 
-  for (PetscInt d = 0; d < PetscMin(part->dim, KW_MAX_DIM); d++) {
+  for (PetscInt d = 0; d < dim; d++) {
     const double *ends = part->patch->breaks[d] + span[d];
     const double t = part->end[d][0].before + local[d] * KwPartWidth(part, d);
 
@@ -44,12 +45,11 @@ static void CheckPoint(const KwPart *part, const PetscInt span[], const double l
     inside = inside && t < 1 - 1e-12;
   }
   KwPartEvaluate(part, local, own, jacobian);
-  KwPatchEvaluate(part->patch, part->dim, u, want, want_jacobian);
-  for (PetscInt i = 0; i < part->dim; i++) {
+  KwPatchEvaluate(part->patch, dim, u, want, want_jacobian);
+  for (PetscInt i = 0; i < dim; i++) {
     assert_true(own[i] == x[i]);
     assert_near(x[i], want[i], 1e-14);
-    for (PetscInt d = 0; inside && d < part->dim; d++)
-      assert_near(jacobian[i][d], want_jacobian[i][d] * width[d], 1e-13);
+    for (PetscInt d = 0; inside && d < dim; d++) assert_near(jacobian[i][d], want_jacobian[i][d] * width[d], 1e-13);
   }
 }
 
