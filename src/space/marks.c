@@ -59,14 +59,6 @@ PetscErrorCode KwSetsRequireWithin(const KwSet sets[], const KwSet allowed[], co
   return 0;
 }
 
-PetscErrorCode KwSpaceRequireRoom(KwSpace space, const KwSet marked[])
-{
-  const PetscInt last = space->grid.levels - 1;
-
-  KwRequire(!marked[last].size, "level %" PetscInt_FMT " is the deepest that this space can hold", last);
-  return 0;
-}
-
 static const KwSet *Elements(KwSpace space)
 {
   return space->ops->elements ? space->ops->elements(space) : space->mesh.active;

@@ -12,7 +12,8 @@ static PetscErrorCode RequireHierarchy(KwSpace space)
 
 static PetscErrorCode RequireLineage(KwSpace space)
 {
-  KwRequire(space->ops == &kw_absorbing_space, "a space of type \"%s\" has no lineage to refine", space->ops->name);
+  KwRequire(!strcmp(space->ops->name, "absorbing"), "a space of type \"%s\" has no lineage to refine",
+            space->ops->name);
   return KwSpaceSetUp(space);
 }
 
