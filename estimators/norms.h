@@ -2,12 +2,22 @@
 #ifndef KW_ESTIMATORS_NORMS_H
 #define KW_ESTIMATORS_NORMS_H
 
-#include "integrate/solution.h"
+#include "estimators/estimator.h"
 
-/* The H1 seminorm and the L2 norm of u - U; up to a constant, if the problem floats. */
-PetscErrorCode KwErrorNorms(KwSolution solution, const PetscInt points[], PetscReal *h1, PetscReal *l2);
+typedef struct {
+  PetscReal h1, l2, energy; /* the first is the seminorm */
+} KwNorms;
+
+/* The norms of u - U; up to a constant, if the problem floats. */
+PetscErrorCode KwErrorNorms(KwSolution solution, const PetscInt points[], KwNorms *norms);
 
 /* The mean value of U, or of U - u. */
 PetscErrorCode KwMeanValue(KwSolution solution, const PetscInt points[], bool of_error, PetscReal *mean);
+
+/* Add the energy of U on each owned cell. */
+PetscErrorCode KwAddCellEnergies(KwSolution solution, const PetscInt points[], PetscReal energies[]);
+
+/* The H1 seminorm of u - U, in the shape of an estimator. */
+extern const KwEstimator kw_true_error;
 
 #endif

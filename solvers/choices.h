@@ -2,7 +2,8 @@
 #ifndef KW_SOLVERS_CHOICES_H
 #define KW_SOLVERS_CHOICES_H
 
-#include "base/base.h"
+#include "problem/problem.h"
+#include "space/space.h"
 #include <knotwork/solver.h>
 
 typedef struct {
@@ -14,5 +15,12 @@ typedef struct {
   PetscInt points[KW_MAX_DIM], error_points[KW_MAX_DIM];
   PetscReal max_dofs, tolerance, max_steps, max_level; /* NaN where not set */
 } KwChoices;
+
+/* For a space that is set up. */
+KwChoices KwChoicesDefault(KwSpace space);
+
+/* Refuse what is out of range, or does not suit the space. The names are replaced by lasting copies. */
+PetscErrorCode KwChoicesCheck(KwSpace space, KwChoices *choices);
+PetscErrorCode KwChoicesSuitProblem(KwProblem problem, const KwChoices *choices);
 
 #endif

@@ -2,26 +2,6 @@
 
 #include <gsl/gsl_fit.h>
 
-const char *const kw_column_names[KW_COLUMNS] = {"step",
-                                                 "dofs",
-                                                 "cells",
-                                                 "levels",
-                                                 "marked",
-                                                 "estimator",
-                                                 "error_h1",
-                                                 "error_l2",
-                                                 "effectivity",
-                                                 "iterations",
-                                                 "seconds",
-                                                 "seconds_refine",
-                                                 "seconds_assemble",
-                                                 "seconds_precondition",
-                                                 "seconds_solve",
-                                                 "seconds_estimate",
-                                                 "seconds_mark",
-                                                 "seconds_errors",
-                                                 "energy"};
-
 const KwColumnInfo kw_columns[KW_COLUMNS] = {
     [KW_STEP] = {"step", .kind = KW_HOLDS_COUNT},
     [KW_DOFS] = {"dofs", .kind = KW_HOLDS_COUNT},
@@ -41,7 +21,8 @@ const KwColumnInfo kw_columns[KW_COLUMNS] = {
     [KW_TIME_ESTIMATE] = {"seconds_estimate", KW_HOLDS_SECONDS, "KwEstimate", "estimating"},
     [KW_TIME_MARK] = {"seconds_mark", KW_HOLDS_SECONDS, "KwMark", "marking"},
     [KW_TIME_ERRORS] = {"seconds_errors", KW_HOLDS_SECONDS, "KwErrors", "measuring errors"},
-    [KW_ENERGY] = {"energy", .kind = KW_HOLDS_VALUE}};
+    [KW_ENERGY] = {"energy", .kind = KW_HOLDS_VALUE},
+    [KW_ERROR_ENERGY] = {"error_energy", .kind = KW_HOLDS_ERROR}};
 
 KwRow KwRowEmpty(void)
 {
@@ -62,7 +43,7 @@ PetscErrorCode KwHistoryAppend(KwHistory *history, KwRow row)
 PetscErrorCode KwColumnFind(const char name[], KwColumn *column)
 {
   for (*column = KW_STEP; *column < KW_COLUMNS; ++*column)
-    if (!strcmp(name, kw_column_names[*column])) return 0;
+    if (!strcmp(name, kw_columns[*column].name)) return 0;
   SETERRQ(PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "the history has no column \"%s\"", name);
 }
 

@@ -25,10 +25,9 @@ typedef enum {
   KW_TIME_MARK,
   KW_TIME_ERRORS,
   KW_ENERGY,
+  KW_ERROR_ENERGY,
   KW_COLUMNS
 } KwColumn;
-
-extern const char *const kw_column_names[KW_COLUMNS];
 
 /* Counts and times start at 0; all else is NaN until it is computed. */
 typedef enum { KW_HOLDS_COUNT, KW_HOLDS_SECONDS, KW_HOLDS_ERROR, KW_HOLDS_RATIO, KW_HOLDS_VALUE } KwColumnKind;

@@ -1,4 +1,5 @@
-#include "estimators/registry.h"
+#include "solvers/run.h"
+
 #include "solvers/solver.h"
 
 MPI_Comm KwSolverComm(KwSolver solver)
@@ -18,67 +19,88 @@ KwProblem KwSolverProblem(KwSolver solver)
 
 const KwHistory *KwSolverHistory(KwSolver solver)
 {
-  return &solver->history;
+  return &solver->record.history;
+}
+
+KwWarnings *KwSolverWarnings(KwSolver solver)
+{
+  return &solver->warnings;
 }
 
 KwChoices KwSolverChoices(KwSolver solver)
 {
-  KwChoices choices = {.solve_type = solver->type,
-                       .estimator_type = solver->estimator_type,
-                       .estimator = KwEstimatorName((int)solver->variant),
-                       .marker = KwMarkerName((int)solver->mark_type),
-                       .theta = solver->theta,
-                       .error_norms = solver->norm_steps,
-                       .max_dofs = solver->limits[KW_STOP_DOFS],
-                       .tolerance = solver->limits[KW_STOP_TOLERANCE],
-                       .max_steps = solver->limits[KW_STOP_STEPS],
-                       .max_level = solver->limits[KW_STOP_LEVEL]};
-
-  memcpy(choices.points, solver->points, sizeof choices.points);
-  memcpy(choices.error_points, solver->error_points, sizeof choices.error_points);
-  return choices;
-}
-
-static int Find(const char *(*names)(int), const char name[])
-{
-  int index = 0;
-
-  while (names(index) && strcmp(names(index), name) != 0) index++;
-  return index;
+  return solver->choices;
 }
 
 PetscErrorCode KwSolverChoose(KwSolver solver, const KwChoices *choices)
 {
-  PetscCall(KwSolverSetType(solver, choices->solve_type));
-  PetscCall(KwSolverSetQuadrature(solver, choices->points, choices->error_points));
-  PetscCall(KwSolverSetEstimator(solver, choices->estimator_type, Find(KwEstimatorName, choices->estimator)));
-  PetscCall(KwSolverSetMarking(solver, Find(KwMarkerName, choices->marker), choices->theta));
-  PetscCall(KwSolverSetErrorNorms(solver, choices->error_norms));
-  solver->limits[KW_STOP_DOFS] = choices->max_dofs;
-  solver->limits[KW_STOP_TOLERANCE] = choices->tolerance;
-  solver->limits[KW_STOP_STEPS] = choices->max_steps;
-  solver->limits[KW_STOP_LEVEL] = choices->max_level;
+  const KwChoices old = solver->choices;
+  KwChoices checked = *choices;
+
+  PetscCall(KwChoicesCheck(solver->space, &checked));
+  if (checked.solve_type != old.solve_type) {
+    PetscCall(KwChoicesSuitProblem(solver->problem, &checked));
+    solver->step.problem_state = -1;
+  }
+  solver->choices = checked;
+  if (checked.estimator_type == old.estimator_type && !strcmp(checked.estimator, old.estimator)) return 0;
+  return KwSolverDropIndicators(solver);
+}
+
+PetscErrorCode KwSolverGetSolution(KwSolver solver, KwSolution *solution)
+{
+  PetscCall(KwSolverSynchronise(solver));
+  *solution = (KwSolution){solver->space, solver->problem, solver->step.pieces, solver->step.nodes};
+  PetscCheck(solution->pieces, solver->comm, PETSC_ERR_ARG_WRONGSTATE,
+             "there is no solution on the current space; solve first");
   return 0;
 }
 
 bool KwSolverIsCurrent(KwSolver solver)
 {
-  return solver->pieces && solver->problem_state == solver->problem->state;
+  return solver->step.pieces && solver->step.problem_state == solver->problem->state;
 }
 
 PetscErrorCode KwSolverGetCellIndicators(KwSolver solver, PetscReal values[])
 {
-  PetscCall(KwSolverEstimate(solver, NULL));
-  return KwIndicatorsOnCells(solver->space->layout, &solver->indicators, values);
+  return KwIndicatorsOnCells(solver->space->layout, &solver->step.indicators, values);
+}
+
+PetscReal KwSolverOptimalRate(KwSolver solver)
+{
+  const KwGrid *grid = &solver->space->grid;
+  PetscInt degree = KW_MAX_DEGREE;
+
+  for (PetscInt d = 0; d < grid->dim; d++) degree = PetscMin(degree, grid->degree[d]);
+  return (PetscReal)degree / (PetscReal)grid->dim;
+}
+
+PetscErrorCode KwSolverResume(KwSolver solver, const KwHistory *history, const PetscReal nodes[])
+{
+  KwStep *step = &solver->step;
+  const KwLayout *layout;
+
+  PetscCall(KwSolverSynchronise(solver));
+  PetscCall(KwSolverDropStep(solver));
+  PetscCall(KwSpaceGetLayout(solver->space, &layout));
+  PetscCall(KwRealloc(layout->node_count, &step->nodes));
+  PetscCall(PetscArraycpy(step->nodes, nodes, layout->node_count));
+  PetscCall(KwMalloc(layout->piece_count, &step->pieces));
+  KwLayoutExtract(layout, step->nodes, step->pieces);
+  step->problem_state = solver->problem->state;
+  solver->record.history.count = 0;
+  for (PetscInt i = 0; i < history->count; i++) PetscCall(KwHistoryAppend(&solver->record.history, history->rows[i]));
+  solver->record.solved = history->count > 0;
+  return 0;
 }
 
 void KwSolverAmendRow(KwSolver solver, KwRow row)
 {
-  solver->history.rows[solver->history.count - 1] = row;
+  solver->record.history.rows[solver->record.history.count - 1] = row;
 }
 
 void KwSolverSetAnnouncer(KwSolver solver, KwAnnouncer announce, void *context)
 {
-  solver->announce = announce;
-  solver->announce_context = context;
+  solver->record.announce = announce;
+  solver->record.announce_context = context;
 }

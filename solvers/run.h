@@ -4,13 +4,15 @@
 
 #include "integrate/solution.h"
 #include "solvers/choices.h"
-#include "solvers/history.h"
+#include "solvers/record.h"
+#include "solvers/warnings.h"
 
 /* Borrowed. */
 MPI_Comm KwSolverComm(KwSolver solver);
 KwSpace KwSolverSpace(KwSolver solver);
 KwProblem KwSolverProblem(KwSolver solver);
 const KwHistory *KwSolverHistory(KwSolver solver);
+KwWarnings *KwSolverWarnings(KwSolver solver);
 
 KwChoices KwSolverChoices(KwSolver solver);
 
@@ -23,7 +25,8 @@ PetscErrorCode KwSolverGetSolution(KwSolver solver, KwSolution *solution);
 /* Whether there is a solution, and it belongs to the problem as it now stands. */
 bool KwSolverIsCurrent(KwSolver solver);
 
-/* For each owned active cell: its indicator, or the largest among the functions that live on it. Collective. */
+/* After an estimate, for each owned active cell: its indicator, or the largest among the functions that live on it.
+   Collective. */
 PetscErrorCode KwSolverGetCellIndicators(KwSolver solver, PetscReal values[]);
 
 /* The best rate for the H1 error: the least degree over the dimension. */
@@ -36,7 +39,6 @@ PetscErrorCode KwSolverResume(KwSolver solver, const KwHistory *history, const P
 void KwSolverAmendRow(KwSolver solver, KwRow row);
 
 /* Have each phase of a step announced as it begins, by its column in the history. */
-typedef void (*KwAnnouncer)(PetscInt step, KwColumn phase, void *context);
 void KwSolverSetAnnouncer(KwSolver solver, KwAnnouncer announce, void *context);
 
 #endif

@@ -47,6 +47,10 @@ foreach(example "callbacks;Rate: 1\\.[4-9]" "own-marker;error 0\\.0000" "lineage
   set_test_environment(example-${name})
 endforeach()
 
+add_test(NAME example-own-estimator COMMAND example-own-estimator -problem_exact "atan(20*(x - y))"
+         -estimator_variant interior -expect_rate 1.5)
+set_test_environment(example-own-estimator)
+
 if(KNOTWORK_FUZZ)
   file(GLOB fuzz_sources CONFIGURE_DEPENDS fuzz/*.c)
   foreach(source ${fuzz_sources})

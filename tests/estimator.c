@@ -1,5 +1,4 @@
 /* The estimator's terms, against integrals done by hand; and marking, against sorting. */
-#include "estimators/marking.h"
 #include "support/solving.h"
 #include <gsl/gsl_rng.h>
 #include <gsl/gsl_sort.h>
@@ -7,15 +6,12 @@
 /* The square of the estimate for U = 0 or, if `as_exact`, for the spline u, on the first mesh. */
 static PetscReal SquareOfEstimate(KwSolver solver, bool as_exact)
 {
-  KwIndicators indicators = {0};
-
   assert_ok(KwSolverSetType(solver, KW_QUASI_INTERPOLANT));
   assert_ok(KwSolverSolve(solver));
   assert_ok(KwSolverSetType(solver, KW_GALERKIN));
-  if (!as_exact) memset(solver->pieces, 0, (size_t)solver->space->layout->piece_count * sizeof *solver->pieces);
-  assert_ok(KwSolverEstimateWith(solver, solver->points, &indicators));
-  const PetscReal square = PetscSqr(indicators.total);
-  assert_ok(KwIndicatorsDestroy(&indicators));
+  if (!as_exact) assert_ok(PetscArrayzero(solver->step.pieces, solver->space->layout->piece_count));
+  assert_ok(KwSolverEstimate(solver, NULL));
+  const PetscReal square = PetscSqr(Last(solver, "estimator"));
   Drop(solver);
   return square;
 }
@@ -69,6 +65,50 @@ TEST(a_jump_counts_once_for_functions)
   assert_near(SquareOfEstimate(solver, true), 0.5 * 4, 1e-12);
 }
 
+/* The polynomial data are integrated exactly by all these rules. */
+TEST(rules_that_differ_by_direction_cross_turned_interfaces)
+{
+  const char *const domains[] = {"pinwheel.txt", "turned-cubes.txt -space_degree 2"};
+  const PetscInt rules[][3] = {{4, 4, 4}, {4, 5, 6}, {4, 12, 5}, {9, 4, 4}};
+
+  for (PetscInt i = 0; i < COUNT(domains); i++) {
+    PetscReal want = 0;
+    for (PetscInt r = 0; r < COUNT(rules); r++) {
+      KwSolver solver = Prepare(PETSC_COMM_SELF,
+                                "-geometry ../tests/data/geometry/%s -problem_source 1+x -space_cells 2 "
+                                "-refine_where x>0.9 -estimator_type cell -adapt_max_steps 0",
+                                domains[i]);
+      assert_ok(KwSolverSetQuadrature(solver, rules[r], NULL));
+      if (!r) want = Last(Finish(solver), "estimator");
+      assert_near(Last(Finish(solver), "estimator") / want, 1, 1e-9);
+      Drop(solver);
+    }
+  }
+}
+
+/* The error of U = 0 is u itself. */
+TEST(the_energy_error_has_all_terms_and_the_effectivity_no_unit)
+{
+  KwSolver solver = Solve("-problem_exact x*y -problem_diffusion 3 -problem_reaction 9 -problem_robin_sides 2 "
+                          "-problem_robin_coefficient 6 -problem_source 0 -problem_dirichlet 0 -problem_robin 0");
+
+  assert_near(PetscSqr(Last(solver, "error_energy")), 3 * 2 / 3.0 + 9 / 9.0 + 6 / 3.0, 1e-12);
+  Drop(solver);
+  KwSolver plain = Solve("smooth -adapt_max_steps 2"),
+           scaled = Solve("smooth -adapt_max_steps 2 -problem_diffusion 1e6");
+  assert_near(Last(scaled, "effectivity") / Last(plain, "effectivity"), 1, 1e-4);
+  Drop(plain);
+  Drop(scaled);
+}
+
+static void Mark(const char name[], size_t n, const double squares[], double theta, PetscBool marked[])
+{
+  const KwMarker *marker;
+
+  assert_ok(KwMarkerFind(name, &marker));
+  assert_ok(marker->rule(PETSC_COMM_SELF, (PetscInt)n, squares, theta, marked, marker->context));
+}
+
 TEST(dorfler_marks_the_fewest_and_their_near_equals)
 {
   gsl_rng *rng = gsl_rng_alloc(gsl_rng_mt19937);
@@ -76,14 +116,16 @@ TEST(dorfler_marks_the_fewest_and_their_near_equals)
   for (int trial = 0; trial < 200; trial++) {
     const size_t n = 1 + gsl_rng_uniform_int(rng, 300);
     const double theta = trial % 10 ? gsl_rng_uniform_pos(rng) : 1;
-    double squares[300], least, sum = 0, total = 0;
+    double squares[300], sorted[300], sum = 0, total = 0;
+    PetscBool marked[300];
     for (size_t i = 0; i < n; i++)
       total += squares[i] = i % 7 == 6 ? squares[i - 1] : exp(-(trial % 20) * gsl_rng_uniform(rng));
-    assert_ok(KwMarkDorfler(PETSC_COMM_SELF, (PetscInt)n, squares, theta, &least));
-    gsl_sort(squares, 1, n);
+    Mark("dorfler", n, squares, theta, marked);
+    memcpy(sorted, squares, n * sizeof *squares);
+    gsl_sort(sorted, 1, n);
     size_t last = n;
-    while (last > 0 && (theta == 1 || !(sum > theta * total))) sum += squares[--last];
-    for (size_t i = 0; i < n; i++) assert_int_equal(squares[i] >= least, squares[i] > 0.999 * squares[last]);
+    while (last > 0 && (theta == 1 || !(sum > theta * total))) sum += sorted[--last];
+    for (size_t i = 0; i < n; i++) assert_int_equal(marked[i], squares[i] > 0.999 * sorted[last]);
   }
   gsl_rng_free(rng);
 }
@@ -91,12 +133,12 @@ TEST(dorfler_marks_the_fewest_and_their_near_equals)
 TEST(nothing_is_marked_where_all_is_zero)
 {
   const double zeros[3] = {0};
-  double least;
+  PetscBool marked[3];
 
-  assert_ok(KwMarkDorfler(PETSC_COMM_SELF, 3, zeros, 0.5, &least));
-  assert_true(least > 0);
-  assert_ok(KwMarkMaximum(PETSC_COMM_SELF, 3, zeros, 0.5, &least));
-  assert_true(least > 0);
+  Mark("dorfler", 3, zeros, 0.5, marked);
+  assert_false(marked[0] || marked[1] || marked[2]);
+  Mark("maximum", 3, zeros, 0.5, marked);
+  assert_false(marked[0] || marked[1] || marked[2]);
 }
 
 int main(void)
@@ -104,6 +146,8 @@ int main(void)
   const struct CMUnitTest tests[] = {cmocka_unit_test(each_term_on_one_cell),
                                      cmocka_unit_test(jumps_count_on_interfaces_kinks_and_jumps_of_the_diffusion),
                                      cmocka_unit_test(a_jump_counts_once_for_functions),
+                                     cmocka_unit_test(rules_that_differ_by_direction_cross_turned_interfaces),
+                                     cmocka_unit_test(the_energy_error_has_all_terms_and_the_effectivity_no_unit),
                                      cmocka_unit_test(dorfler_marks_the_fewest_and_their_near_equals),
                                      cmocka_unit_test(nothing_is_marked_where_all_is_zero)};
   return RUN_TESTS(tests);

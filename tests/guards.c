@@ -36,6 +36,16 @@ TEST(a_thin_layer_between_the_gauss_points_is_found)
   Drop(solver);
 }
 
+TEST(a_doubled_control_point_is_no_feature_of_the_data)
+{
+  KwSolver solver = Solve("-geometry %s -problem_source 1 -adapt_tol 1e-2", DATA("geometry/doubled-point.txt"));
+
+  AssertWarning(solver, NULL);
+  assert_between(Last(solver, "dofs"), 0, 3000);
+  assert_near(Last(solver, "energy"), 0.214075802686, 1e-4);
+  Drop(solver);
+}
+
 TEST(a_constant_that_nothing_fixes_is_refused)
 {
   static const char apart[] = "1 1 2 0 0\n1\n2\n0 0 1 1\n0 1\n1 1\n1\n2\n0 0 1 1\n2 3\n1 1\n";
@@ -97,6 +107,7 @@ int main(void)
 {
   const struct CMUnitTest tests[] = {cmocka_unit_test(refinement_ends_before_rounding_of_the_matrix_takes_over),
                                      cmocka_unit_test(a_thin_layer_between_the_gauss_points_is_found),
+                                     cmocka_unit_test(a_doubled_control_point_is_no_feature_of_the_data),
                                      cmocka_unit_test(a_constant_that_nothing_fixes_is_refused),
                                      cmocka_unit_test(a_refused_formula_leaves_the_old_one),
                                      cmocka_unit_test(a_monitor_cannot_void_the_marks)};

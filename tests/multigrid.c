@@ -1,4 +1,5 @@
 /* The linear solver: its counts, its default stop, and other solvers in its place. */
+#include "solvers/multigrid/multigrid.h"
 #include "support/solving.h"
 
 TEST(iterations_stay_few_at_any_degree_gap_and_depth)
@@ -23,13 +24,19 @@ TEST(iterations_stay_few_at_any_degree_gap_and_depth)
 
 TEST(high_degrees_survive_failed_pivots)
 {
+  PetscInt failures = 0;
+  PC pc;
+
   for (int p = 6; p <= 8; p++) {
     KwSolver solver = Solve("-problem_exact atan(100*(hypot(x+0.05,y+0.05)-0.7)) -space_cells 8 -space_degree %d "
                             "-adapt_max_dofs 2500 -ksp_rtol 1e-8",
                             p);
     assert_true(Last(solver, "error_h1") < 0.3 * At(solver, 0, "error_h1"));
+    assert_ok(KSPGetPC(solver->galerkin.linear.ksp, &pc));
+    failures += KwMultigridFailedPivots(pc);
     Drop(solver);
   }
+  assert_true(failures > 0);
 }
 
 TEST(the_default_stop_hardly_changes_the_errors)
@@ -42,7 +49,7 @@ TEST(the_default_stop_hardly_changes_the_errors)
     const PetscReal h1 = Last(solver, "error_h1"), l2 = Last(solver, "error_l2");
     PetscReal exact_h1, exact_l2;
     assert_true(Last(solver, "iterations") <= 3);
-    assert_ok(KSPSetTolerances(solver->ksp, 1e-14, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
+    assert_ok(KSPSetTolerances(solver->galerkin.linear.ksp, 1e-14, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
     assert_ok(KwSolverSolve(solver));
     assert_true(Last(solver, "iterations") > 1);
     assert_ok(KwSolverComputeErrors(solver, &exact_h1, &exact_l2));

@@ -1,6 +1,8 @@
 /* The last steps of runs by GeoPDEs (de Falco, Vazquez and others; 53ae5ca1) and its hierarchical package (67a5c42),
    with our closure of the gap. Each step depends on all the marks before it. */
 #include "support/solving.h"
+#include <gsl/gsl_bspline.h>
+#include <gsl/gsl_integration.h>
 
 static const struct {
   const char *options;
@@ -32,23 +34,85 @@ static const struct {
      3.9844394e-03, 5.5076660e-04, 2.5972078e-06},
 };
 
+static void Repeat(PetscInt i, const char variant[])
+{
+  KwSolver solver = Solve("%s -adapt_max_steps %d -estimator_variant %s -error_quadrature_points p+1 -ksp_rtol 1e-12",
+                          runs[i].options, runs[i].steps, variant);
+
+  assert_near(Last(solver, "dofs"), runs[i].dofs, 0);
+  assert_near(Last(solver, "cells"), runs[i].cells, 0);
+  assert_near(Last(solver, "estimator") / runs[i].estimator, 1, 1e-5);
+  assert_near(Last(solver, "error_h1") / runs[i].error_h1, 1, 1e-5);
+  assert_near(Last(solver, "error_l2") / runs[i].error_l2, 1, 1e-5);
+  Drop(solver);
+}
+
 TEST(geopdes_is_repeated)
 {
-  for (PetscInt i = 0; i < COUNT(runs); i++) {
-    KwSolver solver =
-        Solve("%s -adapt_max_steps %d -estimator_variant geopdes -error_quadrature_points p+1 -ksp_rtol 1e-12",
-              runs[i].options, runs[i].steps);
-    assert_near(Last(solver, "dofs"), runs[i].dofs, 0);
-    assert_near(Last(solver, "cells"), runs[i].cells, 0);
-    assert_near(Last(solver, "estimator") / runs[i].estimator, 1, 1e-5);
-    assert_near(Last(solver, "error_h1") / runs[i].error_h1, 1, 1e-5);
-    assert_near(Last(solver, "error_l2") / runs[i].error_l2, 1, 1e-5);
-    Drop(solver);
+  for (PetscInt i = 0; i < COUNT(runs); i++) Repeat(i, "geopdes");
+}
+
+/* By cells, with a = 1, smooth splines and no boundary data to speak of, the two estimators are one. */
+TEST(the_standard_estimator_repeats_it_where_they_agree)
+{
+  Repeat(COUNT(runs) - 1, "standard");
+}
+
+/* For a cubic of the unit interval, with 4 cells on level 0: its support's length, and its integral against x^power. */
+static double Moment(PetscInt level, PetscInt64 index, int power, double *length)
+{
+  const size_t cells = (size_t)4 << level;
+  gsl_bspline_workspace *splines = gsl_bspline_alloc(4, cells + 1);
+  gsl_integration_glfixed_table *rule = gsl_integration_glfixed_table_alloc(4);
+  gsl_vector *values = gsl_vector_alloc(cells + 3);
+  double sum = 0, x, weight;
+
+  gsl_bspline_knots_uniform(0, 1, splines);
+  *length = gsl_vector_get(splines->knots, (size_t)index + 4) - gsl_vector_get(splines->knots, (size_t)index);
+  for (size_t q = 0; q < 4 * cells; q++) {
+    const size_t cell = q / 4;
+    gsl_integration_glfixed_point((double)cell / (double)cells, (double)(cell + 1) / (double)cells, q % 4, &x, &weight,
+                                  rule);
+    gsl_bspline_eval(x, values, splines);
+    sum += weight * pow(x, power) * gsl_vector_get(values, (size_t)index);
   }
+  gsl_vector_free(values);
+  gsl_integration_glfixed_table_free(rule);
+  gsl_bspline_free(splines);
+  return sum;
+}
+
+/* For U = 0, the residual is f = x y^2. */
+TEST(the_default_estimator_is_its_definition_on_a_graded_mesh)
+{
+  KwSolver solver =
+      Prepare(PETSC_COMM_SELF, "-problem_source x*y^2 -problem_diffusion 5 -refine_where x+y<0.4 -refine_times 3");
+  PetscReal *weights, square = 0;
+  KwId *functions;
+  PetscInt n;
+
+  assert_ok(KwSolverSolve(solver));
+  assert_ok(PetscArrayzero(solver->step.pieces, solver->space->layout->piece_count));
+  assert_ok(KwSolverEstimate(solver, NULL));
+  assert_ok(KwLineageListActive(solver->space, &n, &functions));
+  assert_ok(PetscMalloc1(n, &weights));
+  assert_ok(KwLineageGetWeights(solver->space, weights));
+  for (PetscInt i = 0; i < n; i++) {
+    double width, height;
+    const double integral = Moment(functions[i].level, functions[i].index[0], 2, &width) *
+                            Moment(functions[i].level, functions[i].index[1], 4, &height);
+    square += weights[i] * 2 * width * height / 16 * integral / 5;
+  }
+  assert_near(PetscSqr(Last(solver, "estimator")) / square, 1, 1e-12);
+  assert_ok(PetscFree(functions));
+  assert_ok(PetscFree(weights));
+  Drop(solver);
 }
 
 int main(void)
 {
-  const struct CMUnitTest tests[] = {cmocka_unit_test(geopdes_is_repeated)};
+  const struct CMUnitTest tests[] = {cmocka_unit_test(geopdes_is_repeated),
+                                     cmocka_unit_test(the_standard_estimator_repeats_it_where_they_agree),
+                                     cmocka_unit_test(the_default_estimator_is_its_definition_on_a_graded_mesh)};
   return RUN_TESTS(tests);
 }

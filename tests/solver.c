@@ -43,7 +43,7 @@ TEST(the_l_shape_has_optimal_rates_and_a_steady_effectivity)
   for (int p = 2; p <= 4; p++) {
     KwSolver solver = Solve("lshape -space_degree %d -adapt_max_dofs 3e4", p);
     assert_true(Rate(solver) >= 0.93 * p / 2);
-    for (PetscInt step = 4; step < solver->history.count; step++)
+    for (PetscInt step = 4; step < KwSolverHistory(solver)->count; step++)
       assert_between(At(solver, step, "effectivity") / Last(solver, "effectivity"), 0.6, 1.4);
     Drop(solver);
   }

@@ -6,7 +6,7 @@ if(NOT TARGET Knotwork::knotwork)
   find_package(Knotwork REQUIRED)
 endif()
 
-foreach(name callbacks own-marker lineage)
+foreach(name callbacks own-estimator own-marker lineage)
   add_executable(example-${name} ${name}.c)
   target_link_libraries(example-${name} Knotwork::knotwork m)
 endforeach()

@@ -3,6 +3,7 @@
 #define KNOTWORK_KNOTWORK_H
 
 #include <knotwork/bisection.h>
+#include <knotwork/estimator.h>
 #include <knotwork/file.h>
 #include <knotwork/lineage.h>
 #include <knotwork/program.h>

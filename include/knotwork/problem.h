@@ -32,6 +32,9 @@ KW_EXPORT PetscErrorCode KwProblemCreate(KwGeometry geometry, KwProblem *problem
 /* Release this handle. Objects made from the problem keep it alive. */
 KW_EXPORT PetscErrorCode KwProblemDestroy(KwProblem *problem);
 
+/* List the terms that are set, and the sides' conditions. NULL is the standard output. */
+KW_EXPORT PetscErrorCode KwProblemView(KwProblem problem, PetscViewer viewer);
+
 /* Set a term on a region: a subdomain for f, a and c, a side for boundary data, or KW_EVERYWHERE, as u needs.
    NULL takes the term back. A call that is refused changes nothing. */
 KW_EXPORT PetscErrorCode KwProblemSetFormula(KwProblem problem, KwTerm term, PetscInt region, const char formula[]);

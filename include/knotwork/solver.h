@@ -2,6 +2,7 @@
 #ifndef KNOTWORK_SOLVER_H
 #define KNOTWORK_SOLVER_H
 
+#include <knotwork/estimator.h>
 #include <knotwork/problem.h>
 #include <knotwork/space.h>
 #include <petscksp.h>
@@ -30,7 +31,10 @@ typedef enum {
 KW_EXPORT PetscErrorCode KwSolverCreate(KwSpace space, KwProblem problem, KwSolver *solver);
 KW_EXPORT PetscErrorCode KwSolverDestroy(KwSolver *solver);
 
-/* Borrowed handles. */
+/* Describe the choices, the problem, the space and the KSP. NULL is the standard output. */
+KW_EXPORT PetscErrorCode KwSolverView(KwSolver solver, PetscViewer viewer);
+
+/* Borrowed handles. After KwSolverSolve the KSP has the matrix, until the solver refines, runs or solves again. */
 KW_EXPORT PetscErrorCode KwSolverGetSpace(KwSolver solver, KwSpace *space);
 KW_EXPORT PetscErrorCode KwSolverGetProblem(KwSolver solver, KwProblem *problem);
 KW_EXPORT PetscErrorCode KwSolverGetKSP(KwSolver solver, KSP *ksp);
@@ -39,6 +43,10 @@ KW_EXPORT PetscErrorCode KwSolverSetType(KwSolver solver, KwSolveType type);
 KW_EXPORT PetscErrorCode KwSolverSetEstimator(KwSolver solver, KwEstimatorType type, KwEstimatorVariant variant);
 KW_EXPORT PetscErrorCode KwSolverSetMarking(KwSolver solver, KwMarkType type, PetscReal theta);
 KW_EXPORT PetscErrorCode KwSolverSetErrorNorms(KwSolver solver, KwErrorNormSteps steps);
+
+/* The same by name, for built-in and registered estimators and markers alike. */
+KW_EXPORT PetscErrorCode KwSolverSetEstimatorName(KwSolver solver, KwEstimatorType type, const char name[]);
+KW_EXPORT PetscErrorCode KwSolverSetMarkerName(KwSolver solver, const char name[], PetscReal theta);
 
 /* Gauss points in each direction, for the equation and the estimator, and for the true errors. NULL changes nothing. */
 KW_EXPORT PetscErrorCode KwSolverSetQuadrature(KwSolver solver, const PetscInt points[], const PetscInt error_points[]);
@@ -63,7 +71,8 @@ KW_EXPORT void KwSolverInterrupt(KwSolver solver);
 /* A few words on a reason, for people. */
 KW_EXPORT const char *KwStopReasonText(KwStopReason reason);
 
-/* The steps of a loop of your own. Solving adds a row to the history. */
+/* The steps of a loop of your own. Solving adds a row to the history. Once a step has been estimated, solving goes on
+   until the algebraic error is small beside the new step's estimator. No other step changes the solution. */
 KW_EXPORT PetscErrorCode KwSolverSolve(KwSolver solver);
 
 /* One indicator for each function or cell, spread over the ranks. The solver keeps the vector until it refines. */
@@ -90,6 +99,10 @@ KW_EXPORT PetscErrorCode KwSolverEvaluate(KwSolver solver, PetscInt n, const Pet
 /* The history, by the columns of history.csv. Step -1 is the last. What was not computed is NaN. Not collective. */
 KW_EXPORT PetscErrorCode KwSolverGetStepCount(KwSolver solver, PetscInt *count);
 KW_EXPORT PetscErrorCode KwSolverGetHistory(KwSolver solver, PetscInt step, const char column[], PetscReal *value);
+
+/* The warnings so far, which have also gone to stderr: counted from 0, and NULL after the last. The text lasts until
+   the solver next works. Not collective. */
+KW_EXPORT PetscErrorCode KwSolverGetWarning(KwSolver solver, PetscInt index, const char **text);
 
 /* The s in column ~ dofs^-s, by least squares over the last decade of dofs; NaN without two values. Not collective. */
 KW_EXPORT PetscErrorCode KwSolverGetRate(KwSolver solver, const char column[], PetscReal *rate);

@@ -36,6 +36,9 @@ KW_EXPORT PetscErrorCode KwSpaceSetGap(KwSpace space, PetscInt gap);
 /* The numbers of basis functions, active cells and levels. Any may be NULL. */
 KW_EXPORT PetscErrorCode KwSpaceGetSize(KwSpace space, PetscInt *functions, PetscInt *cells, PetscInt *levels);
 
+/* Describe the parameters and the size. This is a use of the space. NULL is the standard output. */
+KW_EXPORT PetscErrorCode KwSpaceView(KwSpace space, PetscViewer viewer);
+
 /* All active cells, on every rank, by level, patch and index (the first fastest). Release them with PetscFree. */
 KW_EXPORT PetscErrorCode KwSpaceListCells(KwSpace space, PetscInt *n, KwId **cells);
 

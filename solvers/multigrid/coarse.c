@@ -1,6 +1,7 @@
 #include "solvers/multigrid/coarse.h"
 
-#include "solvers/direct.h"
+#include "solvers/multigrid/coarsening.h"
+#include "solvers/system/direct.h"
 
 static PetscErrorCode SumByKey(const KwCoarse *coarse, const PetscReal by_slot[], Vec sum)
 {
@@ -42,7 +43,7 @@ static PetscErrorCode CreateMatrix(const KwCoarse *coarse, const KwLevel *level,
   PetscCall(VecMax(coarse->diagonal, NULL, &largest));
   PetscCall(KwMalloc(layout->node_count, &keys));
   for (PetscInt node = 0; node < layout->first_node[1]; node++) {
-    const bool fixed = slots->system->fixed[node];
+    const bool fixed = slots->op->fixed[node];
     keys[slots->slot[node]] = fixed ? -1 : layout->key[node];
     if (fixed && layout->node_flags[node] & KW_OWNED)
       PetscCall(KwEntriesAdd(&entries, layout->key[node], layout->key[node], largest > 0 ? largest : 1));
@@ -59,6 +60,18 @@ static PetscErrorCode CreateMatrix(const KwCoarse *coarse, const KwLevel *level,
   return KwEntriesToMatrix(&entries, layout->comm, local_size, local_size, result);
 }
 
+static PetscErrorCode FlagFreeRows(Vec diagonal, Vec free_rows)
+{
+  PetscReal *flags;
+  PetscInt rows;
+
+  PetscCall(VecCopy(diagonal, free_rows));
+  PetscCall(VecGetLocalSize(free_rows, &rows));
+  PetscCall(VecGetArray(free_rows, &flags));
+  for (PetscInt row = 0; row < rows; row++) flags[row] = flags[row] != 0;
+  return VecRestoreArray(free_rows, &flags);
+}
+
 static PetscErrorCode CreateSolver(KwCoarse *coarse, const KwLevel *level)
 {
   Vec free_rows = coarse->solution; /* unused until the first solve */
@@ -70,7 +83,7 @@ static PetscErrorCode CreateSolver(KwCoarse *coarse, const KwLevel *level)
   PetscCall(KwDirectSolverCreate(matrix, "coarse_", &coarse->ksp));
   PetscCall(MatDestroy(&matrix));
   PetscCall(KSPGetPC(coarse->ksp, &pc));
-  PetscCall(VecPointwiseDivide(free_rows, coarse->diagonal, coarse->diagonal)); /* which makes 0 of 0 / 0 */
+  PetscCall(FlagFreeRows(coarse->diagonal, free_rows));
   PetscCall(KwCoarsen(level->slots->layout->grid, free_rows, pc));
   PetscCall(KSPSetFromOptions(coarse->ksp));
   return KSPSetUp(coarse->ksp);
@@ -100,7 +113,7 @@ static PetscErrorCode LinkSlots(KwCoarse *coarse, const KwSlots *slots)
   for (PetscInt node = 0; node < layout->first_node[1]; node++) {
     leaves[count] = slots->slot[node];
     keys[count] = layout->key[node];
-    count += !slots->system->fixed[node];
+    count += !slots->op->fixed[node];
   }
   PetscCall(VecGetLayout(coarse->diagonal, &owners));
   PetscCall(PetscSFDestroy(&coarse->to_slots));

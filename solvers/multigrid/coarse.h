@@ -20,8 +20,4 @@ PetscErrorCode KwCoarseDestroy(KwCoarse *coarse);
 /* From the ranks' parts of the residual to the correction of the nodes of level 0 that are not fixed. */
 PetscErrorCode KwCoarseSolve(KwCoarse *coarse, const PetscReal residual[], PetscReal correction[]);
 
-/* coarsening.c: give PCMG the prolongations below level 0, which leave out the rows
-   where `free_rows` is 0. The PC stays as it is if there is no need or no room. */
-PetscErrorCode KwCoarsen(const KwGrid *grid, Vec free_rows, PC pc);
-
 #endif

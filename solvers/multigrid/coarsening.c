@@ -1,7 +1,8 @@
 /* Grids below level 0, each with half the cells in a knot span. If their number is odd the spaces are not nested; the
    prolongation still reproduces polynomials, and Galerkin coarse matrices ask no more. */
-#include "solvers/direct.h"
-#include "solvers/multigrid/coarse.h"
+#include "solvers/multigrid/coarsening.h"
+#include "solvers/system/direct.h"
+#include "space/relations.h"
 
 enum { MOST_GRIDS = 32 };
 

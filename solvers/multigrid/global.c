@@ -2,9 +2,10 @@
    is, and what is left when they stop shrinking is a thin mesh, which is cheap to factor. */
 #include "solvers/multigrid/global.h"
 
-#include "solvers/direct.h"
-#include "solvers/multigrid/coarse.h"
+#include "solvers/multigrid/coarsening.h"
 #include "solvers/multigrid/stage.h"
+#include "solvers/system/direct.h"
+#include "solvers/system/operator.h"
 #include "space/bisection/bisection.h"
 #include <petsc/private/pcimpl.h>
 
@@ -38,13 +39,13 @@ static PetscErrorCode Destroy(PC pc)
   return 0;
 }
 
-static PetscErrorCode CreateFinest(const KwSystem *system, KwStage *stage)
+static PetscErrorCode CreateFinest(const KwOperator *op, KwStage *stage)
 {
-  const KwLayout *layout = system->space->layout;
+  const KwLayout *layout = op->space->layout;
   PetscMPIInt size;
 
-  stage->basis = KwSpaceBisectionBasis(system->space);
-  stage->matrix = system->matrix;
+  stage->basis = KwSpaceBisectionBasis(op->space);
+  stage->matrix = op->matrix;
   PetscCall(PetscObjectReference((PetscObject)stage->matrix));
   PetscCall(PetscMPIIntCast(stage->basis->size, &size));
   PetscCall(KwCalloc(size, &stage->row));
@@ -52,7 +53,7 @@ static PetscErrorCode CreateFinest(const KwSystem *system, KwStage *stage)
   for (PetscInt node = 0; node < layout->node_count; node++) {
     const PetscInt place = stage->basis->functions[layout->key[node]].place;
     stage->row[place] = layout->row[node];
-    stage->fixed[place] = system->fixed[node];
+    stage->fixed[place] = op->fixed[node];
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, stage->row, size, MPIU_INT, MPI_MAX, layout->comm));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, stage->fixed, size, MPI_C_BOOL, MPI_LOR, layout->comm));
@@ -92,14 +93,14 @@ static PetscErrorCode CoarsenLevelZero(const KwStage *stage, PC pc)
 static PetscErrorCode SetUp(PC pc)
 {
   Multigrid *multigrid = pc->data;
-  KwSystem *system;
+  KwOperator *op;
   PC inner;
 
-  PetscCall(KwSystemFromMatrix(pc->pmat, &system));
-  KwRequire(system && KwSpaceBisectionBasis(system->space),
+  PetscCall(KwOperatorOfMatrix(pc->pmat, &op));
+  KwRequire(op && KwSpaceBisectionBasis(op->space),
             "-pc_type " KW_PC_GLOBAL " needs the whole matrix of a space of type tspline or lr");
-  if (multigrid->count) return 0; /* the matrix never changes */
-  PetscCall(CreateFinest(system, &multigrid->stages[multigrid->count++]));
+  PetscCall(Reset(pc)); /* of an earlier matrix */
+  PetscCall(CreateFinest(op, &multigrid->stages[multigrid->count++]));
   for (bool added = true; added;) PetscCall(AddStage(multigrid, &added));
   const KwStage *last = &multigrid->stages[multigrid->count - 1];
   PetscCall(KwDirectSolverCreate(last->matrix, "coarse_", &multigrid->coarsest));

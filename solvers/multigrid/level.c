@@ -1,11 +1,11 @@
 #include "solvers/multigrid/level.h"
 
-static PetscErrorCode CreateSlots(const KwSystem *system, KwSlots *slots)
+static PetscErrorCode CreateSlots(const KwOperator *op, KwSlots *slots)
 {
-  const KwLayout *layout = system->assembly.layout;
+  const KwLayout *layout = op->quadrature.layout;
   const KwSparse *extraction = &layout->extraction;
 
-  *slots = (KwSlots){.system = system, .layout = layout};
+  *slots = (KwSlots){.op = op, .layout = layout};
   PetscCall(KwMalloc(layout->node_count, &slots->slot));
   PetscCall(KwCalloc(layout->node_count, &slots->last_level));
   for (PetscInt node = 0, unknown = 0, other = layout->row_count; node < layout->node_count; node++)
@@ -31,7 +31,7 @@ static void ListNodes(const KwSlots *slots, KwLevel levels[])
   for (PetscInt l = 0; l < layout->levels; l++) levels[l].count = levels[l].shared.count = 0;
   for (PetscInt node = 0; node < layout->node_count; node++) {
     const bool complete = layout->node_flags[node] & KW_COMPLETE, owned = layout->node_flags[node] & KW_OWNED;
-    for (PetscInt l = layout->node_level[node]; l <= slots->last_level[node] && !slots->system->fixed[node]; l++) {
+    for (PetscInt l = layout->node_level[node]; l <= slots->last_level[node] && !slots->op->fixed[node]; l++) {
       KwLevel *level = &levels[l];
       if (level->smoothed && complete)
         level->smoothed[level->count] = (KwSmoothed){node, slots->slot[node], KW_BORROWED, owned};
@@ -70,9 +70,9 @@ static PetscErrorCode CreateGhosts(const KwSlots *slots, KwLevel levels[])
   return 0;
 }
 
-PetscErrorCode KwLevelsCreate(const KwSystem *system, KwSlots *slots, KwLevel levels[])
+PetscErrorCode KwLevelsCreate(const KwOperator *op, KwSlots *slots, KwLevel levels[])
 {
-  PetscCall(CreateSlots(system, slots));
+  PetscCall(CreateSlots(op, slots));
   ListNodes(slots, levels);
   for (PetscInt l = 0; l < slots->layout->levels; l++) {
     levels[l].slots = slots;
@@ -110,7 +110,7 @@ static bool CanBorrow(const KwLevel *level, const KwSmoothed *smoothed, const Kw
                       const bool on_refined[])
 {
   const KwSlots *slots = level->slots;
-  const KwSparse *other = &slots->system->other;
+  const KwSparse *other = &slots->op->other;
   const PetscInt first_piece = slots->layout->first_piece[level->number];
 
   if (smoothed->slot >= other->rows || other->start[smoothed->slot] < other->start[smoothed->slot + 1]) return false;
@@ -120,17 +120,16 @@ static bool CanBorrow(const KwLevel *level, const KwSmoothed *smoothed, const Kw
   return true;
 }
 
-PetscErrorCode KwLevelAssemble(KwLevel *level, KwAssembly *assembly)
+PetscErrorCode KwLevelAssemble(KwLevel *level, KwStencils *stencils)
 {
-  const PetscInt *first_piece = assembly->layout->first_piece + level->number;
-  KwStencils *stencils = &assembly->stencils;
+  const PetscInt *first_piece = stencils->layout->first_piece + level->number;
   KwSparse *rows = &level->rows;
   PetscInt built = 0;
   bool *on_refined;
 
-  PetscCall(KwAssembleRefined(assembly, level->number));
+  PetscCall(KwAssembleRefined(level->slots->op->quadrature, level->number, stencils));
   PetscCall(KwCalloc(first_piece[1] - first_piece[0], &on_refined));
-  FindRefinedPieces(assembly->layout, level->number, on_refined);
+  FindRefinedPieces(stencils->layout, level->number, on_refined);
   for (PetscInt i = 0; i < level->count; i++)
     if (!CanBorrow(level, &level->smoothed[i], &stencils->node_pieces, on_refined)) level->smoothed[i].row = built++;
   PetscCall(PetscFree(on_refined));

@@ -9,11 +9,11 @@
 #define KW_SOLVERS_MULTIGRID_LEVEL_H
 
 #include "solvers/multigrid/icc.h"
-#include "solvers/system.h"
+#include "solvers/system/operator.h"
 
 /* What all levels share. */
 typedef struct {
-  const KwSystem *system;
+  const KwOperator *op;
   const KwLayout *layout;
   PetscInt *slot;       /* by node */
   PetscInt *last_level; /* by node: the last on whose cells it lives */
@@ -34,6 +34,7 @@ typedef struct {
   KwSmoothed *smoothed;
   KwSparse rows; /* by slots, in the order of the nodes */
   KwIcc icc;
+  PetscInt failed_pivots;
   KwList shared;                    /* the slots of this level that other ranks own */
   PetscSF ghosts;                   /* for those */
   PetscReal *residual, *correction; /* by smoothed node */
@@ -42,7 +43,7 @@ typedef struct {
 /* The matrix and the row that hold a smoothed node's entries. Callers sweep the rows in order. */
 static inline const KwSparse *KwLevelRow(const KwLevel *level, const KwSmoothed *smoothed, PetscInt *row)
 {
-  const KwSparse *matrix = smoothed->row == KW_BORROWED ? &level->slots->system->own : &level->rows;
+  const KwSparse *matrix = smoothed->row == KW_BORROWED ? &level->slots->op->own : &level->rows;
 
   *row = smoothed->row == KW_BORROWED ? smoothed->slot : smoothed->row;
   KwSparsePrefetch(matrix, *row);
@@ -52,12 +53,12 @@ static inline const KwSparse *KwLevelRow(const KwLevel *level, const KwSmoothed 
 /* level.c: setting up. */
 
 /* Number the slots, and choose the nodes of each level. Collective. */
-PetscErrorCode KwLevelsCreate(const KwSystem *system, KwSlots *slots, KwLevel levels[]);
+PetscErrorCode KwLevelsCreate(const KwOperator *op, KwSlots *slots, KwLevel levels[]);
 PetscErrorCode KwLevelDestroy(KwLevel *level);
 PetscErrorCode KwSlotsDestroy(KwSlots *slots);
 
 /* Build the rows, by adding the level's refined cells to the stencils. That spoils them for finer levels. */
-PetscErrorCode KwLevelAssemble(KwLevel *level, KwAssembly *assembly);
+PetscErrorCode KwLevelAssemble(KwLevel *level, KwStencils *stencils);
 
 /* smoother.c */
 

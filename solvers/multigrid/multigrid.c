@@ -1,6 +1,7 @@
 /* The V-cycle, behind PETSc's interface for preconditioners. */
 #include "solvers/multigrid/multigrid.h"
 
+#include "base/compat.h"
 #include "solvers/multigrid/coarse.h"
 #include <petsc/private/pcimpl.h>
 
@@ -13,6 +14,7 @@ typedef struct {
   /* These outlive a reset: */
   KwCoarse coarse;
   KwCaution caution;
+  PetscInt failed_pivots;
 } Multigrid;
 
 static PetscErrorCode Reset(PC pc)
@@ -36,11 +38,15 @@ static PetscErrorCode Destroy(PC pc)
   return 0;
 }
 
-static PetscErrorCode AssembleLevels(Multigrid *multigrid, KwSystem *system)
+static PetscErrorCode AssembleLevels(Multigrid *multigrid, KwOperator *op)
 {
-  for (PetscInt l = multigrid->level_count - 1; l >= 0; l--)
-    PetscCall(KwLevelAssemble(&multigrid->levels[l], &system->assembly));
-  return KwStencilsDestroy(&system->assembly.stencils);
+  KwStencils stencils;
+  PetscErrorCode status = KwOperatorTakeStencils(op, &stencils);
+
+  for (PetscInt l = multigrid->level_count - 1; l >= 0 && !status; l--)
+    status = KwLevelAssemble(&multigrid->levels[l], &stencils);
+  PetscCall(KwStencilsDestroy(&stencils));
+  return status;
 }
 
 static PetscErrorCode FactorLevels(Multigrid *multigrid)
@@ -55,8 +61,10 @@ static PetscErrorCode FactorLevels(Multigrid *multigrid)
   multigrid->pieces = multigrid->correction + nodes;
   PetscCall(KwMalloc(nodes, &position));
   for (size_t slot = 0; slot < nodes; slot++) position[slot] = -1;
-  for (PetscInt l = 1; l < multigrid->level_count && !status; l++)
+  for (PetscInt l = 1; l < multigrid->level_count && !status; l++) {
     status = KwLevelFactor(&multigrid->levels[l], multigrid->caution, position, multigrid->correction);
+    multigrid->failed_pivots += multigrid->levels[l].failed_pivots;
+  }
   PetscCall(PetscFree(position));
   return status;
 }
@@ -64,17 +72,17 @@ static PetscErrorCode FactorLevels(Multigrid *multigrid)
 static PetscErrorCode SetUp(PC pc)
 {
   Multigrid *multigrid = pc->data;
-  KwSystem *system;
+  KwOperator *op;
 
-  PetscCall(KwSystemFromMatrix(pc->pmat, &system));
-  KwRequire(system && system->assembly.layout->multilevel,
+  PetscCall(KwOperatorOfMatrix(pc->pmat, &op));
+  KwRequire(op && op->space->ops->family == KW_HIERARCHICAL,
             "-pc_type " KW_PC_LOCAL " needs the whole matrix of a hierarchical space");
-  if (multigrid->levels) return 0; /* the matrix never changes */
-  const KwLayout *layout = system->assembly.layout;
+  PetscCall(Reset(pc)); /* of an earlier matrix */
+  const KwLayout *layout = op->quadrature.layout;
   PetscCall(PetscCalloc1(layout->levels, &multigrid->levels));
   multigrid->level_count = layout->levels;
-  PetscCall(KwLevelsCreate(system, &multigrid->slots, multigrid->levels));
-  PetscCall(KwAgree(layout->comm, AssembleLevels(multigrid, system)));
+  PetscCall(KwLevelsCreate(op, &multigrid->slots, multigrid->levels));
+  PetscCall(KwAgree(layout->comm, AssembleLevels(multigrid, op)));
   for (PetscInt d = 0; d < layout->grid->dim; d++) multigrid->caution.measure |= layout->grid->degree[d] > 5;
   PetscCall(KwAgree(layout->comm, FactorLevels(multigrid)));
   return KwCoarseSetUp(&multigrid->coarse, &multigrid->levels[0]);
@@ -106,32 +114,38 @@ static PetscErrorCode Ascend(Multigrid *multigrid, const PetscReal in[], Vec out
   PetscCall(PetscArraycpy(out, multigrid->correction, layout->row_count));
   for (PetscInt node = 0; node < layout->node_count; node++) {
     const PetscInt slot = multigrid->slots.slot[node];
-    if (multigrid->slots.system->fixed[node] && slot < layout->row_count) out[slot] = in[slot];
+    if (multigrid->slots.op->fixed[node] && slot < layout->row_count) out[slot] = in[slot];
   }
   return VecRestoreArrayWrite(output, &out);
+}
+
+/* CG is about to stop, and all that it still takes from the output is its product with the residual. So any vector with
+   the right product will do, and the way up is spared. */
+static PetscErrorCode EndHalfway(Vec residual, PetscReal product, Vec output)
+{
+  PetscReal length;
+
+  PetscCall(VecNorm(residual, NORM_2, &length));
+  return VecAXPBY(output, product / length / length, 0, residual);
 }
 
 static PetscErrorCode Apply(PC pc, Vec input, Vec output)
 {
   Multigrid *multigrid = pc->data;
   const KwLayout *layout = multigrid->slots.layout;
-  PetscReal square = 0, length;
+  PetscReal square = 0;
   const PetscReal *in;
 
   PetscCall(VecGetArrayRead(input, &in));
   PetscCall(PetscArraycpy(multigrid->residual, in, layout->row_count));
   PetscCall(PetscArrayzero(multigrid->residual + layout->row_count, layout->node_count - layout->row_count));
   PetscCall(Descend(multigrid, multigrid->enough > 0 ? &square : NULL));
-  if (square > 0 && square < 0.99 * PetscSqr(multigrid->enough)) {
-    PetscCall(VecNorm(input, NORM_2, &length));
-    PetscCall(VecAXPBY(output, square / length / length, 0, input));
-  } else {
-    PetscCall(Ascend(multigrid, in, output));
-  }
+  const bool last = square > 0 && square < 0.99 * PetscSqr(multigrid->enough);
+  PetscCall(last ? EndHalfway(input, square, output) : Ascend(multigrid, in, output));
   return VecRestoreArrayRead(input, &in);
 }
 
-static PetscErrorCode SetFromOptions(PC pc, PetscOptionItems *PetscOptionsObject)
+static PetscErrorCode SetFromOptions(PC pc, KwOptionItems PetscOptionsObject)
 {
   Multigrid *multigrid = pc->data;
 
@@ -192,4 +206,9 @@ PetscErrorCode KwMultigridRetreat(PC pc, bool *changed)
 void KwMultigridSetEnough(PC pc, PetscReal norm)
 {
   if (pc->ops->apply == Apply) ((Multigrid *)pc->data)->enough = norm;
+}
+
+PetscInt KwMultigridFailedPivots(PC pc)
+{
+  return pc->ops->apply == Apply ? ((Multigrid *)pc->data)->failed_pivots : 0;
 }

@@ -17,4 +17,7 @@ void KwMultigridSetEnough(PC pc, PetscReal norm);
    `changed` is false if the PC is of another type or has no caution left. Collective. */
 PetscErrorCode KwMultigridRetreat(PC pc, bool *changed);
 
+/* How often a smoother has had to be factored again on this rank, since the PC was made. */
+PetscInt KwMultigridFailedPivots(PC pc);
+
 #endif

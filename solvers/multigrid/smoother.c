@@ -50,10 +50,12 @@ PetscErrorCode KwLevelFactor(KwLevel *level, KwCaution caution, PetscInt positio
 
   if (!level->residual) PetscCall(KwCalloc(2 * (size_t)level->count + KW_LANES, &level->residual));
   level->correction = level->residual + level->count;
+  level->failed_pivots = 0;
   for (PetscInt i = 0; i < level->count; i++) position[level->smoothed[i].slot] = i;
   while (!(overshoot <= MOST_DAMPED) && caution.shift < LAST_SHIFT) {
     bool factored = false;
     PetscCall(TryToFactor(level, caution.shift, position, &factored));
+    level->failed_pivots += !factored;
     if (factored) overshoot = caution.measure ? EstimateOvershoot(level, work) : 1;
     PetscCall(
         PetscInfo(NULL, "Level %" PetscInt_FMT ": shift %g, overshoot %g\n", level->number, caution.shift, overshoot));

@@ -1,5 +1,7 @@
 #include "integrate/batch.h"
 
+#include "integrate/mapping.h"
+
 enum { CACHE_SIZE = 64 };
 
 /* Identifies a univariate table. Cells with the same neighbourhood share one, so that few are ever computed. */
@@ -17,11 +19,6 @@ struct KwTableCache {
 static bool SameKey(TableKey a, TableKey b)
 {
   return a.cell == b.cell && a.level == b.level && a.axis == b.axis;
-}
-
-PetscErrorCode KwBatchTake(KwBatch *batch, KwLanes **array)
-{
-  return KwPoolTake(&batch->pool, (size_t)batch->points, array);
 }
 
 static PetscErrorCode SetUpDirection(KwBatch *batch, PetscInt d)
@@ -115,6 +112,7 @@ PetscErrorCode KwBatchSelect(KwBatch *batch, unsigned flags)
 static void SetCells(KwBatch *batch, PetscInt count, const PetscInt cells[])
 {
   batch->count = count;
+  batch->loads++;
   for (PetscInt lane = 0; lane < KW_LANES; lane++) batch->cells[lane] = cells[PetscMin(lane, count - 1)];
   batch->patch_number = batch->layout->cells[cells[0]].patch;
   batch->patch = &batch->layout->grid->geometry->patches[batch->patch_number];
@@ -222,7 +220,7 @@ KW_VECTORISED static void ToPhysical(KwBatch *batch)
   }
 }
 
-void KwBatchEvaluate(KwBatch *batch, const PetscReal pieces[])
+KwField KwBatchEvaluate(KwBatch *batch, const PetscReal pieces[])
 {
   const PetscInt length = batch->basis.size[0], lines = batch->layout->lines;
   PetscReal *coefficients = (PetscReal *)batch->coefficients;
@@ -235,15 +233,17 @@ void KwBatchEvaluate(KwBatch *batch, const PetscReal pieces[])
   }
   KwTensorEvaluate(&batch->basis, batch->order, batch->coefficients, batch->work, &batch->spline);
   if (batch->order >= KW_GRADIENTS) ToPhysical(batch);
+  return (KwField){batch->spline.value, batch->gradient, batch->laplacian};
 }
 
-void KwBatchAddMoments(KwBatch *batch, const KwLanes *values, PetscReal pieces[])
+void KwBatchAddMoments(KwBatch *batch, PetscInt direction, const KwLanes *values, PetscReal pieces[])
 {
   const PetscInt length = batch->basis.size[0], lines = batch->layout->lines;
   const PetscReal *moments = (const PetscReal *)batch->coefficients;
   KwFactor factors[KW_MAX_DIM] = {{0}};
 
-  for (PetscInt d = 0; d < batch->dim; d++) factors[d] = KwFactorTranspose(KwTensorFactor(&batch->basis, d, 0));
+  for (PetscInt d = 0; d < batch->dim; d++)
+    factors[d] = KwFactorTranspose(KwTensorFactor(&batch->basis, d, d == direction));
   KwContractAll(batch->dim, factors, values, batch->work, false, batch->coefficients);
   for (PetscInt lane = 0; lane < batch->count; lane++) {
     const PetscInt *start = KwBatchLines(batch, lane);
@@ -252,19 +252,69 @@ void KwBatchAddMoments(KwBatch *batch, const KwLanes *values, PetscReal pieces[]
   }
 }
 
-void KwBatchSum(const KwBatch *batch, const KwLanes *values, PetscReal sums[KW_LANES])
+static PetscErrorCode TabulateDifferentiation(KwBatch *batch, PetscInt d)
 {
-  KwLanes sum = values[0];
+  const PetscInt size = batch->rules[d].count * batch->rules[d].count;
+  PetscReal matrix[KW_MAX_POINTS * KW_MAX_POINTS];
 
-  for (PetscInt q = 1; q < batch->points; q++) sum += values[q];
-  memcpy(sums, &sum, sizeof sum);
+  KwRuleDifferentiation(&batch->rules[d], matrix);
+  PetscCall(KwPoolTake(&batch->pool, (size_t)size, &batch->differentiation[d]));
+  for (PetscInt i = 0; i < size; i++) batch->differentiation[d][i] += matrix[i];
+  return 0;
 }
 
-PetscReal KwBatchTotal(const KwBatch *batch, const KwLanes *values)
+/* The gradient of the polynomial, held constant across the face, less its normal part. */
+PetscErrorCode KwSurfaceGradient(KwBatch *batch, const KwLanes *values, KwLanes *const gradient[])
 {
-  PetscReal sums[KW_LANES], total = 0;
+  KwLanes *derivative = batch->work[0];
 
-  KwBatchSum(batch, values, sums);
-  for (PetscInt lane = 0; lane < batch->count; lane++) total += sums[lane];
+  for (PetscInt i = 0; i < batch->dim; i++) PetscCall(PetscArrayzero(gradient[i], batch->points));
+  for (PetscInt d = 0, inner = 1; d < batch->dim; inner *= batch->rules[d++].count) {
+    const PetscInt n = batch->rules[d].count;
+    if (d == batch->side / 2) continue;
+    if (!batch->differentiation[d]) PetscCall(TabulateDifferentiation(batch, d));
+    KwContract((KwFactor){batch->differentiation[d], n, n, n, 1}, batch->points / (inner * n), inner, values, false,
+               derivative);
+    for (PetscInt i = 0; i < batch->dim; i++)
+      for (PetscInt q = 0; q < batch->points; q++) gradient[i][q] += derivative[q] * batch->inverse[d][i][q];
+  }
+  for (PetscInt q = 0; q < batch->points; q++) {
+    KwLanes across = {0};
+    for (PetscInt i = 0; i < batch->dim; i++) across += gradient[i][q] * batch->normal[i][q];
+    for (PetscInt i = 0; i < batch->dim; i++) gradient[i][q] -= across * batch->normal[i][q];
+  }
+  return 0;
+}
+
+KW_VECTORISED static void Integrate(const KwBatch *batch, const KwLanes *values, KwLanes *integrals)
+{
+  KwLanes sum = {0};
+
+  for (PetscInt q = 0; q < batch->points; q++) {
+    if (values) sum += values[q] * batch->measure[q];
+    else sum += batch->measure[q];
+  }
+  *integrals = sum;
+}
+
+void KwBatchIntegrateLanes(const KwBatch *batch, const KwLanes *values, PetscReal integrals[KW_LANES])
+{
+  Integrate(batch, values, (KwLanes *)integrals);
+}
+
+PetscReal KwBatchIntegrate(const KwBatch *batch, const KwLanes *values)
+{
+  PetscReal integrals[KW_LANES], total = 0;
+
+  KwBatchIntegrateLanes(batch, values, integrals);
+  for (PetscInt lane = 0; lane < batch->count; lane++) total += integrals[lane];
   return total;
+}
+
+void KwBatchAddIntegrals(const KwBatch *batch, const KwLanes *values, PetscReal by_cell[])
+{
+  PetscReal integrals[KW_LANES];
+
+  KwBatchIntegrateLanes(batch, values, integrals);
+  for (PetscInt lane = 0; lane < batch->count; lane++) by_cell[batch->cells[lane]] += integrals[lane];
 }

@@ -53,7 +53,10 @@ static bool Counts(const KwLayout *layout, PetscInt index, PetscInt side, bool i
   return layout->cells[across].level < cell->level || index < across || (index == across && side < crossing.side);
 }
 
-PetscErrorCode KwListFaces(const KwLayout *layout, PetscInt side, bool interfaces, KwInnerFaces inner, KwList *cells)
+/* The owned active cells whose face on this side is an interface, if `interfaces`, or else a chosen inner face; and
+   which are finer than the cell across it, or as fine and before it. */
+static PetscErrorCode ListFaces(const KwLayout *layout, PetscInt side, bool interfaces, KwInnerFaces inner,
+                                KwList *cells)
 {
   PetscInt kept = 0;
 
@@ -67,11 +70,6 @@ PetscErrorCode KwListFaces(const KwLayout *layout, PetscInt side, bool interface
   return 0;
 }
 
-PetscInt KwSideAcross(const KwBatch *near, bool interfaces)
-{
-  return Crossing(near->layout->grid, near->patch_number, near->side, interfaces).side;
-}
-
 static void MatchPoints(const KwBatch *near, const KwBatch *far, const KwSide *crossing, PetscInt matching[])
 {
   const PetscInt stride[] = {1, far->rules[0].count, far->rules[0].count * far->rules[1].count};
@@ -83,10 +81,9 @@ static void MatchPoints(const KwBatch *near, const KwBatch *far, const KwSide *c
   }
 }
 
-void KwLoadAcross(const KwBatch *near, bool interfaces, KwBatch *far, PetscInt matching[])
+static void LoadAcross(const KwBatch *near, KwSide crossing, KwBatch *far)
 {
   const KwLayout *layout = near->layout;
-  const KwSide crossing = Crossing(layout->grid, near->patch_number, near->side, interfaces);
   PetscInt cells[KW_LANES] = {0};
 
   for (PetscInt lane = 0; lane < near->count; lane++) {
@@ -108,5 +105,65 @@ void KwLoadAcross(const KwBatch *near, bool interfaces, KwBatch *far, PetscInt m
     }
   }
   KwBatchLoadAt(far, near->count, cells);
-  MatchPoints(near, far, &crossing, matching);
+}
+
+typedef struct {
+  KwQuadrature quadrature;
+  KwFaceVisitor visit;
+  void *context;
+  KwForm near, far[2 * KW_MAX_DIM]; /* by the side of the cells across */
+  PetscInt *matching;
+} Walk;
+
+/* An interface may turn the directions, and their counts of points turn with them. */
+static PetscErrorCode PrepareFar(Walk *walk, const KwSide *crossing)
+{
+  const KwBatch *near = walk->near.batch;
+  KwForm *far = &walk->far[crossing->side];
+  PetscInt points[KW_MAX_DIM] = {0};
+  bool fits = far->batch;
+
+  for (PetscInt d = 0; d < near->dim; d++) {
+    points[crossing->direction[d]] = near->rules[d].count;
+    fits = fits && far->batch->rules[crossing->direction[d]].count == near->rules[d].count;
+  }
+  if (fits) return 0;
+  PetscCall(KwFormDestroy(far));
+  return KwFormCreate(walk->quadrature.problem, near->layout, points, crossing->side, KW_GRADIENTS, far);
+}
+
+static PetscErrorCode WalkSide(Walk *walk, PetscInt side, bool interfaces, KwInnerFaces inner)
+{
+  const KwQuadrature quadrature = walk->quadrature;
+  KwList cells;
+
+  PetscCall(ListFaces(quadrature.layout, side, interfaces, inner, &cells));
+  if (!cells.count) return PetscFree(cells.items);
+  PetscCall(KwFormDestroy(&walk->near));
+  PetscCall(KwFormCreate(quadrature.problem, quadrature.layout, quadrature.points, side, KW_GRADIENTS, &walk->near));
+  KwBatch *near = walk->near.batch;
+  PetscCall(KwBatchSetList(near, cells));
+  while (KwBatchNext(near)) {
+    const KwSide crossing = Crossing(quadrature.layout->grid, near->patch_number, side, interfaces);
+    KwForm *far = &walk->far[crossing.side];
+    PetscCall(PrepareFar(walk, &crossing));
+    LoadAcross(near, crossing, far->batch);
+    MatchPoints(near, far->batch, &crossing, walk->matching);
+    PetscCall(walk->visit(&walk->near, far, walk->matching, walk->context));
+  }
+  return 0;
+}
+
+PetscErrorCode KwWalkInnerFaces(KwQuadrature quadrature, KwInnerFaces inner, KwFaceVisitor visit, void *context)
+{
+  Walk walk = {.quadrature = quadrature, .visit = visit, .context = context};
+  PetscErrorCode status = 0;
+
+  PetscCall(PetscMalloc1(KW_MAX_POINTS * KW_MAX_POINTS, &walk.matching));
+  for (PetscInt side = 0; side < 2 * quadrature.layout->grid->dim; side++)
+    for (int interfaces = 0; interfaces < 2 && !status; interfaces++) status = WalkSide(&walk, side, interfaces, inner);
+  PetscCall(PetscFree(walk.matching));
+  PetscCall(KwFormDestroy(&walk.near));
+  for (PetscInt side = 0; side < 2 * KW_MAX_DIM; side++) PetscCall(KwFormDestroy(&walk.far[side]));
+  return status;
 }

@@ -1,8 +1,6 @@
-/* The geometry on the cells of a batch.
-
-   A point is given by its distances to both ends of its knot span, each from integers and the cell-local coordinate.
+/* A point is given by its distances to both ends of its knot span, each from integers and the cell-local coordinate.
    Bernstein polynomials of these two keep full relative precision near every corner, however deep the cell. */
-#include "integrate/batch.h"
+#include "integrate/mapping.h"
 
 /* Where each lane's cell lies in its span of the geometry: the cells before it and after it, and all of them. */
 typedef struct {

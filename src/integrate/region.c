@@ -87,12 +87,12 @@ static PetscErrorCode TryPoint(Search *search, const PetscReal local[])
 {
   PetscReal *x = search->witness.x, value;
   const PetscReal *const in[KW_INPUTS] = {&x[0], &x[1], &x[2]};
-  char text[KW_POINT_TEXT];
+  char text[KW_INPUT_TEXT];
 
   KwPartEvaluate(&search->part, local, x, NULL);
   PetscCall(KwFormulaEvaluate(search->region->formula, 1, in, (PetscReal *[KW_OUTPUTS]){&value}));
   KwRequire(!isnan(value) || search->beyond_domain, "the value is NaN at %s",
-            KwPointText(search->part.dim, in, 0, text));
+            KwInputText(search->part.dim, in, 0, text));
   search->witness.found = fabs(value) > 0;
   return 0;
 }

@@ -2,7 +2,7 @@
 #ifndef KW_INTEGRATE_SOLUTION_H
 #define KW_INTEGRATE_SOLUTION_H
 
-#include "integrate/data.h"
+#include "integrate/walk.h"
 #include "space/space.h"
 
 /* It borrows all of this. The space's layout is current. */
@@ -11,6 +11,11 @@ typedef struct {
   KwProblem problem;
   const PetscReal *pieces, *nodes; /* its coefficients, in both ways */
 } KwSolution;
+
+static inline KwQuadrature KwSolutionQuadrature(KwSolution solution, const PetscInt points[])
+{
+  return (KwQuadrature){solution.problem, solution.space->layout, points};
+}
 
 /* The value and the gradient at n points, `dim` coordinates each, which are the same on all ranks. Either result may be
    NULL. Where the gradient jumps, it is taken in the first patch, on the side of rising parameters; where the geometry

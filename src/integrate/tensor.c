@@ -4,6 +4,21 @@
 
 enum { MAX_UNROLLED = 6 };
 
+KW_VECTORISED static void Combine(PetscInt count, const KwLanes *a, const KwLanes *b, bool multiply, KwLanes *result)
+{
+  for (PetscInt q = 0; q < count; q++) result[q] = multiply ? a[q] * b[q] : a[q] - b[q];
+}
+
+void KwLanesMultiply(PetscInt count, const KwLanes *a, const KwLanes *b, KwLanes *product)
+{
+  Combine(count, a, b, true, product);
+}
+
+void KwLanesSubtract(PetscInt count, const KwLanes *a, const KwLanes *b, KwLanes *difference)
+{
+  Combine(count, a, b, false, difference);
+}
+
 PetscErrorCode KwPoolTake(KwPool *pool, size_t count, KwLanes **vectors)
 {
   char *block;

@@ -28,6 +28,10 @@ static inline bool KwHasWideVectors(void)
 #endif
 }
 
+/* Vector by vector; the result may be an operand. */
+void KwLanesMultiply(PetscInt count, const KwLanes *a, const KwLanes *b, KwLanes *product);
+void KwLanesSubtract(PetscInt count, const KwLanes *a, const KwLanes *b, KwLanes *difference);
+
 /* Vectors on cache-line boundaries, all released together. Start with all zero. */
 typedef struct {
   void **blocks;

@@ -4,12 +4,22 @@ static const char *const names[KW_TERMS] = {"the exact solution", "the source", 
                                             "the reaction",       "the Dirichlet datum",  "the Neumann datum",
                                             "the Robin datum",    "the Robin coefficient"};
 
+const char *KwTermName(KwTerm term)
+{
+  return names[term];
+}
+
+const char *KwConditionName(KwTerm condition)
+{
+  return condition == KW_DIRICHLET ? "Dirichlet" : condition == KW_NEUMANN ? "Neumann" : "Robin";
+}
+
 static bool OnBoundary(KwTerm term)
 {
   return term >= KW_DIRICHLET;
 }
 
-static PetscInt LastRegion(KwProblem problem, KwTerm term)
+PetscInt KwProblemLastRegion(KwProblem problem, KwTerm term)
 {
   if (term == KW_EXACT) return KW_EVERYWHERE;
   return OnBoundary(term) ? problem->geometry->side_count : problem->geometry->subdomain_count;
@@ -22,7 +32,7 @@ PetscErrorCode KwProblemCreate(KwGeometry geometry, KwProblem *handle)
   problem->references = 1;
   problem->geometry = KwGeometryRetain(geometry);
   for (KwTerm term = KW_EXACT; term <= KW_ROBIN_COEFFICIENT; term++)
-    PetscCall(PetscCalloc1(LastRegion(problem, term) + 1, &problem->data[term]));
+    PetscCall(PetscCalloc1(KwProblemLastRegion(problem, term) + 1, &problem->data[term]));
   PetscCall(PetscMalloc1(geometry->side_count + 1, &problem->conditions));
   for (PetscInt side = 0; side <= geometry->side_count; side++) problem->conditions[side] = KW_DIRICHLET;
   return 0;
@@ -49,7 +59,7 @@ PetscErrorCode KwProblemDestroy(KwProblem *handle)
   *handle = NULL;
   if (!problem || --problem->references) return 0;
   for (KwTerm term = KW_EXACT; term <= KW_ROBIN_COEFFICIENT; term++) {
-    for (PetscInt region = 0; region <= LastRegion(problem, term); region++)
+    for (PetscInt region = 0; region <= KwProblemLastRegion(problem, term); region++)
       PetscCall(ClearDatum(&problem->data[term][region]));
     PetscCall(PetscFree(problem->data[term]));
   }
@@ -72,7 +82,7 @@ static PetscErrorCode RequireRegion(KwProblem problem, KwTerm term, PetscInt reg
 {
   KwRequire(HasRegion(problem->geometry, OnBoundary(term), region),
             "the geometry has no %s %" PetscInt_FMT "; its numbers go up to %" PetscInt_FMT " (see -geometry_view)",
-            OnBoundary(term) ? "side" : "subdomain", region, LastRegion(problem, term));
+            OnBoundary(term) ? "side" : "subdomain", region, KwProblemLastRegion(problem, term));
   return 0;
 }
 
@@ -135,6 +145,11 @@ const KwDatum *KwProblemFind(KwProblem problem, KwTerm term, PetscInt region)
   return IsSet(&data[KW_EVERYWHERE]) ? &data[KW_EVERYWHERE] : NULL;
 }
 
+bool KwProblemDerives(KwProblem problem, KwTerm term, PetscInt region)
+{
+  return !KwProblemFind(problem, term, region) && KwProblemFind(problem, KW_EXACT, KW_EVERYWHERE);
+}
+
 bool KwProblemIsConstant(KwProblem problem, KwTerm term, PetscInt region, PetscReal *value)
 {
   const KwDatum *datum = KwProblemFind(problem, term, region);
@@ -145,8 +160,12 @@ bool KwProblemIsConstant(KwProblem problem, KwTerm term, PetscInt region, PetscR
 
 bool KwProblemDiffusionMayJump(KwProblem problem, PetscInt subdomain)
 {
+  if (subdomain == KW_ANY_SUBDOMAIN) {
+    for (PetscInt p = 0; p < problem->geometry->patch_count; p++)
+      if (KwProblemDiffusionMayJump(problem, problem->geometry->patches[p].subdomain)) return true;
+    return false;
+  }
   const KwDatum *datum = KwProblemFind(problem, KW_DIFFUSION, subdomain);
-
   return datum && (datum->callback || KwFormulaMayJump(datum->formula));
 }
 
@@ -163,10 +182,10 @@ KW_VECTORISED static PetscInt FindBadValue(PetscInt n, const PetscReal values[],
   return first;
 }
 
-const char *KwPointText(PetscInt dim, const PetscReal *const in[], PetscInt point, char text[KW_POINT_TEXT])
+const char *KwInputText(PetscInt dim, const PetscReal *const in[], PetscInt point, char text[KW_INPUT_TEXT])
 {
   for (PetscInt d = 0, length = 0; d < dim; d++)
-    length += snprintf(text + length, (size_t)(KW_POINT_TEXT - length), "%s%c = %.6g", d ? ", " : "", 'x' + (int)d,
+    length += snprintf(text + length, (size_t)(KW_INPUT_TEXT - length), "%s%c = %.6g", d ? ", " : "", 'x' + (int)d,
                        in[d][point] + 0.0);
   return text;
 }
@@ -182,7 +201,7 @@ static PetscErrorCode CheckRow(KwProblem problem, const KwDatum *datum, KwTerm t
   const bool has_sign =
       row == KW_OUT_VALUE && (term == KW_DIFFUSION || term == KW_REACTION || term == KW_ROBIN_COEFFICIENT);
   const PetscInt bad = FindBadValue(n, values, !has_sign ? -PETSC_MAX_REAL : term == KW_DIFFUSION ? 1e-300 : 0);
-  char point[KW_POINT_TEXT], value[32];
+  char point[KW_INPUT_TEXT], value[32];
 
   if (bad == n) return 0;
   (void)snprintf(value, sizeof value, isnan(values[bad]) ? "NaN" : "%g", values[bad]);
@@ -190,7 +209,7 @@ static PetscErrorCode CheckRow(KwProblem problem, const KwDatum *datum, KwTerm t
           row == KW_OUT_VALUE       ? "value"
           : row == KW_OUT_LAPLACIAN ? "Laplacian"
                                     : "gradient",
-          value, KwPointText(problem->geometry->dim, in, bad, point),
+          value, KwInputText(problem->geometry->dim, in, bad, point),
           !has_sign || !isfinite(values[bad]) ? ""
           : term == KW_DIFFUSION              ? ", but must be positive"
                                               : ", but must not be negative");
@@ -229,11 +248,6 @@ bool KwProblemGetCondition(KwProblem problem, PetscInt patch, PetscInt side, KwT
   return outer->kind == KW_SIDE_BOUNDARY;
 }
 
-bool KwProblemGetNatural(KwProblem problem, PetscInt patch, PetscInt side, KwTerm *condition)
-{
-  return KwProblemGetCondition(problem, patch, side, condition) && *condition != KW_DIRICHLET;
-}
-
 bool KwProblemIsDirichlet(KwProblem problem, PetscInt patch, PetscInt side)
 {
   KwTerm condition;
@@ -266,8 +280,6 @@ bool KwProblemIsFloating(KwProblem problem)
 
 PetscErrorCode KwProblemCheck(KwProblem problem)
 {
-  static const char *const kinds[] = {[KW_DIRICHLET] = "Dirichlet", [KW_NEUMANN] = "Neumann", [KW_ROBIN] = "Robin"};
-
   for (KwTerm term = KW_DIRICHLET; term <= KW_ROBIN_COEFFICIENT; term++) {
     const KwTerm condition = term == KW_ROBIN_COEFFICIENT ? KW_ROBIN : term;
     const KwDatum *data = problem->data[term];
@@ -276,10 +288,10 @@ PetscErrorCode KwProblemCheck(KwProblem problem)
       used = used || problem->conditions[side] == condition;
       KwRequire(!IsSet(&data[side]) || problem->conditions[side] == condition,
                 "%s: side %" PetscInt_FMT " has a %s condition, not a %s one", KwProblemLabel(&data[side], term), side,
-                kinds[problem->conditions[side]], kinds[condition]);
+                KwConditionName(problem->conditions[side]), KwConditionName(condition));
     }
     KwRequire(used || term == KW_DIRICHLET || !IsSet(data), "%s: no side has a %s condition",
-              KwProblemLabel(data, term), kinds[condition]);
+              KwProblemLabel(data, term), KwConditionName(condition));
   }
   return 0;
 }

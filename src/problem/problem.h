@@ -26,6 +26,13 @@ struct KwProblem_ {
 
 KwProblem KwProblemRetain(KwProblem problem);
 
+/* For messages: "the source", and "Neumann". */
+const char *KwTermName(KwTerm term);
+const char *KwConditionName(KwTerm condition);
+
+/* The highest region on which a term can be set. */
+PetscInt KwProblemLastRegion(KwProblem problem, KwTerm term);
+
 /* Say where a term that is set came from, such as a file, a line and an option. */
 PetscErrorCode KwProblemSetLabel(KwProblem problem, KwTerm term, PetscInt region, const char label[]);
 
@@ -33,11 +40,14 @@ PetscErrorCode KwProblemSetLabel(KwProblem problem, KwTerm term, PetscInt region
 const char *KwProblemLabel(const KwDatum *datum, KwTerm term);
 
 /* One of a callback's points as text, for a message. */
-enum { KW_POINT_TEXT = 96 };
-const char *KwPointText(PetscInt dim, const PetscReal *const in[], PetscInt point, char text[KW_POINT_TEXT]);
+enum { KW_INPUT_TEXT = 96 };
+const char *KwInputText(PetscInt dim, const PetscReal *const in[], PetscInt point, char text[KW_INPUT_TEXT]);
 
 /* What holds on a region, or NULL if the term is not set there. */
 const KwDatum *KwProblemFind(KwProblem problem, KwTerm term, PetscInt region);
+
+/* Whether a source or a boundary datum follows from the exact solution on a region. */
+bool KwProblemDerives(KwProblem problem, KwTerm term, PetscInt region);
 
 /* Whether a term is one number on a region. One that is not set counts with its default, as if there were no u. */
 bool KwProblemIsConstant(KwProblem problem, KwTerm term, PetscInt region, PetscReal *value);
@@ -46,14 +56,13 @@ bool KwProblemIsConstant(KwProblem problem, KwTerm term, PetscInt region, PetscR
 PetscErrorCode KwProblemEvaluate(KwProblem problem, KwTerm term, PetscInt region, PetscInt n,
                                  const PetscReal *const in[], PetscReal *const out[]);
 
-/* Whether the diffusion may be discontinuous within a subdomain. */
+/* Whether the diffusion may be discontinuous within a subdomain, or within any. */
+enum { KW_ANY_SUBDOMAIN = -1 };
 bool KwProblemDiffusionMayJump(KwProblem problem, PetscInt subdomain);
 
 /* The condition on a side (2d + e) of a patch; false for an interface or a collapsed side. */
 bool KwProblemGetCondition(KwProblem problem, PetscInt patch, PetscInt side, KwTerm *condition);
 
-/* The same, but false for a Dirichlet side too. */
-bool KwProblemGetNatural(KwProblem problem, PetscInt patch, PetscInt side, KwTerm *condition);
 bool KwProblemIsDirichlet(KwProblem problem, PetscInt patch, PetscInt side);
 
 /* Whether the solution is determined up to a constant only. */

@@ -5,10 +5,15 @@
 #include "space/layout.h"
 #include <knotwork/space.h>
 
+/* Whose `data` a space has, for the algorithms that serve one family only. */
+typedef enum { KW_OTHER_FAMILY, KW_HIERARCHICAL, KW_BISECTION } KwSpaceFamily;
+
 /* Arrays of sets have one set for each of KW_MAX_LEVELS levels. Other arrays go by the cells, pieces or nodes of the
    space's layout. "The basis" is the one that users know, which may differ from the layout's truncated one. */
 typedef struct {
   const char *name;
+  const char *preconditioner; /* its default -pc_type */
+  KwSpaceFamily family;
   bool alternating; /* see KwGrid */
   bool marks_cells; /* the cell estimator is its default */
 
@@ -16,6 +21,8 @@ typedef struct {
   PetscErrorCode (*set_up)(KwSpace space);
   PetscErrorCode (*destroy)(KwSpace space);
   PetscErrorCode (*count)(KwSpace space, KwIndex *functions, KwIndex *elements);
+  /* Refuse a state in which the functions may be dependent. NULL if there is none. */
+  PetscErrorCode (*require_basis)(KwSpace space);
   /* The elements, if some hold two of the mesh's active cells; else NULL. `refine_cells` accepts them too. */
   const KwSet *(*elements)(KwSpace space);
   /* Fill a new layout, given the owned cells. Not collective: the caller finishes it. */

@@ -53,7 +53,8 @@ PetscReal Largest(KwSolver solver, const char column[])
 {
   PetscReal largest = 0;
 
-  for (PetscInt step = 0; step < solver->history.count; step++) largest = fmax(largest, At(solver, step, column));
+  for (PetscInt step = 0; step < KwSolverHistory(solver)->count; step++)
+    largest = fmax(largest, At(solver, step, column));
   return largest;
 }
 
@@ -75,10 +76,22 @@ void AssertSameHistory(KwSolver a, KwSolver b, PetscReal tolerance)
   const char *const counts[] = {"dofs", "cells", "levels", "marked"}, *const reals[] = {"estimator", "error_h1",
                                                                                         "energy"};
 
-  assert_int_equal(a->history.count, b->history.count);
-  for (PetscInt step = 0; step < a->history.count; step++) {
+  assert_int_equal(KwSolverHistory(a)->count, KwSolverHistory(b)->count);
+  for (PetscInt step = 0; step < KwSolverHistory(a)->count; step++) {
     for (PetscInt i = 0; i < COUNT(counts); i++) assert_near(At(a, step, counts[i]), At(b, step, counts[i]), 0);
     for (PetscInt i = 0; i < COUNT(reals); i++)
       assert_near(At(a, step, reals[i]) / At(b, step, reals[i]), 1, tolerance);
   }
+}
+
+void AssertWarning(KwSolver solver, const char words[])
+{
+  const char *text = "";
+
+  for (PetscInt i = 0; text; i++) {
+    assert_ok(KwSolverGetWarning(solver, i, &text));
+    if (text && !words) fail_msg("a false warning: %s", text);
+    if (text && words && strstr(text, words)) return;
+  }
+  if (words) fail_msg("no warning has \"%s\"", words);
 }

@@ -2,6 +2,7 @@
 #ifndef KW_TESTING_SOLVING_H
 #define KW_TESTING_SOLVING_H
 
+#include "solvers/run.h"
 #include "solvers/solver.h"
 #include "testing.h"
 #include <knotwork/knotwork.h>
@@ -18,6 +19,9 @@ PetscReal Last(KwSolver solver, const char column[]);
 PetscReal Largest(KwSolver solver, const char column[]);
 PetscReal Rate(KwSolver solver);
 void Drop(KwSolver solver);
+
+/* One of the solver's warnings has these words; for NULL, there is none. */
+void AssertWarning(KwSolver solver, const char words[]);
 
 /* The same counts in every step, and real values within a relative tolerance. */
 void AssertSameHistory(KwSolver a, KwSolver b, PetscReal tolerance);

@@ -14,7 +14,7 @@ typedef struct {
 /* The basis of a space that is set up; NULL for the other kinds of space. */
 static inline KwBasis *KwSpaceBisectionBasis(KwSpace space)
 {
-  return space->ops->alternating ? ((KwBisection *)space->data)->basis : NULL;
+  return space->ops->family == KW_BISECTION ? ((KwBisection *)space->data)->basis : NULL;
 }
 
 /* The coarsest level on whose active cells a function may live. */

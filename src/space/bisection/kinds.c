@@ -232,10 +232,10 @@ static PetscErrorCode SumSupports(KwSpace space, PetscReal cells[], PetscReal no
 }
 
 #define SHARED_OPERATIONS                                                                                              \
-  .alternating = true, .marks_cells = true, .set_up = SetUp, .destroy = Destroy, .count = Count, .elements = Elements, \
-  .lay_out = KwBisectionLayOut, .refine_cells = RefineCells, .refine_nodes = RefineNodes, .carry_over = CarryOver,     \
-  .save = Save, .restore = Restore, .number = Number, .find_side_nodes = FindSideNodes, .sum_moments = SumMoments,     \
-  .sum_supports = SumSupports
+  .preconditioner = "global", .family = KW_BISECTION, .alternating = true, .marks_cells = true, .set_up = SetUp,       \
+  .destroy = Destroy, .count = Count, .elements = Elements, .lay_out = KwBisectionLayOut, .refine_cells = RefineCells, \
+  .refine_nodes = RefineNodes, .carry_over = CarryOver, .save = Save, .restore = Restore, .number = Number,            \
+  .find_side_nodes = FindSideNodes, .sum_moments = SumMoments, .sum_supports = SumSupports
 
 const KwSpaceOps kw_tspline_space = {.name = "tspline", SHARED_OPERATIONS};
 const KwSpaceOps kw_lr_space = {.name = "lr", SHARED_OPERATIONS};

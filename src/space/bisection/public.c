@@ -4,7 +4,8 @@
 
 static PetscErrorCode RequireBisection(KwSpace space)
 {
-  KwRequire(space->ops->alternating, "this needs a space of type \"tspline\" or \"lr\", not \"%s\"", space->ops->name);
+  KwRequire(space->ops->family == KW_BISECTION, "this needs a space of type \"tspline\" or \"lr\", not \"%s\"",
+            space->ops->name);
   return KwSpaceSetUp(space);
 }
 

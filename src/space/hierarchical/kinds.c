@@ -1,5 +1,6 @@
 /* The three hierarchical kinds of space. */
 #include "space/hierarchical/hierarchy.h"
+#include <knotwork/lineage.h>
 
 static PetscErrorCode SetUp(KwSpace space)
 {
@@ -120,14 +121,24 @@ static PetscErrorCode SumTruncatedMoments(KwSpace space, PetscReal pieces[], Pet
   return 0;
 }
 
+static PetscErrorCode RequireAbsorbing(KwSpace space)
+{
+  PetscBool absorbing;
+
+  PetscCall(KwLineageIsAbsorbing(space, &absorbing));
+  KwRequire(absorbing, "the lineage is not absorbing, so its functions may be dependent; call KwLineageAbsRefine");
+  return 0;
+}
+
 #define SHARED_OPERATIONS                                                                                              \
-  .set_up = SetUp, .destroy = Destroy, .count = Count, .lay_out = KwHierarchyLayOut,                                   \
-  .refine_cells = KwHierarchyRefineCells, .refine_nodes = RefineNodes, .carry_over = KwHierarchyCarryOver,             \
-  .save = Save, .restore = Restore, .number = Number, .find_side_nodes = FindSideNodes,                                \
-  .sum_supports = KwHierarchySumSupports
+  .preconditioner = "local", .family = KW_HIERARCHICAL, .set_up = SetUp, .destroy = Destroy, .count = Count,           \
+  .lay_out = KwHierarchyLayOut, .refine_cells = KwHierarchyRefineCells, .refine_nodes = RefineNodes,                   \
+  .carry_over = KwHierarchyCarryOver, .save = Save, .restore = Restore, .number = Number,                              \
+  .find_side_nodes = FindSideNodes, .sum_supports = KwHierarchySumSupports
 
 const KwSpaceOps kw_absorbing_space = {.name = "absorbing",
                                        SHARED_OPERATIONS,
+                                       .require_basis = RequireAbsorbing,
                                        .change_basis = KwHierarchyChangeBasis,
                                        .weigh = KwHierarchyWeigh,
                                        .sum_moments = KwHierarchySumMoments};

@@ -1,0 +1,18 @@
+/* ESTIMATE: an estimator's indicators for a solution. docs/method.md has the formulas. */
+#ifndef KW_ESTIMATORS_ESTIMATE_H
+#define KW_ESTIMATORS_ESTIMATE_H
+
+#include "estimators/estimator.h"
+#include "estimators/indicators.h"
+
+typedef struct {
+  const KwEstimator *estimator;
+  bool by_cells;
+  const PetscInt *points;
+  const PetscReal *extra; /* unless NULL: for each owned cell, the square of an error that the terms cannot see */
+} KwEstimation;
+
+/* Replace `indicators`. Collective. */
+PetscErrorCode KwEstimate(KwSolution solution, KwEstimation estimation, KwIndicators *indicators);
+
+#endif

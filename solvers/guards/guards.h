@@ -1,0 +1,31 @@
+/* Guards against answers that only look right. All are collective. */
+#ifndef KW_SOLVERS_GUARDS_GUARDS_H
+#define KW_SOLVERS_GUARDS_GUARDS_H
+
+#include "estimators/estimate.h"
+#include "solvers/solve/galerkin.h"
+#include "solvers/warnings.h"
+
+/* anchors.c: refuse a problem that leaves a constant free, other than the one that a floating problem has. */
+PetscErrorCode KwRequireAnchors(KwQuadrature quadrature);
+
+/* consistency.c: warn of sources and boundary data that disagree with the exact solution. */
+PetscErrorCode KwWarnOfInconsistentData(KwQuadrature quadrature, KwWarnings *warnings);
+
+/* finer-rule.c: second opinions from as many Gauss points as a fixed effort allows. */
+
+/* Refuse a floating problem whose data surely do not balance. `doubt` is the imbalance if it is large, and else 0. */
+PetscErrorCode KwRequireBalance(KwSpace space, KwQuadrature quadrature, const KwLoad *load, PetscReal *doubt);
+
+/* Estimate again. `missed` says that the `usual` estimate is much smaller, and that the data are the cause. */
+PetscErrorCode KwEstimateFiner(KwSolution solution, KwEstimation estimation, PetscReal usual, KwIndicators *finer,
+                               bool *missed);
+
+/* blur.c: whether rounding of the coordinates blurs the owned cells of a level. */
+PetscErrorCode KwIsBlurred(const KwLayout *layout, PetscInt level, bool *blurred);
+
+/* algebraic.c: the solvers that a user has chosen. The estimator is INFINITY while it is not known. */
+PetscErrorCode KwWarnOfPoorResidual(KwScaledNorms norms, PetscReal estimator, KwWarnings *warnings);
+PetscErrorCode KwWarnOfPoorProjection(PetscReal residual, KwWarnings *warnings);
+
+#endif

@@ -1,0 +1,126 @@
+#include "solvers/loop/solve.h"
+
+#include "solvers/guards/guards.h"
+#include "solvers/solve/quasi-interpolant.h"
+
+/* The algebraic error must end below a fraction of the estimator. The linear solver aims at AIM times that, so that it
+   seldom has to go on once the estimator is known. */
+static const PetscReal AIM = 0.5;
+
+/* At degree 1 the cycle leaves smoother errors, which weigh more in the L2 norm. */
+static PetscReal Fraction(KwSolver solver)
+{
+  return KwSolverOptimalRate(solver) * (PetscReal)solver->space->grid.dim < 1.5 ? 1e-5 : 1e-3;
+}
+
+/* The last step's estimator, lowered at the optimal rate; 0 if there is none. */
+static PetscReal PredictEstimator(KwSolver solver)
+{
+  const KwHistory *history = &solver->record.history;
+  const PetscReal *last = history->count ? history->rows[history->count - 1].value : NULL;
+
+  if (!last || !(last[KW_ESTIMATOR] > 0)) return 0;
+  const PetscReal growth = (PetscReal)solver->space->layout->global_row_count / last[KW_DOFS];
+  return last[KW_ESTIMATOR] * pow(growth, -KwSolverOptimalRate(solver));
+}
+
+static KwQuadrature Quadrature(KwSolver solver)
+{
+  return (KwQuadrature){solver->problem, solver->space->layout, solver->choices.points};
+}
+
+static PetscErrorCode LayOut(KwSolver solver)
+{
+  const KwLayout *layout;
+
+  if (solver->space->ops->require_basis) PetscCall(solver->space->ops->require_basis(solver->space));
+  PetscCall(KwSpaceGetLayout(solver->space, &layout));
+  return KwCalloc(layout->node_count, &solver->step.nodes);
+}
+
+static PetscErrorCode Assemble(KwSolver solver)
+{
+  KwStep *step = &solver->step;
+
+  PetscCall(KwGalerkinAssemble(&solver->galerkin, solver->space, solver->problem, solver->choices.points));
+  PetscCall(KwLoadCaseCreate(&solver->galerkin, solver->problem, step->nodes, &step->load_case));
+  PetscCall(KwWarnOfPoorProjection(step->load_case.projection_residual, &solver->warnings));
+  if (!KwProblemIsFloating(solver->problem)) return 0;
+  return KwRequireBalance(solver->space, Quadrature(solver), &step->load_case.load, &step->imbalance);
+}
+
+static PetscErrorCode Extract(KwSolver solver)
+{
+  if (!solver->step.pieces) PetscCall(KwMalloc(solver->space->layout->piece_count, &solver->step.pieces));
+  KwLayoutExtract(solver->space->layout, solver->step.nodes, solver->step.pieces);
+  return 0;
+}
+
+static PetscErrorCode Iterate(KwSolver solver, PetscReal estimator)
+{
+  KwStep *step = &solver->step;
+
+  PetscCall(KwGalerkinSolve(&solver->galerkin, &step->load_case, AIM * Fraction(solver) * estimator, step->nodes));
+  KwSolverRow(solver)[KW_ITERATIONS] += (PetscReal)step->load_case.last.iterations;
+  PetscCall(Extract(solver));
+  if (solver->galerkin.linear.trusted) return 0;
+  PetscCall(KwGalerkinMeasure(&solver->galerkin, &step->load_case, step->pieces, &step->algebraic));
+  return KwWarnOfPoorResidual(step->algebraic, INFINITY, &solver->warnings);
+}
+
+static PetscErrorCode SolveGalerkin(KwSolver solver)
+{
+  KwRecord *record = &solver->record;
+
+  if (!record->history.count || solver->step.problem_state != solver->problem->state) {
+    PetscCall(KwRequireAnchors(Quadrature(solver)));
+    PetscCall(KwWarnOfInconsistentData(Quadrature(solver), &solver->warnings));
+  }
+  PetscCall(KwTimed(record, KW_TIME_ASSEMBLE, Assemble(solver)));
+  PetscCall(KwTimed(record, KW_TIME_PRECONDITION, KwGalerkinPrecondition(&solver->galerkin)));
+  return KwTimed(record, KW_TIME_SOLVE, Iterate(solver, PredictEstimator(solver)));
+}
+
+static PetscErrorCode Interpolate(KwSolver solver)
+{
+  PetscCall(KwQuasiInterpolate(Quadrature(solver), solver->step.nodes));
+  return Extract(solver);
+}
+
+PetscErrorCode KwStepSolve(KwSolver solver)
+{
+  KwRecord *record = &solver->record;
+  PetscInt functions, cells, levels;
+
+  PetscCall(KwProblemCheck(solver->problem));
+  PetscCall(KwChoicesSuitProblem(solver->problem, &solver->choices));
+  PetscCall(KwSolverSynchronise(solver));
+  PetscCall(KwSolverDropStep(solver));
+  if (!solver->step.nodes) PetscCall(KwTimed(record, KW_TIME_REFINE, LayOut(solver)));
+  if (solver->choices.solve_type == KW_GALERKIN) PetscCall(SolveGalerkin(solver));
+  else PetscCall(KwTimed(record, KW_TIME_SOLVE, Interpolate(solver)));
+  solver->step.problem_state = solver->problem->state;
+  PetscCall(KwSpaceGetSize(solver->space, &functions, &cells, &levels));
+  KwRecordRow(record)[KW_DOFS] = (PetscReal)functions;
+  KwRecordRow(record)[KW_CELLS] = (PetscReal)cells;
+  KwRecordRow(record)[KW_LEVELS] = (PetscReal)levels;
+  return KwRecordCommit(record);
+}
+
+static PetscReal Estimator(KwSolver solver)
+{
+  return fmax(solver->step.indicators.total, solver->step.indicators.coefficient_rounding);
+}
+
+bool KwStepHasAlgebraicError(KwSolver solver)
+{
+  return solver->step.load_case.last.error > Fraction(solver) * Estimator(solver);
+}
+
+PetscErrorCode KwStepSolveOn(KwSolver solver)
+{
+  const PetscReal estimator = Estimator(solver);
+
+  PetscCall(KwSolverDropIndicators(solver));
+  return KwTimed(&solver->record, KW_TIME_SOLVE, Iterate(solver, estimator));
+}

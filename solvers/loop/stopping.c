@@ -1,0 +1,93 @@
+#include "solvers/loop/stopping.h"
+
+#include "solvers/guards/guards.h"
+#include "solvers/loop/steps.h"
+
+enum { DEFAULT_MAX_DOFS = 10000 };
+
+const char *KwStopReasonText(KwStopReason reason)
+{
+  switch (reason) {
+  case KW_RUNNING: return "not stopped";
+  case KW_STOP_DOFS: return "the limit on dofs is reached";
+  case KW_STOP_TOLERANCE: return "the estimator is within the tolerance";
+  case KW_STOP_STEPS: return "the limit on steps is reached";
+  case KW_STOP_LEVEL: return "the limit on levels is reached";
+  case KW_STOP_ROUNDING: return "the estimator is down to rounding";
+  case KW_STOP_DEPTH: return "rounding leaves no room for a deeper level";
+  case KW_STOP_INTERRUPTED: return "interrupted";
+  }
+  return "unknown";
+}
+
+static KwStopReason TestConvergence(const KwIndicators *indicators, PetscReal tolerance, const KwMarker *marker)
+{
+  /* The residual holds second derivatives, which magnify the rounding of the coefficients. */
+  const PetscReal floor = fmax(100 * indicators->coefficient_rounding, 10 * indicators->matrix_rounding);
+
+  if (indicators->total <= tolerance)
+    return indicators->matrix_rounding <= tolerance ? KW_STOP_TOLERANCE : KW_STOP_ROUNDING;
+  return !marker->blind && indicators->total <= floor ? KW_STOP_ROUNDING : KW_RUNNING;
+}
+
+/* A narrow source can slip between the Gauss points, and leave a small estimate for a wrong solution. So convergence
+   must survive a much finer rule; if it does not, that rule's indicators steer the next step. */
+static PetscErrorCode ConfirmConvergence(KwSolver solver, const KwMarker *marker, KwStopReason *reason)
+{
+  const PetscReal usual = solver->step.indicators.total;
+  KwIndicators finer = {0};
+  KwEstimation estimation;
+  KwSolution solution;
+  bool missed = false;
+
+  PetscCall(KwSolverGetSolution(solver, &solution));
+  PetscCall(KwStepGetEstimation(solver, &estimation));
+  PetscCall(KwTimed(&solver->record, KW_TIME_ESTIMATE, KwEstimateFiner(solution, estimation, usual, &finer, &missed)));
+  if (!missed || TestConvergence(&finer, solver->choices.tolerance, marker)) return KwIndicatorsDestroy(&finer);
+  *reason = KW_RUNNING;
+  PetscCall(KwStepSetIndicators(solver, finer));
+  return KwWarnOnce(&solver->warnings,
+                    "the Gauss points miss a narrow feature of the data: the estimator is %.3g, but %.3g with more of "
+                    "them; refining there",
+                    usual, finer.total);
+}
+
+static KwStopReason TestLimits(const KwChoices *limits, const PetscReal row[])
+{
+  const bool unlimited =
+      isnan(limits->max_dofs) && isnan(limits->tolerance) && isnan(limits->max_steps) && isnan(limits->max_level);
+
+  if (row[KW_DOFS] >= (unlimited ? DEFAULT_MAX_DOFS : limits->max_dofs)) return KW_STOP_DOFS;
+  if (row[KW_STEP] >= limits->max_steps) return KW_STOP_STEPS;
+  return row[KW_LEVELS] - 1 >= limits->max_level ? KW_STOP_LEVEL : KW_RUNNING;
+}
+
+PetscErrorCode KwTestStop(KwSolver solver, KwStopReason *reason)
+{
+  bool interrupted = solver->interrupted;
+  const KwMarker *marker;
+
+  PetscCall(KwMarkerFind(solver->choices.marker, &marker));
+  *reason = TestConvergence(&solver->step.indicators, solver->choices.tolerance, marker);
+  if (*reason) PetscCall(ConfirmConvergence(solver, marker, reason));
+  if (!*reason) *reason = TestLimits(&solver->choices, KwSolverRow(solver));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &interrupted, 1, MPI_C_BOOL, MPI_LOR, solver->comm));
+  if (!*reason && interrupted) *reason = KW_STOP_INTERRUPTED;
+  return 0;
+}
+
+PetscErrorCode KwTestDepth(KwSolver solver, KwList marked, KwStopReason *reason)
+{
+  const KwLayout *layout = solver->space->layout;
+  PetscInt deepest = 0;
+  bool blurred;
+
+  KwRequire(KwSolverRow(solver)[KW_MARKED] > 0, "the marker \"%s\" has marked nothing, so the run would never end",
+            solver->choices.marker);
+  for (PetscInt i = 0; i < marked.count; i++)
+    deepest = PetscMax(deepest, KwIndicatorLevel(layout, &solver->step.indicators, marked.items[i]));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &deepest, 1, MPIU_INT, MPI_MAX, solver->comm));
+  PetscCall(KwIsBlurred(layout, deepest, &blurred));
+  *reason = blurred || deepest >= layout->grid->levels - 1 ? KW_STOP_DEPTH : KW_RUNNING;
+  return 0;
+}

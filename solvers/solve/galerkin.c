@@ -1,0 +1,103 @@
+#include "solvers/solve/galerkin.h"
+
+#include "estimators/norms.h"
+#include "solvers/system/constraints.h"
+
+static KwQuadrature Quadrature(const KwGalerkin *galerkin, KwProblem problem)
+{
+  return (KwQuadrature){problem, galerkin->op.quadrature.layout, galerkin->points};
+}
+
+PetscErrorCode KwGalerkinAssemble(KwGalerkin *galerkin, KwSpace space, KwProblem problem, const PetscInt points[])
+{
+  PetscCall(PetscArraycpy(galerkin->points, points, KW_MAX_DIM));
+  PetscCall(KwFindFixedNodes(space, problem, &galerkin->fixed));
+  return KwOperatorCreate(space, (KwQuadrature){problem, space->layout, galerkin->points}, galerkin->fixed,
+                          &galerkin->op);
+}
+
+PetscErrorCode KwGalerkinPrecondition(KwGalerkin *galerkin)
+{
+  PetscCall(KwLinearSolverNoteChoices(&galerkin->linear));
+  if (!galerkin->linear.trusted) {
+    PetscCall(MatCreateVecs(galerkin->op.matrix, &galerkin->diagonal, NULL));
+    PetscCall(MatGetDiagonal(galerkin->op.matrix, galerkin->diagonal));
+  }
+  return KwLinearSolverSetUp(&galerkin->linear, &galerkin->op);
+}
+
+PetscErrorCode KwGalerkinReset(KwGalerkin *galerkin)
+{
+  PetscCall(KwLinearSolverReset(&galerkin->linear));
+  PetscCall(KwOperatorDestroy(&galerkin->op));
+  PetscCall(VecDestroy(&galerkin->diagonal));
+  return PetscFree(galerkin->fixed);
+}
+
+PetscErrorCode KwLoadCaseCreate(const KwGalerkin *galerkin, KwProblem problem, PetscReal nodes[], KwLoadCase *load_case)
+{
+  const KwQuadrature quadrature = Quadrature(galerkin, problem);
+
+  *load_case = (KwLoadCase){.problem = problem};
+  PetscCall(KwProjectDirichlet(quadrature, galerkin->fixed, nodes, &load_case->projection_residual));
+  PetscCall(KwLoadCreate(quadrature, &load_case->load));
+  PetscCall(MatCreateVecs(galerkin->op.matrix, &load_case->unknowns, &load_case->right_side));
+  PetscCall(KwOperatorLift(&galerkin->op, load_case->load.by_node, nodes, load_case->right_side));
+  return KwOperatorGather(&galerkin->op, nodes, load_case->unknowns);
+}
+
+PetscErrorCode KwLoadCaseDestroy(KwLoadCase *load_case)
+{
+  PetscCall(KwLoadDestroy(&load_case->load));
+  PetscCall(VecDestroy(&load_case->right_side));
+  PetscCall(VecDestroy(&load_case->unknowns));
+  *load_case = (KwLoadCase){0};
+  return 0;
+}
+
+static PetscErrorCode RemoveMean(const KwGalerkin *galerkin, KwProblem problem, PetscReal nodes[])
+{
+  const KwLayout *layout = galerkin->op.quadrature.layout;
+  PetscReal *pieces, mean;
+
+  PetscCall(KwMalloc(layout->piece_count, &pieces));
+  KwLayoutExtract(layout, nodes, pieces);
+  PetscCall(KwMeanValue((KwSolution){galerkin->op.space, problem, pieces, nodes}, galerkin->points, false, &mean));
+  for (PetscInt node = 0; node < layout->node_count; node++) nodes[node] -= mean;
+  return PetscFree(pieces);
+}
+
+PetscErrorCode KwGalerkinSolve(KwGalerkin *galerkin, KwLoadCase *load_case, PetscReal wanted, PetscReal nodes[])
+{
+  PetscCall(KwLinearSolve(&galerkin->linear, load_case->right_side, wanted, load_case->unknowns, &load_case->last));
+  PetscCall(KwOperatorScatter(&galerkin->op, load_case->unknowns, nodes));
+  return KwProblemIsFloating(load_case->problem) ? RemoveMean(galerkin, load_case->problem, nodes) : 0;
+}
+
+/* The root of the sum of x_i^2 d_i, or of x_i^2 / d_i. `work` may be x. */
+static PetscErrorCode ScaledNorm(Vec x, Vec diagonal, bool divide, Vec work, PetscReal *norm)
+{
+  PetscCall(VecPointwiseMult(work, x, x));
+  PetscCall((divide ? VecPointwiseDivide : VecPointwiseMult)(work, work, diagonal));
+  PetscCall(VecNorm(work, NORM_1, norm));
+  *norm = sqrt(*norm);
+  return 0;
+}
+
+PetscErrorCode KwGalerkinMeasure(const KwGalerkin *galerkin, const KwLoadCase *load_case, const PetscReal pieces[],
+                                 KwScaledNorms *norms)
+{
+  const KwQuadrature quadrature = Quadrature(galerkin, load_case->problem);
+  PetscReal *residual;
+  Vec work;
+
+  PetscCall(KwMalloc(quadrature.layout->node_count, &residual));
+  PetscCall(KwLoadResidual(quadrature, &load_case->load, pieces, residual));
+  PetscCall(VecDuplicate(galerkin->diagonal, &work));
+  PetscCall(KwOperatorGather(&galerkin->op, residual, work));
+  PetscCall(PetscFree(residual));
+  PetscCall(ScaledNorm(work, galerkin->diagonal, true, work, &norms->residual));
+  PetscCall(ScaledNorm(load_case->right_side, galerkin->diagonal, true, work, &norms->right_side));
+  PetscCall(ScaledNorm(load_case->unknowns, galerkin->diagonal, false, work, &norms->solution));
+  return VecDestroy(&work);
+}

@@ -1,0 +1,50 @@
+/* Galerkin's method on one space: constraints, an operator and its preconditioner, made once for any number of loads.
+   All is collective. */
+#ifndef KW_SOLVERS_SOLVE_GALERKIN_H
+#define KW_SOLVERS_SOLVE_GALERKIN_H
+
+#include "solvers/solve/linear.h"
+#include "solvers/system/load.h"
+
+typedef struct {
+  KwLinearSolver linear; /* serves one space after the other */
+  PetscInt points[KW_MAX_DIM];
+  bool *fixed;
+  KwOperator op;
+  Vec diagonal; /* the matrix's, taken before a user's solver can change it */
+} KwGalerkin;
+
+/* A load with its Dirichlet values, and how far it is solved. Start with all zero. */
+typedef struct {
+  KwProblem problem;
+  KwLoad load;
+  Vec right_side, unknowns;
+  PetscReal projection_residual; /* see KwProjectDirichlet */
+  KwIterations last;
+} KwLoadCase;
+
+PetscErrorCode KwGalerkinAssemble(KwGalerkin *galerkin, KwSpace space, KwProblem problem, const PetscInt points[]);
+PetscErrorCode KwGalerkinPrecondition(KwGalerkin *galerkin);
+
+/* Drop all that belongs to the space; after an error too. */
+PetscErrorCode KwGalerkinReset(KwGalerkin *galerkin);
+
+/* Take the source and the boundary data of a problem that has the operator's coefficients and kinds of side. `nodes`
+   get its Dirichlet values, and the others become the first guess. After an error too, the case must be destroyed. */
+PetscErrorCode KwLoadCaseCreate(const KwGalerkin *galerkin, KwProblem problem, PetscReal nodes[],
+                                KwLoadCase *load_case);
+PetscErrorCode KwLoadCaseDestroy(KwLoadCase *load_case);
+
+/* Iterate on, as KwLinearSolve does, and put the result into `nodes`. A floating solution gets the mean 0. */
+PetscErrorCode KwGalerkinSolve(KwGalerkin *galerkin, KwLoadCase *load_case, PetscReal wanted, PetscReal nodes[]);
+
+/* Norms with the matrix's diagonal, which gives them the unit of the energy norm. */
+typedef struct {
+  PetscReal residual, right_side, solution;
+} KwScaledNorms;
+
+/* The true residual of the spline with these pieces, from the form itself. */
+PetscErrorCode KwGalerkinMeasure(const KwGalerkin *galerkin, const KwLoadCase *load_case, const PetscReal pieces[],
+                                 KwScaledNorms *norms);
+
+#endif

@@ -1,0 +1,37 @@
+/* The linear solver: PETSc's KSP, with our default and our stopping rule. All is collective. */
+#ifndef KW_SOLVERS_SOLVE_LINEAR_H
+#define KW_SOLVERS_SOLVE_LINEAR_H
+
+#include "solvers/system/operator.h"
+#include <petscksp.h>
+
+typedef struct {
+  KSP ksp;
+  bool lent;           /* to the user, who may have changed it */
+  bool ready;          /* it is set up */
+  bool measures_error; /* its norm is near the energy norm of the algebraic error, and the user has set no tolerance */
+  bool trusted;        /* the user has chosen nothing */
+} KwLinearSolver;
+
+/* CG with the given preconditioner, unless PETSc's options say otherwise. */
+PetscErrorCode KwLinearSolverCreate(MPI_Comm comm, const char preconditioner[], KwLinearSolver *linear);
+PetscErrorCode KwLinearSolverDestroy(KwLinearSolver *linear);
+
+/* Find out `measures_error` and `trusted`, as the KSP and the options now stand. */
+PetscErrorCode KwLinearSolverNoteChoices(KwLinearSolver *linear);
+
+/* Make the preconditioner; and drop it, before the operator goes. */
+PetscErrorCode KwLinearSolverSetUp(KwLinearSolver *linear, KwOperator *op);
+PetscErrorCode KwLinearSolverReset(KwLinearSolver *linear);
+
+typedef struct {
+  PetscInt iterations;
+  PetscReal error; /* the algebraic error that is left, if the solver stopped at a wanted one; else 0 */
+} KwIterations;
+
+/* Improve `unknowns` down to a wanted algebraic error. If that is 0, or the solver does not measure it, the KSP's own
+   tolerances hold. Divergence is an error. */
+PetscErrorCode KwLinearSolve(KwLinearSolver *linear, Vec right_side, PetscReal wanted, Vec unknowns,
+                             KwIterations *result);
+
+#endif

@@ -1,0 +1,103 @@
+#include "solvers/system/load.h"
+
+typedef struct {
+  const PetscReal *pieces; /* of the spline that the form is applied to */
+  PetscReal *moments;      /* by piece */
+} Moments;
+
+static PetscErrorCode AddLoad(KwForm *form, void *context)
+{
+  KwBatch *batch = form->batch;
+  KwLanes *load = form->spare[0];
+
+  PetscCall(KwFormLoad(form, load));
+  KwLanesMultiply(batch->points, load, batch->measure, load);
+  KwBatchAddMoments(batch, KW_VALUE, load, ((Moments *)context)->moments);
+  return 0;
+}
+
+static PetscErrorCode AddVolumes(KwForm *form, void *context)
+{
+  KwBatchAddMoments(form->batch, KW_VALUE, form->batch->measure, ((Moments *)context)->moments);
+  return 0;
+}
+
+static PetscErrorCode AddForm(KwForm *form, void *context)
+{
+  const Moments *moments = context;
+  KwBatch *batch = form->batch;
+  KwLanes *term = form->spare[0], *sum = form->spare[1];
+
+  (void)KwBatchEvaluate(batch, moments->pieces);
+  PetscCall(KwFormPrepareTerms(form));
+  for (PetscInt r = KW_VALUE; r < batch->dim; r++) {
+    bool any = false;
+    for (PetscInt c = KW_VALUE; c < batch->dim; c++) {
+      if (!KwFormHasTerm(form, r, c)) continue;
+      const KwLanes *u = c == KW_VALUE ? batch->spline.value : batch->spline.first[c];
+      KwFormTerm(form, r, c, batch->points, term);
+      for (PetscInt q = 0; q < batch->points; q++) sum[q] = any ? sum[q] + term[q] * u[q] : term[q] * u[q];
+      any = true;
+    }
+    if (any) KwBatchAddMoments(batch, r, sum, moments->moments);
+  }
+  return 0;
+}
+
+/* Add to `by_node` what a visitor gives the pieces of all active cells in view. */
+static PetscErrorCode Integrate(KwQuadrature quadrature, unsigned places, KwVisitor visit, const PetscReal pieces[],
+                                PetscReal by_node[])
+{
+  const KwRoute route = {.places = places, .order = KW_GRADIENTS, .flags = KW_ACTIVE};
+  Moments moments = {.pieces = pieces};
+
+  PetscCall(KwCalloc(quadrature.layout->piece_count, &moments.moments));
+  const PetscErrorCode status = KwWalkTogether(quadrature, route, visit, &moments);
+  KwLayoutExtractTranspose(quadrature.layout, moments.moments, by_node);
+  PetscCall(PetscFree(moments.moments));
+  return status;
+}
+
+static PetscErrorCode Balance(KwQuadrature quadrature, KwLoad *load)
+{
+  const KwLayout *layout = quadrature.layout;
+  PetscReal sums[3] = {0}, *volumes;
+
+  PetscCall(KwCalloc(layout->node_count, &volumes));
+  PetscCall(Integrate(quadrature, KW_CELLS_WITHIN, AddVolumes, NULL, volumes));
+  for (PetscInt node = 0; node < layout->node_count; node++) {
+    if (!KwHasFlags(layout->node_flags[node], KW_MINE)) continue;
+    sums[0] += load->by_node[node];
+    sums[1] += fabs(load->by_node[node]);
+    sums[2] += volumes[node];
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 3, MPIU_REAL, MPI_SUM, layout->comm));
+  load->sum = sums[0];
+  load->sum_of_magnitudes = sums[1];
+  for (PetscInt node = 0; node < layout->node_count; node++) load->by_node[node] -= sums[0] / sums[2] * volumes[node];
+  return PetscFree(volumes);
+}
+
+PetscErrorCode KwLoadCreate(KwQuadrature quadrature, KwLoad *load)
+{
+  *load = (KwLoad){0};
+  PetscCall(KwCalloc(quadrature.layout->node_count, &load->by_node));
+  PetscCall(Integrate(quadrature, KW_WEAK_FORM, AddLoad, NULL, load->by_node));
+  return KwProblemIsFloating(quadrature.problem) ? Balance(quadrature, load) : 0;
+}
+
+PetscErrorCode KwLoadDestroy(KwLoad *load)
+{
+  return PetscFree(load->by_node);
+}
+
+PetscErrorCode KwLoadResidual(KwQuadrature quadrature, const KwLoad *load, const PetscReal pieces[],
+                              PetscReal residual[])
+{
+  const PetscInt nodes = quadrature.layout->node_count;
+
+  PetscCall(PetscArrayzero(residual, nodes));
+  PetscCall(Integrate(quadrature, KW_WEAK_FORM, AddForm, pieces, residual));
+  for (PetscInt node = 0; node < nodes; node++) residual[node] = load->by_node[node] - residual[node];
+  return 0;
+}

@@ -1,0 +1,220 @@
+#include "integrate/form.h"
+
+PetscErrorCode KwFormCreate(KwProblem problem, const KwLayout *layout, const PetscInt points[], PetscInt side,
+                            KwBatchOrder order, KwForm *form)
+{
+  *form = (KwForm){.problem = problem};
+  PetscCall(KwBatchCreateGauss(layout, points, side, order, &form->batch));
+  KwLanes **arrays[] = {&form->diffusion.value, &form->reaction.value, &form->exact, &form->load};
+  for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++) PetscCall(KwBatchTake(form->batch, arrays[i]));
+  for (PetscInt i = 0; i < KW_MAX_DIM + 2; i++) PetscCall(KwBatchTake(form->batch, &form->spare[i]));
+  for (PetscInt d = 0; d < form->batch->dim; d++) {
+    PetscCall(KwBatchTake(form->batch, &form->diffusion.gradient[d]));
+    PetscCall(KwBatchTake(form->batch, &form->exact_gradient[d]));
+    PetscCall(KwBatchTake(form->batch, &form->work[d]));
+  }
+  return 0;
+}
+
+PetscErrorCode KwFormDestroy(KwForm *form)
+{
+  return KwBatchDestroy(&form->batch);
+}
+
+static bool InCells(const KwForm *form)
+{
+  return form->batch->side == KW_INTERIOR;
+}
+
+KwTerm KwFormDatum(const KwForm *form)
+{
+  KwTerm datum = KW_SOURCE;
+
+  if (!InCells(form)) (void)KwProblemGetCondition(form->problem, form->batch->patch_number, form->batch->side, &datum);
+  return datum;
+}
+
+/* A constant stays in its array for as long as the region does not change. */
+static PetscErrorCode Evaluate(KwForm *form, KwTerm term, bool with_gradient, KwCoefficient *coefficient)
+{
+  const KwBatch *batch = form->batch;
+  const PetscInt region = KwDataRegion(batch, term);
+  KwField field = {.value = coefficient->value, .gradient = coefficient->gradient};
+  PetscReal value;
+
+  if (coefficient->constant && coefficient->region == region) return 0;
+  if (coefficient->load == batch->loads && (coefficient->has_gradient || !with_gradient)) return 0;
+  const bool constant = KwProblemIsConstant(form->problem, term, region, &value);
+  if (term == KW_DIFFUSION && !InCells(form) && KwProblemDiffusionMayJump(form->problem, region)) {
+    PetscCall(KwDataEvaluateInside(form->problem, term, batch, form->work, field));
+  } else {
+    if (constant || !with_gradient) field.gradient = NULL;
+    PetscCall(KwDataEvaluate(form->problem, term, batch, field));
+  }
+  coefficient->constant = constant;
+  coefficient->zero = constant && value == 0;
+  coefficient->has_gradient = field.gradient;
+  coefficient->load = batch->loads;
+  coefficient->region = region;
+  return 0;
+}
+
+static PetscErrorCode EvaluateReaction(KwForm *form)
+{
+  const KwTerm datum = KwFormDatum(form);
+
+  if (datum == KW_SOURCE || datum == KW_ROBIN)
+    return Evaluate(form, datum == KW_SOURCE ? KW_REACTION : KW_ROBIN_COEFFICIENT, false, &form->reaction);
+  form->reaction.constant = form->reaction.zero = true;
+  form->reaction.region = -1;
+  return 0;
+}
+
+PetscErrorCode KwFormDiffusion(KwForm *form, const KwLanes **diffusion)
+{
+  *diffusion = form->diffusion.value;
+  return Evaluate(form, KW_DIFFUSION, false, &form->diffusion);
+}
+
+PetscErrorCode KwFormPrepareTerms(KwForm *form)
+{
+  if (InCells(form)) PetscCall(Evaluate(form, KW_DIFFUSION, false, &form->diffusion));
+  return EvaluateReaction(form);
+}
+
+static bool AreOrthogonal(const KwBatch *batch, PetscInt r, PetscInt c)
+{
+  for (PetscInt lane = 0; lane < KW_LANES; lane++)
+    if (batch->metric[r][c][0][lane] != 0) return false;
+  return batch->patch->affine;
+}
+
+bool KwFormHasTerm(const KwForm *form, PetscInt r, PetscInt c)
+{
+  if (r == KW_VALUE || c == KW_VALUE) return r == c && !form->reaction.zero;
+  return InCells(form) && !AreOrthogonal(form->batch, r, c);
+}
+
+KW_VECTORISED static void Weigh(const KwForm *form, PetscInt r, PetscInt c, PetscInt count, KwLanes *term)
+{
+  const KwBatch *batch = form->batch;
+
+  for (PetscInt q = 0; q < count; q++)
+    term[q] = r == KW_VALUE ? batch->measure[q] * form->reaction.value[q]
+                            : batch->measure[q] * form->diffusion.value[q] * batch->metric[r][c][q];
+}
+
+void KwFormTerm(const KwForm *form, PetscInt r, PetscInt c, PetscInt count, KwLanes *term)
+{
+  Weigh(form, r, c, count, term);
+}
+
+bool KwFormIsConstant(const KwForm *form)
+{
+  return form->batch->patch->affine && form->reaction.constant && (form->diffusion.constant || !InCells(form));
+}
+
+PetscErrorCode KwFormNormalFlux(KwForm *form, KwField u, KwLanes *flux)
+{
+  const KwBatch *batch = form->batch;
+
+  PetscCall(Evaluate(form, KW_DIFFUSION, false, &form->diffusion));
+  for (PetscInt q = 0; q < batch->points; q++) {
+    KwLanes derivative = {0};
+    for (PetscInt d = 0; d < batch->dim; d++) derivative += u.gradient[d][q] * batch->normal[d][q];
+    flux[q] = form->diffusion.value[q] * derivative;
+  }
+  return 0;
+}
+
+KW_VECTORISED static void ApplyInCells(const KwForm *form, KwField u, KwLanes *result)
+{
+  const KwCoefficient *a = &form->diffusion, *c = &form->reaction;
+  const PetscInt slopes = a->constant ? 0 : form->batch->dim;
+
+  for (PetscInt q = 0; q < form->batch->points; q++) {
+    KwLanes sum = -a->value[q] * u.laplacian[q];
+    for (PetscInt d = 0; d < slopes; d++) sum -= a->gradient[d][q] * u.gradient[d][q];
+    if (!c->zero) sum += c->value[q] * u.value[q];
+    result[q] = sum;
+  }
+}
+
+static PetscErrorCode PrepareLeftSide(KwForm *form)
+{
+  if (InCells(form)) PetscCall(Evaluate(form, KW_DIFFUSION, true, &form->diffusion));
+  return EvaluateReaction(form);
+}
+
+/* The left-hand side of the equation or the condition. */
+static PetscErrorCode Apply(KwForm *form, KwField u, KwLanes *result)
+{
+  const PetscInt points = form->batch->points;
+
+  if (KwFormDatum(form) == KW_DIRICHLET) return PetscArraycpy(result, u.value, points);
+  PetscCall(PrepareLeftSide(form));
+  if (InCells(form)) {
+    ApplyInCells(form, u, result);
+    return 0;
+  }
+  PetscCall(KwFormNormalFlux(form, u, result));
+  for (PetscInt q = 0; !form->reaction.zero && q < points; q++) result[q] += form->reaction.value[q] * u.value[q];
+  return 0;
+}
+
+PetscErrorCode KwFormExact(KwForm *form, bool with_gradient, KwField *exact)
+{
+  *exact = (KwField){.value = form->exact, .gradient = with_gradient ? form->exact_gradient : NULL};
+  return KwDataEvaluate(form->problem, KW_EXACT, form->batch, *exact);
+}
+
+PetscErrorCode KwFormLoadOfExact(KwForm *form, KwLanes *load)
+{
+  KwField u = {0};
+
+  if (InCells(form)) { /* only the derivatives that count, since they take much of a step's time */
+    PetscCall(PrepareLeftSide(form));
+    u = (KwField){form->reaction.zero ? NULL : form->exact, form->diffusion.constant ? NULL : form->exact_gradient,
+                  load};
+    PetscCall(KwDataEvaluate(form->problem, KW_EXACT, form->batch, u));
+  } else {
+    PetscCall(KwFormExact(form, KwFormDatum(form) != KW_DIRICHLET, &u));
+  }
+  return Apply(form, u, load);
+}
+
+PetscErrorCode KwFormLoad(KwForm *form, KwLanes *load)
+{
+  const KwTerm datum = KwFormDatum(form);
+
+  if (KwProblemDerives(form->problem, datum, KwDataRegion(form->batch, datum))) return KwFormLoadOfExact(form, load);
+  return KwDataEvaluate(form->problem, datum, form->batch, (KwField){.value = load});
+}
+
+PetscErrorCode KwFormResidual(KwForm *form, KwField u, KwLanes *residual)
+{
+  PetscCall(KwFormLoad(form, form->load));
+  PetscCall(Apply(form, u, residual));
+  KwLanesSubtract(form->batch->points, form->load, residual, residual);
+  return 0;
+}
+
+KW_VECTORISED static void SumEnergy(const KwForm *form, KwField u, KwLanes *energy)
+{
+  const PetscInt slopes = InCells(form) ? form->batch->dim : 0;
+
+  for (PetscInt q = 0; q < form->batch->points; q++) {
+    KwLanes square = {0};
+    for (PetscInt d = 0; d < slopes; d++) square += u.gradient[d][q] * u.gradient[d][q];
+    square *= form->diffusion.value[q];
+    if (!form->reaction.zero) square += form->reaction.value[q] * u.value[q] * u.value[q];
+    energy[q] = square;
+  }
+}
+
+PetscErrorCode KwFormEnergy(KwForm *form, KwField u, KwLanes *energy)
+{
+  PetscCall(KwFormPrepareTerms(form));
+  SumEnergy(form, u, energy);
+  return 0;
+}

@@ -1,0 +1,29 @@
+#include "problem/problem.h"
+
+#include <petscviewer.h>
+
+static PetscErrorCode ViewTerm(KwProblem problem, KwTerm term, PetscViewer viewer)
+{
+  for (PetscInt region = 0; region <= KwProblemLastRegion(problem, term); region++) {
+    const KwDatum *datum = &problem->data[term][region];
+    char where[48] = "";
+    if (!datum->formula && !datum->callback) continue;
+    if (region)
+      (void)snprintf(where, sizeof where, " %s %" PetscInt_FMT, term >= KW_DIRICHLET ? "on side" : "in subdomain",
+                     region);
+    PetscCall(PetscViewerASCIIPrintf(viewer, "  %s%s: %s\n", KwTermName(term), where,
+                                     datum->formula ? KwFormulaText(datum->formula) : "a callback"));
+  }
+  return 0;
+}
+
+PetscErrorCode KwProblemView(KwProblem problem, PetscViewer viewer)
+{
+  if (!viewer) PetscCall(PetscViewerASCIIGetStdout(problem->geometry->comm, &viewer));
+  PetscCall(PetscViewerASCIIPrintf(viewer, "Problem in %dD: -div(a grad u) + c u = f\n", (int)problem->geometry->dim));
+  for (KwTerm term = KW_EXACT; term <= KW_ROBIN_COEFFICIENT; term++) PetscCall(ViewTerm(problem, term, viewer));
+  for (PetscInt side = 1; side <= problem->geometry->side_count; side++)
+    PetscCall(PetscViewerASCIIPrintf(viewer, "  side %" PetscInt_FMT ": %s\n", side,
+                                     KwConditionName(problem->conditions[side])));
+  return 0;
+}
