@@ -42,8 +42,8 @@ static PetscErrorCode Assemble(KwSolver solver)
 {
   KwStep *step = &solver->step;
 
-  PetscCall(KwGalerkinAssemble(&solver->galerkin, solver->space, solver->problem, solver->choices.points));
-  PetscCall(KwLoadCaseCreate(&solver->galerkin, solver->problem, step->nodes, &step->load_case));
+  PetscCall(KwGalerkinAssemble(&solver->galerkin, solver->space, solver->problem, solver->choices.points, step->nodes,
+                               &step->load_case));
   PetscCall(KwWarnOfPoorProjection(step->load_case.projection_residual, &solver->warnings));
   if (!KwProblemIsFloating(solver->problem)) return 0;
   return KwRequireBalance(solver->space, Quadrature(solver), &step->load_case.load, &step->imbalance);

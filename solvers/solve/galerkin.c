@@ -8,12 +8,29 @@ static KwQuadrature Quadrature(const KwGalerkin *galerkin, KwProblem problem)
   return (KwQuadrature){problem, galerkin->op.quadrature.layout, galerkin->points};
 }
 
-PetscErrorCode KwGalerkinAssemble(KwGalerkin *galerkin, KwSpace space, KwProblem problem, const PetscInt points[])
+/* Given the load. */
+static PetscErrorCode CompleteCase(const KwGalerkin *galerkin, PetscReal nodes[], KwLoadCase *load_case)
 {
+  const KwQuadrature quadrature = Quadrature(galerkin, load_case->problem);
+
+  PetscCall(KwProjectDirichlet(quadrature, galerkin->fixed, nodes, &load_case->projection_residual));
+  PetscCall(MatCreateVecs(galerkin->op.matrix, &load_case->unknowns, &load_case->right_side));
+  PetscCall(KwOperatorLift(&galerkin->op, load_case->load.by_node, nodes, load_case->right_side));
+  return KwOperatorGather(&galerkin->op, nodes, load_case->unknowns);
+}
+
+PetscErrorCode KwGalerkinAssemble(KwGalerkin *galerkin, KwSpace space, KwProblem problem, const PetscInt points[],
+                                  PetscReal nodes[], KwLoadCase *load_case)
+{
+  const KwQuadrature quadrature = {problem, space->layout, galerkin->points};
+
+  *load_case = (KwLoadCase){.problem = problem};
   PetscCall(PetscArraycpy(galerkin->points, points, KW_MAX_DIM));
   PetscCall(KwFindFixedNodes(space, problem, &galerkin->fixed));
-  return KwOperatorCreate(space, (KwQuadrature){problem, space->layout, galerkin->points}, galerkin->fixed,
-                          &galerkin->op);
+  PetscCall(KwLoadBegin(space->layout, &load_case->load));
+  PetscCall(KwOperatorCreate(space, quadrature, galerkin->fixed, &load_case->load, &galerkin->op));
+  PetscCall(KwLoadEnd(quadrature, &load_case->load));
+  return CompleteCase(galerkin, nodes, load_case);
 }
 
 PetscErrorCode KwGalerkinPrecondition(KwGalerkin *galerkin)
@@ -36,14 +53,9 @@ PetscErrorCode KwGalerkinReset(KwGalerkin *galerkin)
 
 PetscErrorCode KwLoadCaseCreate(const KwGalerkin *galerkin, KwProblem problem, PetscReal nodes[], KwLoadCase *load_case)
 {
-  const KwQuadrature quadrature = Quadrature(galerkin, problem);
-
   *load_case = (KwLoadCase){.problem = problem};
-  PetscCall(KwProjectDirichlet(quadrature, galerkin->fixed, nodes, &load_case->projection_residual));
-  PetscCall(KwLoadCreate(quadrature, &load_case->load));
-  PetscCall(MatCreateVecs(galerkin->op.matrix, &load_case->unknowns, &load_case->right_side));
-  PetscCall(KwOperatorLift(&galerkin->op, load_case->load.by_node, nodes, load_case->right_side));
-  return KwOperatorGather(&galerkin->op, nodes, load_case->unknowns);
+  PetscCall(KwLoadCreate(Quadrature(galerkin, problem), &load_case->load));
+  return CompleteCase(galerkin, nodes, load_case);
 }
 
 PetscErrorCode KwLoadCaseDestroy(KwLoadCase *load_case)

@@ -23,7 +23,9 @@ typedef struct {
   KwIterations last;
 } KwLoadCase;
 
-PetscErrorCode KwGalerkinAssemble(KwGalerkin *galerkin, KwSpace space, KwProblem problem, const PetscInt points[]);
+/* Make the constraints and the operator, and the problem's own case as KwLoadCaseCreate would. */
+PetscErrorCode KwGalerkinAssemble(KwGalerkin *galerkin, KwSpace space, KwProblem problem, const PetscInt points[],
+                                  PetscReal nodes[], KwLoadCase *load_case);
 PetscErrorCode KwGalerkinPrecondition(KwGalerkin *galerkin);
 
 /* Drop all that belongs to the space; after an error too. */

@@ -130,6 +130,7 @@ static void FormMatrices(Kernel *kernel)
 typedef struct {
   Kernel kernel;
   KwStencils *stencils;
+  KwLoad *load;
   bool floating;
 } Assembly;
 
@@ -149,6 +150,7 @@ static PetscErrorCode AddMatrices(KwForm *form, void *context)
   Kernel *kernel = &assembly->kernel;
 
   if (form->batch->loads == 1) PetscCall(CreateKernel(form, kernel));
+  if (assembly->load) PetscCall(KwLoadAdd(form, assembly->load));
   PetscCall(KwFormPrepareTerms(form));
   if (form->batch->side != KW_INTERIOR && !KwFormHasTerm(form, KW_VALUE, KW_VALUE)) return 0;
   if (!RepeatsLastBatch(kernel)) FormMatrices(kernel);
@@ -159,17 +161,17 @@ static PetscErrorCode AddMatrices(KwForm *form, void *context)
   return 0;
 }
 
-static PetscErrorCode Assemble(KwQuadrature quadrature, const KwList *cells, KwStencils *stencils)
+static PetscErrorCode Assemble(KwQuadrature quadrature, const KwList *cells, KwLoad *load, KwStencils *stencils)
 {
-  Assembly assembly = {.stencils = stencils, .floating = KwProblemIsFloating(quadrature.problem)};
+  Assembly assembly = {.stencils = stencils, .load = load, .floating = KwProblemIsFloating(quadrature.problem)};
 
   return KwWalk(quadrature, (KwRoute){KW_WEAK_FORM, KW_GRADIENTS, KW_ACTIVE, cells}, AddMatrices, &assembly);
 }
 
-PetscErrorCode KwAssembleActive(KwQuadrature quadrature, KwStencils *stencils)
+PetscErrorCode KwAssembleActive(KwQuadrature quadrature, KwLoad *load, KwStencils *stencils)
 {
   PetscCall(KwStencilsCreate(quadrature.layout, stencils));
-  PetscCall(Assemble(quadrature, NULL, stencils));
+  PetscCall(Assemble(quadrature, NULL, load, stencils));
   KwStencilsClear(stencils, quadrature.layout->piece_count);
   return 0;
 }
@@ -182,7 +184,7 @@ PetscErrorCode KwAssembleRefined(KwQuadrature quadrature, PetscInt level, KwSten
   PetscCall(KwMalloc(layout->first_cell[level + 1] - layout->first_cell[level], &refined.items));
   for (PetscInt cell = layout->first_cell[level]; cell < layout->first_cell[level + 1]; cell++)
     if (!(layout->cells[cell].flags & KW_ACTIVE)) refined.items[refined.count++] = cell;
-  const PetscErrorCode status = Assemble(quadrature, &refined, stencils);
+  const PetscErrorCode status = Assemble(quadrature, &refined, NULL, stencils);
   PetscCall(PetscFree(refined.items));
   return status;
 }

@@ -5,17 +5,6 @@ typedef struct {
   PetscReal *moments;      /* by piece */
 } Moments;
 
-static PetscErrorCode AddLoad(KwForm *form, void *context)
-{
-  KwBatch *batch = form->batch;
-  KwLanes *load = form->spare[0];
-
-  PetscCall(KwFormLoad(form, load));
-  KwLanesMultiply(batch->points, load, batch->measure, load);
-  KwBatchAddMoments(batch, KW_VALUE, load, ((Moments *)context)->moments);
-  return 0;
-}
-
 static PetscErrorCode AddVolumes(KwForm *form, void *context)
 {
   KwBatchAddMoments(form->batch, KW_VALUE, form->batch->measure, ((Moments *)context)->moments);
@@ -48,11 +37,10 @@ static PetscErrorCode AddForm(KwForm *form, void *context)
 static PetscErrorCode Integrate(KwQuadrature quadrature, unsigned places, KwVisitor visit, const PetscReal pieces[],
                                 PetscReal by_node[])
 {
-  const KwRoute route = {.places = places, .order = KW_GRADIENTS, .flags = KW_ACTIVE};
   Moments moments = {.pieces = pieces};
 
   PetscCall(KwCalloc(quadrature.layout->piece_count, &moments.moments));
-  const PetscErrorCode status = KwWalkTogether(quadrature, route, visit, &moments);
+  const PetscErrorCode status = KwWalkTogether(quadrature, KwRouteInView(places), visit, &moments);
   KwLayoutExtractTranspose(quadrature.layout, moments.moments, by_node);
   PetscCall(PetscFree(moments.moments));
   return status;
@@ -78,16 +66,41 @@ static PetscErrorCode Balance(KwQuadrature quadrature, KwLoad *load)
   return PetscFree(volumes);
 }
 
-PetscErrorCode KwLoadCreate(KwQuadrature quadrature, KwLoad *load)
+PetscErrorCode KwLoadBegin(const KwLayout *layout, KwLoad *load)
 {
   *load = (KwLoad){0};
+  return KwCalloc(layout->piece_count, &load->by_piece);
+}
+
+PetscErrorCode KwLoadAdd(KwForm *form, void *load)
+{
+  KwBatch *batch = form->batch;
+  KwLanes *density = form->spare[0];
+
+  PetscCall(KwFormLoad(form, density));
+  KwLanesMultiply(batch->points, density, batch->measure, density);
+  KwBatchAddMoments(batch, KW_VALUE, density, ((KwLoad *)load)->by_piece);
+  return 0;
+}
+
+PetscErrorCode KwLoadEnd(KwQuadrature quadrature, KwLoad *load)
+{
   PetscCall(KwCalloc(quadrature.layout->node_count, &load->by_node));
-  PetscCall(Integrate(quadrature, KW_WEAK_FORM, AddLoad, NULL, load->by_node));
+  KwLayoutExtractTranspose(quadrature.layout, load->by_piece, load->by_node);
+  PetscCall(PetscFree(load->by_piece));
   return KwProblemIsFloating(quadrature.problem) ? Balance(quadrature, load) : 0;
+}
+
+PetscErrorCode KwLoadCreate(KwQuadrature quadrature, KwLoad *load)
+{
+  PetscCall(KwLoadBegin(quadrature.layout, load));
+  PetscCall(KwWalkTogether(quadrature, KwRouteInView(KW_WEAK_FORM), KwLoadAdd, load));
+  return KwLoadEnd(quadrature, load);
 }
 
 PetscErrorCode KwLoadDestroy(KwLoad *load)
 {
+  PetscCall(PetscFree(load->by_piece));
   return PetscFree(load->by_node);
 }
 

@@ -56,13 +56,13 @@ static PetscErrorCode AppendIdentityRow(KwOperator *op)
   return 0;
 }
 
-static PetscErrorCode BuildRows(KwOperator *op)
+static PetscErrorCode BuildRows(KwOperator *op, KwLoad *load)
 {
   const KwLayout *layout = op->quadrature.layout;
   KwStencils *stencils = &op->stencils;
   PetscInt *unknown;
 
-  PetscCall(KwAssembleActive(op->quadrature, stencils));
+  PetscCall(KwAssembleActive(op->quadrature, load, stencils));
   PetscCall(KwSparseCreate(layout->row_count, (size_t)layout->row_count * stencils->lines * stencils->width * 3 / 2,
                            &op->own));
   PetscCall(KwSparseCreate(layout->row_count, 0, &op->other));
@@ -105,10 +105,11 @@ static PetscErrorCode WrapMatrix(KwOperator *op)
   return 0;
 }
 
-PetscErrorCode KwOperatorCreate(KwSpace space, KwQuadrature quadrature, const bool fixed[], KwOperator *op)
+PetscErrorCode KwOperatorCreate(KwSpace space, KwQuadrature quadrature, const bool fixed[], KwLoad *load,
+                                KwOperator *op)
 {
   *op = (KwOperator){.space = space, .quadrature = quadrature, .fixed = fixed};
-  PetscCall(KwAgree(space->comm, BuildRows(op)));
+  PetscCall(KwAgree(space->comm, BuildRows(op, load)));
   return WrapMatrix(op);
 }
 
@@ -135,7 +136,7 @@ PetscErrorCode KwOperatorTakeStencils(KwOperator *op, KwStencils *stencils)
 {
   *stencils = op->stencils;
   op->stencils = (KwStencils){0};
-  return stencils->values ? 0 : KwAssembleActive(op->quadrature, stencils);
+  return stencils->values ? 0 : KwAssembleActive(op->quadrature, NULL, stencils);
 }
 
 PetscErrorCode KwOperatorGather(const KwOperator *op, const PetscReal nodes[], Vec unknowns)

@@ -20,8 +20,10 @@ typedef struct {
   KwStencils stencils; /* until they are taken */
 } KwOperator;
 
-/* Assemble. After an error too, the operator must be destroyed. Collective. */
-PetscErrorCode KwOperatorCreate(KwSpace space, KwQuadrature quadrature, const bool fixed[], KwOperator *op);
+/* Assemble, with a load on the way as in KwAssembleActive. After an error too, the operator must be destroyed.
+ * Collective. */
+PetscErrorCode KwOperatorCreate(KwSpace space, KwQuadrature quadrature, const bool fixed[], KwLoad *load,
+                                KwOperator *op);
 PetscErrorCode KwOperatorDestroy(KwOperator *op);
 
 /* The operator that a matrix belongs to, or NULL. */

@@ -28,6 +28,12 @@ static inline KwRoute KwOwnRoute(unsigned places)
   return (KwRoute){.places = places, .order = KW_GRADIENTS, .flags = KW_MINE};
 }
 
+/* The same over all active cells that it sees. */
+static inline KwRoute KwRouteInView(unsigned places)
+{
+  return (KwRoute){.places = places, .order = KW_GRADIENTS, .flags = KW_ACTIVE};
+}
+
 /* Called for each loaded batch. The cells come first, and then the faces side by side, each with a new form. */
 typedef PetscErrorCode (*KwVisitor)(KwForm *form, void *context);
 
