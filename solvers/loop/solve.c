@@ -1,6 +1,7 @@
 #include "solvers/loop/solve.h"
 
 #include "solvers/guards/guards.h"
+#include "solvers/guards/problem.h"
 #include "solvers/solve/quasi-interpolant.h"
 
 /* The algebraic error must end below a fraction of the estimator. The linear solver aims at AIM times that, so that it
@@ -72,10 +73,8 @@ static PetscErrorCode SolveGalerkin(KwSolver solver)
 {
   KwRecord *record = &solver->record;
 
-  if (!record->history.count || solver->step.problem_state != solver->problem->state) {
-    PetscCall(KwRequireAnchors(Quadrature(solver)));
-    PetscCall(KwWarnOfInconsistentData(Quadrature(solver), &solver->warnings));
-  }
+  if (!record->history.count || solver->step.problem_state != solver->problem->state)
+    PetscCall(KwGuardProblem(Quadrature(solver), &solver->warnings));
   PetscCall(KwTimed(record, KW_TIME_ASSEMBLE, Assemble(solver)));
   PetscCall(KwTimed(record, KW_TIME_PRECONDITION, KwGalerkinPrecondition(&solver->galerkin)));
   return KwTimed(record, KW_TIME_SOLVE, Iterate(solver, PredictEstimator(solver)));

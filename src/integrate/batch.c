@@ -220,6 +220,17 @@ KW_VECTORISED static void ToPhysical(KwBatch *batch)
   }
 }
 
+/* The pieces sum to 1, so one coefficient can be taken from all. Then an offset leaves no rounding in the derivatives.
+ */
+KW_VECTORISED static void EvaluateDifferences(KwBatch *batch)
+{
+  const KwLanes offset = batch->coefficients[0];
+
+  for (PetscInt i = 0; i < batch->size; i++) batch->coefficients[i] -= offset;
+  KwTensorEvaluate(&batch->basis, batch->order, batch->coefficients, batch->work, &batch->spline);
+  for (PetscInt q = 0; q < batch->points; q++) batch->spline.value[q] += offset;
+}
+
 KwField KwBatchEvaluate(KwBatch *batch, const PetscReal pieces[])
 {
   const PetscInt length = batch->basis.size[0], lines = batch->layout->lines;
@@ -231,7 +242,7 @@ KwField KwBatchEvaluate(KwBatch *batch, const PetscReal pieces[])
       for (PetscInt i = 0; i < length; i++)
         coefficients[(line * length + i) * KW_LANES + lane] = pieces[start[line] + i];
   }
-  KwTensorEvaluate(&batch->basis, batch->order, batch->coefficients, batch->work, &batch->spline);
+  EvaluateDifferences(batch);
   if (batch->order >= KW_GRADIENTS) ToPhysical(batch);
   return (KwField){batch->spline.value, batch->gradient, batch->laplacian};
 }

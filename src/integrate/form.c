@@ -76,6 +76,13 @@ PetscErrorCode KwFormDiffusion(KwForm *form, const KwLanes **diffusion)
   return Evaluate(form, KW_DIFFUSION, false, &form->diffusion);
 }
 
+PetscErrorCode KwFormReaction(KwForm *form, const KwLanes **reaction)
+{
+  PetscCall(EvaluateReaction(form));
+  *reaction = form->reaction.zero ? NULL : form->reaction.value;
+  return 0;
+}
+
 PetscErrorCode KwFormPrepareTerms(KwForm *form)
 {
   if (InCells(form)) PetscCall(Evaluate(form, KW_DIFFUSION, false, &form->diffusion));

@@ -65,6 +65,9 @@ PetscErrorCode KwFormExact(KwForm *form, bool with_gradient, KwField *exact);
 /* How well the material conducts, as one number: a. On a face it is the limit from inside the cell. */
 PetscErrorCode KwFormDiffusion(KwForm *form, const KwLanes **diffusion);
 
+/* c in cells, and alpha on natural sides; NULL where it is 0. */
+PetscErrorCode KwFormReaction(KwForm *form, const KwLanes **reaction);
+
 /* --- The equation, applied to a field --- */
 
 /* The load less the left-hand side of the equation or the condition. In cells, this needs the Laplacian. */
