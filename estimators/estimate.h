@@ -9,7 +9,8 @@ typedef struct {
   const KwEstimator *estimator;
   bool by_cells;
   const PetscInt *points;
-  const PetscReal *extra; /* unless NULL: for each owned cell, the square of an error that the terms cannot see */
+  const PetscReal *extra;   /* unless NULL: for each owned cell, the square of an error that the terms cannot see */
+  const PetscReal *weights; /* unless NULL: for each owned cell, a factor for all squares on it */
 } KwEstimation;
 
 /* Replace `indicators`. Collective. */

@@ -5,7 +5,7 @@
 #include "integrate/solution.h"
 #include <knotwork/estimator.h>
 
-enum { KW_PLACES = KW_ON_DIRICHLET_SIDES + 1, KW_ROWS_AT = KW_AT_POINT + KW_MAX_DIM, KW_MAX_POWER = 4 };
+enum { KW_PLACES = KW_ON_DIRICHLET_SIDES + 1, KW_ROWS_AT = KW_AT_STIFFNESS + 1, KW_MAX_POWER = 4 };
 
 /* h^power times the integral of the integrand, which is NULL where there is no term. */
 typedef struct {

@@ -4,7 +4,19 @@ PetscErrorCode KwIndicatorsDestroy(KwIndicators *indicators)
 {
   PetscCall(PetscFree(indicators->items.items));
   PetscCall(PetscFree(indicators->squares));
+  PetscCall(PetscFree(indicators->aside));
   *indicators = (KwIndicators){0};
+  return 0;
+}
+
+PetscErrorCode KwIndicatorsSumReducible(MPI_Comm comm, KwIndicators *indicators)
+{
+  PetscReal sums[KW_AT_DEPTH + 1] = {0};
+
+  for (PetscInt i = 0; i < indicators->items.count; i++) sums[indicators->aside[i]] += indicators->squares[i];
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, KW_AT_DEPTH + 1, MPIU_REAL, MPI_SUM, comm));
+  indicators->reducible = sqrt(sums[KW_NOT_ASIDE]);
+  indicators->too_deep = sqrt(sums[KW_AT_DEPTH]);
   return 0;
 }
 

@@ -22,7 +22,8 @@ const KwColumnInfo kw_columns[KW_COLUMNS] = {
     [KW_TIME_MARK] = {"seconds_mark", KW_HOLDS_SECONDS, "KwMark", "marking"},
     [KW_TIME_ERRORS] = {"seconds_errors", KW_HOLDS_SECONDS, "KwErrors", "measuring errors"},
     [KW_ENERGY] = {"energy", .kind = KW_HOLDS_VALUE},
-    [KW_ERROR_ENERGY] = {"error_energy", .kind = KW_HOLDS_ERROR}};
+    [KW_ERROR_ENERGY] = {"error_energy", .kind = KW_HOLDS_ERROR},
+    [KW_SET_ASIDE] = {"set_aside", .kind = KW_HOLDS_ERROR}};
 
 KwRow KwRowEmpty(void)
 {
@@ -50,10 +51,12 @@ PetscErrorCode KwColumnFind(const char name[], KwColumn *column)
 PetscErrorCode KwHistoryFitRate(const KwHistory *history, KwColumn column, PetscReal *rate)
 {
   PetscReal *x, *y, intercept, slope, covariance[3], squares;
+  PetscInt last = 0;
   size_t n = 0;
 
+  while (last < history->count - 1 && !(history->rows[last].value[KW_SET_ASIDE] > 0)) last++;
   PetscCall(PetscMalloc2(history->count, &x, history->count, &y));
-  for (PetscInt step = history->count - 1; step >= 0; step--) {
+  for (PetscInt step = PetscMin(last, history->count - 1); step >= 0; step--) {
     const PetscReal *value = history->rows[step].value;
     if (!(value[column] > 0)) continue;
     if (n > 1 && x[n - 1] < x[0] && log(10 * value[KW_DOFS]) < x[0]) break;

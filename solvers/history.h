@@ -26,6 +26,7 @@ typedef enum {
   KW_TIME_ERRORS,
   KW_ENERGY,
   KW_ERROR_ENERGY,
+  KW_SET_ASIDE, /* the part of the estimator at places that are too deep to refine */
   KW_COLUMNS
 } KwColumn;
 
@@ -55,7 +56,8 @@ KwRow KwRowEmpty(void);
 PetscErrorCode KwHistoryAppend(KwHistory *history, KwRow row);
 PetscErrorCode KwColumnFind(const char name[], KwColumn *column);
 
-/* The s in column ~ dofs^-s, by least squares over the last decade of dofs, or the last two values; else NaN. */
+/* The s in column ~ dofs^-s, by least squares over the last decade of dofs, or the last two values; else NaN.
+   The steps after one that has set a place aside do not count, since its error no longer falls. */
 PetscErrorCode KwHistoryFitRate(const KwHistory *history, KwColumn column, PetscReal *rate);
 
 /* The column whose rate stands for the run: the H1 error where two steps have it, else the estimator. */

@@ -35,7 +35,7 @@ PetscErrorCode KwSolverDropStep(KwSolver solver)
   PetscCall(KwSolverDropSystem(solver));
   PetscCall(KwSolverDropIndicators(solver));
   solver->step.algebraic = (KwScaledNorms){0};
-  solver->step.imbalance = 0;
+  solver->step.imbalance = solver->step.unsolved = 0;
   solver->record.solved = false;
   return PetscFree(solver->step.pieces);
 }
@@ -58,6 +58,7 @@ PetscErrorCode KwSolverDestroy(KwSolver *handle)
   PetscCall(PetscFree(solver->monitors));
   PetscCall(KwSolverDropStep(solver));
   PetscCall(KwLinearSolverDestroy(&solver->galerkin.linear));
+  PetscCall(KwSingularitiesDestroy(&solver->singularities));
   PetscCall(KwWarningsDestroy(&solver->warnings));
   PetscCall(PetscFree(solver->step.nodes));
   PetscCall(PetscFree(solver->record.history.rows));

@@ -4,6 +4,7 @@
 
 #include "estimators/indicators.h"
 #include "estimators/registry.h"
+#include "estimators/singularities.h"
 #include "solvers/choices.h"
 #include "solvers/record.h"
 #include "solvers/solve/galerkin.h"
@@ -19,9 +20,11 @@ typedef struct {
   KwLoadCase load_case;
   KwScaledNorms algebraic; /* all zero if the linear solver is trusted */
   PetscReal imbalance;     /* of a floating load, if it is large enough to doubt the data; else 0 */
+  PetscReal unsolved;      /* the algebraic error that rounding has kept the linear solver from removing */
   KwIndicators indicators;
   Vec indicator_vector;
-  PetscInt64 estimates; /* counts them */
+  PetscInt64 estimates;     /* counts them */
+  PetscReal last_reducible; /* of the last estimate, until the next solve */
 } KwStep;
 
 typedef struct {
@@ -37,6 +40,8 @@ struct KwSolver_ {
   KwChoices choices;
   KwGalerkin galerkin;
   KwStep step;
+  KwSingularities singularities;
+  PetscInt64 searched_state; /* 1 more than the problem's, when they were sought */
   KwRecord record;
   KwWarnings warnings;
   PetscInt monitor_count;

@@ -106,7 +106,7 @@ TEST(with_limits_met_a_restart_only_writes)
 TEST(a_saved_limit_that_is_not_met_still_holds)
 {
   assert_done(Knotwork(TIGHT, "-adapt_max_dofs", "2000", "-adapt_tol", "0.1", "-output", "capped"));
-  assert_done(Knotwork(GO_ON("capped"), "-adapt_tol", "1e-9", "-output", "capped"));
+  assert_exit(Knotwork(GO_ON("capped"), "-adapt_tol", "1e-9", "-output", "capped"), 0, "is not met");
   AssertUnbroken("capped/history.csv");
 }
 

@@ -9,7 +9,7 @@ static PetscReal ValueAt(KwSolver solver, PetscReal x, PetscReal y)
   return u;
 }
 
-TEST(refinement_ends_before_rounding_of_the_matrix_takes_over)
+TEST(rounding_of_the_matrix_does_not_take_over)
 {
   const struct {
     const char *options;
@@ -19,10 +19,7 @@ TEST(refinement_ends_before_rounding_of_the_matrix_takes_over)
 
   for (PetscInt i = 0; i < COUNT(runs); i++) {
     KwSolver solver = Prepare(PETSC_COMM_SELF, "%s", runs[i].options);
-    KwStopReason reason;
-    assert_ok(KwSolverRun(solver, &reason));
-    assert_int_equal(reason, KW_STOP_ROUNDING);
-    assert_near(ValueAt(solver, runs[i].x, 0), runs[i].u, 1e-4);
+    assert_near(ValueAt(Finish(solver), runs[i].x, 0), runs[i].u, 1e-8);
     Drop(solver);
   }
 }
@@ -105,7 +102,7 @@ TEST(a_monitor_cannot_void_the_marks)
 
 int main(void)
 {
-  const struct CMUnitTest tests[] = {cmocka_unit_test(refinement_ends_before_rounding_of_the_matrix_takes_over),
+  const struct CMUnitTest tests[] = {cmocka_unit_test(rounding_of_the_matrix_does_not_take_over),
                                      cmocka_unit_test(a_thin_layer_between_the_gauss_points_is_found),
                                      cmocka_unit_test(a_doubled_control_point_is_no_feature_of_the_data),
                                      cmocka_unit_test(a_constant_that_nothing_fixes_is_refused),

@@ -116,9 +116,8 @@ TEST(each_rule_stops_the_run)
       {"-problem_source 1 -adapt_max_level 3", "levels", KW_STOP_LEVEL, 4, 4},
       {"-problem_exact x*y", "step", KW_STOP_ROUNDING, 0, 0},
       {"-geometry interval -space_degree 6 -problem_exact sin(3*x)", "error_h1", KW_STOP_ROUNDING, 0, 1e-11},
-      {"-problem_exact (x^2+y^2)^0.02 -space_degree 1 -adapt_max_dofs 1e6", "levels", KW_STOP_DEPTH, 51,
-       KW_AXIS_LEVELS},
-      {"-problem_exact ((x-1)^2+y^2)^0.02 -space_degree 1 -adapt_max_dofs 1e6", "levels", KW_STOP_DEPTH, 42, 50}};
+      {"-problem_exact (x^2+y^2)^0.02 -space_degree 1 -adapt_tol 0.02", "levels", KW_STOP_DEPTH, 51, KW_AXIS_LEVELS},
+      {"-problem_exact ((x-1)^2+y^2)^0.02 -space_degree 1 -adapt_tol 0.02", "levels", KW_STOP_DEPTH, 42, 50}};
 
   for (PetscInt i = 0; i < COUNT(runs); i++) {
     KwSolver solver = Prepare(PETSC_COMM_SELF, "%s", runs[i].options);

@@ -22,7 +22,8 @@ enum {
   KW_AT_DIFFUSION = 1, /* on an inner face, the larger of the two */
   KW_AT_VALUE = 2,     /* of U */
   KW_AT_GRADIENT = 3,  /* + d; on an inner face, from its finer side */
-  KW_AT_POINT = 6      /* + d */
+  KW_AT_POINT = 6,     /* + d */
+  KW_AT_STIFFNESS = 9  /* the diffusion; or if that is more, c h^2 / 16 in cells and alpha h / 16 on natural sides */
 };
 
 /* Fill density[i], which must not be negative, from at[row][i], for n points. Ranks call it independently. */

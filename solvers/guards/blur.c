@@ -21,7 +21,7 @@ static bool IsLaneBlurred(const KwBatch *batch, PetscInt lane)
   return false;
 }
 
-PetscErrorCode KwIsBlurred(const KwLayout *layout, PetscInt level, bool *blurred)
+static PetscErrorCode IsBlurred(const KwLayout *layout, PetscInt level, bool *blurred)
 {
   const PetscInt three[] = {3, 3, 3};
   KwList cells = {0};
@@ -39,4 +39,21 @@ PetscErrorCode KwIsBlurred(const KwLayout *layout, PetscInt level, bool *blurred
   PetscCall(KwBatchDestroy(&batch));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, blurred, 1, MPI_C_BOOL, MPI_LOR, layout->comm));
   return 0;
+}
+
+/* A level is tried if the next is blurred or missing. The deepest ones all are, since a point at the origin can be far
+   ahead of one that is stuck. */
+PetscErrorCode KwSetAsideTooDeep(const KwLayout *layout, KwIndicators *indicators)
+{
+  bool full[KW_MAX_LEVELS] = {false}, any = false;
+
+  for (PetscInt l = layout->levels - 1; l >= 0; l--) {
+    full[l] = l >= layout->grid->levels - 1;
+    if (!full[l] && (l == layout->levels - 1 || full[l + 1] || KwGridRatio(layout->grid, 0, l, 0) > (KwIndex)1 << 36))
+      PetscCall(IsBlurred(layout, l, &full[l]));
+    any = any || full[l];
+  }
+  for (PetscInt i = 0; any && i < indicators->items.count; i++)
+    if (full[KwIndicatorLevel(layout, indicators, i)]) indicators->aside[i] = KW_AT_DEPTH;
+  return any ? KwIndicatorsSumReducible(layout->comm, indicators) : 0;
 }

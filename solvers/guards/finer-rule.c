@@ -91,8 +91,8 @@ PetscErrorCode KwEstimateFiner(KwSolution solution, KwEstimation estimation, Pet
     status = FindMissedEnergy(solution, estimation.points, points, missed_energy, &of_energy);
   }
   if (!status)
-    status =
-        KwEstimate(solution, (KwEstimation){estimation.estimator, estimation.by_cells, points, missed_energy}, finer);
+    status = KwEstimate(solution,
+                        (KwEstimation){estimation.estimator, estimation.by_cells, points, missed_energy, NULL}, finer);
   PetscCall(PetscFree(missed_energy));
   PetscCall(status);
   *missed = finer->total > 1.5 * usual + 1e4 * finer->coefficient_rounding;

@@ -21,8 +21,11 @@ PetscErrorCode KwRequireBalance(KwSpace space, KwQuadrature quadrature, const Kw
 PetscErrorCode KwEstimateFiner(KwSolution solution, KwEstimation estimation, PetscReal usual, KwIndicators *finer,
                                bool *missed);
 
-/* blur.c: whether rounding of the coordinates blurs the owned cells of a level. */
-PetscErrorCode KwIsBlurred(const KwLayout *layout, PetscInt level, bool *blurred);
+/* blur.c: set aside the items of levels that the indices, or the rounding of the coordinates, cannot follow further. */
+PetscErrorCode KwSetAsideTooDeep(const KwLayout *layout, KwIndicators *indicators);
+
+/* constant.c: warn if the data hardly determine the constant in the solution. */
+PetscErrorCode KwWarnOfLooseConstant(KwSolution solution, const PetscInt points[], KwWarnings *warnings);
 
 /* algebraic.c: the solvers that a user has chosen. The estimator is INFINITY while it is not known. */
 PetscErrorCode KwWarnOfPoorResidual(KwScaledNorms norms, PetscReal estimator, KwWarnings *warnings);

@@ -15,7 +15,7 @@ static PetscErrorCode Adapt(KwSolver solver, KwList *marked, KwStopReason *reaso
     PetscCall(KwSolverDropSystem(solver));
     PetscCall(KwTestStop(solver, reason));
     if (!*reason) PetscCall(KwStepMark(solver, marked)); /* MARK */
-    if (!*reason) PetscCall(KwTestDepth(solver, *marked, reason));
+    if (!*reason) PetscCall(KwRequireMarks(solver));
     PetscCall(KwReportStep(solver, *reason));
     if (*reason) return 0;
     PetscCall(KwStepRefine(solver, *marked)); /* REFINE */

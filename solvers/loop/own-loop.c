@@ -5,7 +5,7 @@
 PetscErrorCode KwSolverSolve(KwSolver solver)
 {
   PetscCall(KwStepSolve(solver));
-  while (solver->step.load_case.last.error > 0) {
+  while (solver->step.load_case.last.early || solver->step.load_case.corrected) {
     PetscCall(KwStepEstimate(solver));
     if (!KwStepHasAlgebraicError(solver)) break;
     PetscCall(KwStepSolveOn(solver));

@@ -1,9 +1,35 @@
 #include "solvers/loop/report.h"
 
+#include "solvers/guards/guards.h"
 #include "solvers/loop/steps.h"
 
-static PetscErrorCode WarnAtTheEnd(KwSolver solver)
+static PetscErrorCode WarnOfMissedTolerance(KwSolver solver, KwStopReason reason)
 {
+  const KwStep *step = &solver->step;
+
+  if (reason == KW_STOP_TOLERANCE || !(solver->choices.tolerance > 0)) return 0;
+  return KwWarn(&solver->warnings, "the tolerance %g is not met: the error is estimated at %.3g, and %s; %s",
+                solver->choices.tolerance, fmax(step->indicators.total, step->unsolved), KwStopReasonText(reason),
+                reason == KW_STOP_DEPTH         ? "ask for less, or move the singular point to the origin"
+                : reason == KW_STOP_ROUNDING    ? "ask for less"
+                : reason == KW_STOP_INTERRUPTED ? "go on with -restart"
+                                                : "raise that limit, or the degree");
+}
+
+static PetscErrorCode WarnAtTheEnd(KwSolver solver, KwStopReason reason)
+{
+  const KwStep *step = &solver->step;
+  KwSolution solution;
+
+  PetscCall(KwSolverGetSolution(solver, &solution));
+  PetscCall(WarnOfMissedTolerance(solver, reason));
+  if (solver->choices.solve_type == KW_GALERKIN)
+    PetscCall(KwWarnOfLooseConstant(solution, solver->choices.points, &solver->warnings));
+  if (step->unsolved > 0.1 * step->indicators.total && step->unsolved > 1e-9 * sqrt(step->indicators.energy))
+    PetscCall(KwWarn(&solver->warnings,
+                     "rounding has kept the linear solver from an error below %.2g, in the energy norm; lower the "
+                     "contrast of the coefficients or the cells' aspect ratio%s",
+                     step->unsolved, solver->galerkin.linear.is_ours ? "" : ", or use the default solver"));
   if (solver->step.imbalance == 0) return 0;
   return KwWarn(&solver->warnings,
                 "the integrals of the source and of the Neumann data add up to %.4g, not 0: they are incompatible or "
@@ -29,7 +55,7 @@ PetscErrorCode KwReportStep(KwSolver solver, KwStopReason reason)
   const KwErrorNormSteps steps = solver->choices.error_norms;
 
   if (reason) KwSolverRow(solver)[KW_MARKED] = 0;
-  if (reason) PetscCall(WarnAtTheEnd(solver));
+  if (reason) PetscCall(WarnAtTheEnd(solver, reason));
   if ((steps == KW_NORMS_ALL || (steps == KW_NORMS_LAST && reason)) &&
       KwProblemFind(solver->problem, KW_EXACT, KW_EVERYWHERE))
     PetscCall(KwStepMeasureErrors(solver));

@@ -21,8 +21,9 @@ static PetscReal PredictEstimator(KwSolver solver)
   const PetscReal *last = history->count ? history->rows[history->count - 1].value : NULL;
 
   if (!last || !(last[KW_ESTIMATOR] > 0)) return 0;
+  const PetscReal estimator = solver->step.last_reducible > 0 ? solver->step.last_reducible : last[KW_ESTIMATOR];
   const PetscReal growth = (PetscReal)solver->space->layout->global_row_count / last[KW_DOFS];
-  return last[KW_ESTIMATOR] * pow(growth, -KwSolverOptimalRate(solver));
+  return estimator * pow(growth, -KwSolverOptimalRate(solver));
 }
 
 static KwQuadrature Quadrature(KwSolver solver)
@@ -57,16 +58,33 @@ static PetscErrorCode Extract(KwSolver solver)
   return 0;
 }
 
+static PetscErrorCode TakeSolution(KwSolver solver)
+{
+  KwStep *step = &solver->step;
+
+  KwSolverRow(solver)[KW_ITERATIONS] += (PetscReal)step->load_case.last.iterations;
+  PetscCall(Extract(solver));
+  if (solver->galerkin.linear.trusted) return 0;
+  PetscCall(KwGalerkinMeasure(&solver->galerkin, &step->load_case, step->nodes, &step->algebraic));
+  return KwWarnOfPoorResidual(step->algebraic, INFINITY, &solver->warnings);
+}
+
 static PetscErrorCode Iterate(KwSolver solver, PetscReal estimator)
 {
   KwStep *step = &solver->step;
 
   PetscCall(KwGalerkinSolve(&solver->galerkin, &step->load_case, AIM * Fraction(solver) * estimator, step->nodes));
-  KwSolverRow(solver)[KW_ITERATIONS] += (PetscReal)step->load_case.last.iterations;
-  PetscCall(Extract(solver));
-  if (solver->galerkin.linear.trusted) return 0;
-  PetscCall(KwGalerkinMeasure(&solver->galerkin, &step->load_case, step->pieces, &step->algebraic));
-  return KwWarnOfPoorResidual(step->algebraic, INFINITY, &solver->warnings);
+  return TakeSolution(solver);
+}
+
+static PetscErrorCode Correct(KwSolver solver, PetscReal estimator, PetscReal rounding)
+{
+  KwStep *step = &solver->step;
+
+  PetscCall(KwGalerkinCorrect(&solver->galerkin, &step->load_case, AIM * Fraction(solver) * estimator, 10 * rounding,
+                              step->nodes));
+  step->unsolved = step->load_case.stalled_at;
+  return TakeSolution(solver);
 }
 
 static PetscErrorCode SolveGalerkin(KwSolver solver)
@@ -106,20 +124,33 @@ PetscErrorCode KwStepSolve(KwSolver solver)
   return KwRecordCommit(record);
 }
 
+/* The part of the estimator that matters. */
 static PetscReal Estimator(KwSolver solver)
 {
-  return fmax(solver->step.indicators.total, solver->step.indicators.coefficient_rounding);
+  return fmax(solver->step.indicators.reducible, solver->step.indicators.least_rounding);
+}
+
+/* Large contrasts, offsets in u, and flat or deep cells all make it so. */
+static bool MatrixRoundingMatters(KwSolver solver)
+{
+  return solver->step.load_case.unknowns &&
+         solver->step.indicators.matrix_rounding > Fraction(solver) * Estimator(solver);
 }
 
 bool KwStepHasAlgebraicError(KwSolver solver)
 {
-  return solver->step.load_case.last.error > Fraction(solver) * Estimator(solver);
+  const KwLoadCase *load_case = &solver->step.load_case;
+
+  return load_case->last.error > Fraction(solver) * Estimator(solver) ||
+         (!load_case->corrected && MatrixRoundingMatters(solver));
 }
 
 PetscErrorCode KwStepSolveOn(KwSolver solver)
 {
-  const PetscReal estimator = Estimator(solver);
+  const PetscReal estimator = Estimator(solver), rounding = solver->step.indicators.coefficient_rounding;
+  const bool correct = solver->step.load_case.corrected || MatrixRoundingMatters(solver);
 
   PetscCall(KwSolverDropIndicators(solver));
-  return KwTimed(&solver->record, KW_TIME_SOLVE, Iterate(solver, estimator));
+  return KwTimed(&solver->record, KW_TIME_SOLVE,
+                 correct ? Correct(solver, estimator, rounding) : Iterate(solver, estimator));
 }

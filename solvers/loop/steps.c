@@ -1,6 +1,8 @@
 #include "solvers/loop/steps.h"
 
+#include "estimators/jumps.h"
 #include "estimators/norms.h"
+#include "geometry/patch.h"
 #include "solvers/guards/guards.h"
 
 PetscErrorCode KwStepGetEstimation(KwSolver solver, KwEstimation *estimation)
@@ -32,21 +34,62 @@ PetscErrorCode KwStepSetIndicators(KwSolver solver, KwIndicators indicators)
   PetscCall(KwSolverDropIndicators(solver));
   solver->step.indicators = indicators;
   solver->step.estimates++;
+  PetscCall(KwSetAsideTooDeep(solver->space->layout, &solver->step.indicators));
+  solver->step.last_reducible = fmax(solver->step.indicators.reducible, indicators.least_rounding);
   KwSolverRow(solver)[KW_ESTIMATOR] = indicators.total;
+  KwSolverRow(solver)[KW_SET_ASIDE] = solver->step.indicators.too_deep;
   KwSolverRow(solver)[KW_ENERGY] = indicators.energy;
   return EnterEffectivity(solver);
+}
+
+/* Once for each problem. */
+static PetscErrorCode FindSingularities(KwSolver solver)
+{
+  KwSingularities *found = &solver->singularities;
+  KwGeometry geometry = solver->problem->geometry;
+
+  if (solver->searched_state == solver->problem->state + 1) return 0;
+  PetscCall(KwSingularitiesDestroy(found));
+  PetscCall(KwAgree(solver->comm, KwFindDirichletJumps(solver->problem, found)));
+  solver->searched_state = solver->problem->state + 1;
+  if (!found->count) return 0;
+  const KwSingularity *largest = found->list;
+  bool elsewhere = false;
+  for (PetscInt i = 1; i < found->count; i++) {
+    elsewhere |= KwDistance(found->list[i].centre, found->list->centre) > 1e-6 * KwDomainLength(geometry);
+    if (found->list[i].jump > 1.001 * largest->jump) largest = &found->list[i];
+  }
+  return KwWarn(
+      &solver->warnings,
+      "the energy is infinite, since the Dirichlet data jump by %.3g at %s%s; values away from there "
+      "converge, and the estimator weighs errors by their distance. For a finite energy or flux, ramp the data",
+      largest->jump, KwFormatPoint(geometry->dim, largest->centre, KwDomainLength(geometry)).text,
+      elsewhere ? " and elsewhere" : "");
+}
+
+static PetscErrorCode Estimate(KwSolver solver, KwSolution solution, KwIndicators *indicators)
+{
+  KwEstimation estimation;
+  PetscReal *weights = NULL;
+
+  PetscCall(KwStepGetEstimation(solver, &estimation));
+  PetscCall(FindSingularities(solver));
+  if (!estimation.estimator->in_h1)
+    PetscCall(KwSingularitiesWeigh(&solver->singularities, solver->space->layout, &weights));
+  estimation.weights = weights;
+  const PetscErrorCode status = KwEstimate(solution, estimation, indicators);
+  PetscCall(PetscFree(weights));
+  return status;
 }
 
 PetscErrorCode KwStepEstimate(KwSolver solver)
 {
   KwIndicators indicators = {0};
-  KwEstimation estimation;
   KwSolution solution;
 
   PetscCall(KwSolverGetSolution(solver, &solution));
   if (solver->step.indicators.squares) return 0;
-  PetscCall(KwStepGetEstimation(solver, &estimation));
-  PetscCall(KwTimed(&solver->record, KW_TIME_ESTIMATE, KwEstimate(solution, estimation, &indicators)));
+  PetscCall(KwTimed(&solver->record, KW_TIME_ESTIMATE, Estimate(solver, solution, &indicators)));
   PetscCall(KwStepSetIndicators(solver, indicators));
   if (KwStepHasAlgebraicError(solver)) return 0; /* which is for the loop to mend */
   return KwWarnOfPoorResidual(solver->step.algebraic, indicators.total, &solver->warnings);
@@ -58,16 +101,19 @@ static PetscErrorCode Mark(KwSolver solver, KwList *marked)
   const PetscInt n = indicators->items.count;
   const KwMarker *marker;
   PetscBool *chosen;
+  PetscReal *squares;
 
   PetscCall(KwMarkerFind(solver->choices.marker, &marker));
   PetscCall(KwRealloc(n, &marked->items));
   PetscCall(KwCalloc(n, &chosen));
-  const PetscErrorCode status =
-      marker->rule(solver->comm, n, indicators->squares, solver->choices.theta, chosen, marker->context);
+  PetscCall(KwMalloc(n, &squares));
+  for (PetscInt i = 0; i < n; i++) squares[i] = indicators->aside[i] ? 0 : indicators->squares[i];
+  const PetscErrorCode status = marker->rule(solver->comm, n, squares, solver->choices.theta, chosen, marker->context);
   marked->count = 0;
   for (PetscInt i = 0; i < n; i++)
-    if (chosen[i]) marked->items[marked->count++] = i;
+    if (chosen[i] && indicators->aside[i] != KW_AT_DEPTH) marked->items[marked->count++] = i;
   PetscCall(PetscFree(chosen));
+  PetscCall(PetscFree(squares));
   return KwAgree(solver->comm, status);
 }
 

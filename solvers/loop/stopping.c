@@ -20,14 +20,18 @@ const char *KwStopReasonText(KwStopReason reason)
   return "unknown";
 }
 
-static KwStopReason TestConvergence(const KwIndicators *indicators, PetscReal tolerance, const KwMarker *marker)
+/* What is set aside stays as it is, so the run ends when the rest is done. */
+static KwStopReason TestConvergence(KwSolver solver, const KwIndicators *indicators, const KwMarker *marker)
 {
-  /* The residual holds second derivatives, which magnify the rounding of the coefficients. */
-  const PetscReal floor = fmax(100 * indicators->coefficient_rounding, 10 * indicators->matrix_rounding);
+  const PetscReal tolerance = solver->choices.tolerance, unsolved = solver->step.unsolved;
+  const PetscReal aside = sqrt(fmax(PetscSqr(indicators->total) - PetscSqr(indicators->reducible), 0));
+  const PetscReal floor = fmax(KW_ROUNDING_GAIN * indicators->least_rounding, unsolved);
 
-  if (indicators->total <= tolerance)
-    return indicators->matrix_rounding <= tolerance ? KW_STOP_TOLERANCE : KW_STOP_ROUNDING;
-  return !marker->blind && indicators->total <= floor ? KW_STOP_ROUNDING : KW_RUNNING;
+  if (indicators->total <= tolerance) return unsolved <= tolerance ? KW_STOP_TOLERANCE : KW_STOP_ROUNDING;
+  if (marker->blind) return indicators->too_deep > 0 ? KW_STOP_DEPTH : KW_RUNNING;
+  if (indicators->reducible > floor && !(indicators->reducible <= tolerance && aside > 0.9 * tolerance))
+    return KW_RUNNING;
+  return indicators->too_deep > 0 ? KW_STOP_DEPTH : KW_STOP_ROUNDING;
 }
 
 /* A narrow source can slip between the Gauss points, and leave a small estimate for a wrong solution. So convergence
@@ -43,7 +47,7 @@ static PetscErrorCode ConfirmConvergence(KwSolver solver, const KwMarker *marker
   PetscCall(KwSolverGetSolution(solver, &solution));
   PetscCall(KwStepGetEstimation(solver, &estimation));
   PetscCall(KwTimed(&solver->record, KW_TIME_ESTIMATE, KwEstimateFiner(solution, estimation, usual, &finer, &missed)));
-  if (!missed || TestConvergence(&finer, solver->choices.tolerance, marker)) return KwIndicatorsDestroy(&finer);
+  if (!missed || TestConvergence(solver, &finer, marker)) return KwIndicatorsDestroy(&finer);
   *reason = KW_RUNNING;
   PetscCall(KwStepSetIndicators(solver, finer));
   return KwWarnOnce(&solver->warnings,
@@ -68,26 +72,18 @@ PetscErrorCode KwTestStop(KwSolver solver, KwStopReason *reason)
   const KwMarker *marker;
 
   PetscCall(KwMarkerFind(solver->choices.marker, &marker));
-  *reason = TestConvergence(&solver->step.indicators, solver->choices.tolerance, marker);
-  if (*reason) PetscCall(ConfirmConvergence(solver, marker, reason));
+  *reason = TestConvergence(solver, &solver->step.indicators, marker);
+  if (*reason && *reason != KW_STOP_DEPTH && !solver->singularities.count)
+    PetscCall(ConfirmConvergence(solver, marker, reason));
   if (!*reason) *reason = TestLimits(&solver->choices, KwSolverRow(solver));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &interrupted, 1, MPI_C_BOOL, MPI_LOR, solver->comm));
   if (!*reason && interrupted) *reason = KW_STOP_INTERRUPTED;
   return 0;
 }
 
-PetscErrorCode KwTestDepth(KwSolver solver, KwList marked, KwStopReason *reason)
+PetscErrorCode KwRequireMarks(KwSolver solver)
 {
-  const KwLayout *layout = solver->space->layout;
-  PetscInt deepest = 0;
-  bool blurred;
-
   KwRequire(KwSolverRow(solver)[KW_MARKED] > 0, "the marker \"%s\" has marked nothing, so the run would never end",
             solver->choices.marker);
-  for (PetscInt i = 0; i < marked.count; i++)
-    deepest = PetscMax(deepest, KwIndicatorLevel(layout, &solver->step.indicators, marked.items[i]));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &deepest, 1, MPIU_INT, MPI_MAX, solver->comm));
-  PetscCall(KwIsBlurred(layout, deepest, &blurred));
-  *reason = blurred || deepest >= layout->grid->levels - 1 ? KW_STOP_DEPTH : KW_RUNNING;
   return 0;
 }

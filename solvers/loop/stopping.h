@@ -2,14 +2,13 @@
 #ifndef KW_SOLVERS_LOOP_STOPPING_H
 #define KW_SOLVERS_LOOP_STOPPING_H
 
-#include "space/layout.h"
 #include <knotwork/solver.h>
 
 /* After ESTIMATE: convergence, and the limits. If convergence proves false, better indicators take the others' place.
  */
 PetscErrorCode KwTestStop(KwSolver solver, KwStopReason *reason);
 
-/* After MARK: whether there is room for the refinement. */
-PetscErrorCode KwTestDepth(KwSolver solver, KwList marked, KwStopReason *reason);
+/* After MARK: refuse a marker that makes no progress. */
+PetscErrorCode KwRequireMarks(KwSolver solver);
 
 #endif

@@ -80,6 +80,7 @@ static PetscErrorCode CreateSolver(KwCoarse *coarse, const KwLevel *level)
 
   PetscCall(KSPDestroy(&coarse->ksp));
   PetscCall(CreateMatrix(coarse, level, &matrix));
+  PetscCall(KwRaiseDiagonal(matrix, 4));
   PetscCall(KwDirectSolverCreate(matrix, "coarse_", &coarse->ksp));
   PetscCall(MatDestroy(&matrix));
   PetscCall(KSPGetPC(coarse->ksp, &pc));

@@ -103,6 +103,7 @@ static PetscErrorCode SetUp(PC pc)
   PetscCall(CreateFinest(op, &multigrid->stages[multigrid->count++]));
   for (bool added = true; added;) PetscCall(AddStage(multigrid, &added));
   const KwStage *last = &multigrid->stages[multigrid->count - 1];
+  PetscCall(KwRaiseDiagonal(last->matrix, 4.0 * multigrid->stages[0].basis->size / last->basis->size));
   PetscCall(KwDirectSolverCreate(last->matrix, "coarse_", &multigrid->coarsest));
   PetscCall(KSPGetPC(multigrid->coarsest, &inner));
   if (multigrid->count > 1 && last->basis->levels == 1) PetscCall(CoarsenLevelZero(last, inner));

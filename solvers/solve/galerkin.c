@@ -81,8 +81,62 @@ static PetscErrorCode RemoveMean(const KwGalerkin *galerkin, KwProblem problem, 
 
 PetscErrorCode KwGalerkinSolve(KwGalerkin *galerkin, KwLoadCase *load_case, PetscReal wanted, PetscReal nodes[])
 {
-  PetscCall(KwLinearSolve(&galerkin->linear, load_case->right_side, wanted, load_case->unknowns, &load_case->last));
+  PetscCall(KwLinearSolve(&galerkin->linear, &galerkin->op, load_case->right_side, wanted, load_case->unknowns,
+                          &load_case->last));
   PetscCall(KwOperatorScatter(&galerkin->op, load_case->unknowns, nodes));
+  return KwProblemIsFloating(load_case->problem) ? RemoveMean(galerkin, load_case->problem, nodes) : 0;
+}
+
+static PetscErrorCode GatherResidual(const KwGalerkin *galerkin, const KwLoadCase *load_case, const PetscReal nodes[],
+                                     Vec residual)
+{
+  const KwQuadrature quadrature = Quadrature(galerkin, load_case->problem);
+  PetscReal *by_node;
+
+  PetscCall(KwMalloc((size_t)quadrature.layout->node_count + quadrature.layout->piece_count, &by_node));
+  PetscReal *pieces = by_node + quadrature.layout->node_count;
+  KwLayoutExtract(quadrature.layout, nodes, pieces);
+  PetscCall(KwLoadResidual(quadrature, &load_case->load, pieces, by_node));
+  PetscCall(KwOperatorGather(&galerkin->op, by_node, residual));
+  return PetscFree(by_node);
+}
+
+/* The preconditioner suffers from the rounding too, so its measure of the error is given a wide margin. */
+static PetscErrorCode CorrectOnce(KwGalerkin *galerkin, KwLoadCase *load_case, PetscReal wanted, Vec work[2],
+                                  PetscReal nodes[], PetscReal *size)
+{
+  Vec residual = work[0], correction = work[1];
+  KwIterations done;
+
+  PetscCall(GatherResidual(galerkin, load_case, nodes, residual));
+  PetscCall(VecSet(correction, 0));
+  PetscCall(KwLinearSolve(&galerkin->linear, &galerkin->op, residual, 1e-3 * wanted, correction, &done));
+  load_case->last.iterations += done.iterations;
+  PetscCall(VecDot(residual, correction, size));
+  *size = sqrt(fabs(*size));
+  PetscCall(VecAXPY(load_case->unknowns, 1, correction));
+  return KwOperatorScatter(&galerkin->op, load_case->unknowns, nodes);
+}
+
+PetscErrorCode KwGalerkinCorrect(KwGalerkin *galerkin, KwLoadCase *load_case, PetscReal wanted, PetscReal floor,
+                                 PetscReal nodes[])
+{
+  PetscReal size = PETSC_MAX_REAL, before = INFINITY;
+  PetscErrorCode status = 0;
+  Vec *work;
+
+  load_case->last = (KwIterations){0};
+  load_case->corrected = true;
+  PetscCall(KwOperatorGather(&galerkin->op, nodes, load_case->unknowns));
+  PetscCall(VecDuplicateVecs(load_case->unknowns, 2, &work));
+  while (!status && size > fmax(wanted, floor) && size < 0.7 * before) {
+    before = size;
+    status = CorrectOnce(galerkin, load_case, wanted, work, nodes, &size);
+  }
+  PetscCall(VecDestroyVecs(2, &work));
+  PetscCall(status);
+  load_case->stalled_at = size > fmax(wanted, floor) ? size : 0;
+  if (!load_case->stalled_at) load_case->last.error = wanted;
   return KwProblemIsFloating(load_case->problem) ? RemoveMean(galerkin, load_case->problem, nodes) : 0;
 }
 
@@ -96,18 +150,13 @@ static PetscErrorCode ScaledNorm(Vec x, Vec diagonal, bool divide, Vec work, Pet
   return 0;
 }
 
-PetscErrorCode KwGalerkinMeasure(const KwGalerkin *galerkin, const KwLoadCase *load_case, const PetscReal pieces[],
+PetscErrorCode KwGalerkinMeasure(const KwGalerkin *galerkin, const KwLoadCase *load_case, const PetscReal nodes[],
                                  KwScaledNorms *norms)
 {
-  const KwQuadrature quadrature = Quadrature(galerkin, load_case->problem);
-  PetscReal *residual;
   Vec work;
 
-  PetscCall(KwMalloc(quadrature.layout->node_count, &residual));
-  PetscCall(KwLoadResidual(quadrature, &load_case->load, pieces, residual));
   PetscCall(VecDuplicate(galerkin->diagonal, &work));
-  PetscCall(KwOperatorGather(&galerkin->op, residual, work));
-  PetscCall(PetscFree(residual));
+  PetscCall(GatherResidual(galerkin, load_case, nodes, work));
   PetscCall(ScaledNorm(work, galerkin->diagonal, true, work, &norms->residual));
   PetscCall(ScaledNorm(load_case->right_side, galerkin->diagonal, true, work, &norms->right_side));
   PetscCall(ScaledNorm(load_case->unknowns, galerkin->diagonal, false, work, &norms->solution));

@@ -21,6 +21,8 @@ typedef struct {
   Vec right_side, unknowns;
   PetscReal projection_residual; /* see KwProjectDirichlet */
   KwIterations last;
+  bool corrected;
+  PetscReal stalled_at; /* the size of a correction that did not shrink; else 0 */
 } KwLoadCase;
 
 /* Make the constraints and the operator, and the problem's own case as KwLoadCaseCreate would. */
@@ -40,13 +42,18 @@ PetscErrorCode KwLoadCaseDestroy(KwLoadCase *load_case);
 /* Iterate on, as KwLinearSolve does, and put the result into `nodes`. A floating solution gets the mean 0. */
 PetscErrorCode KwGalerkinSolve(KwGalerkin *galerkin, KwLoadCase *load_case, PetscReal wanted, PetscReal nodes[]);
 
+/* The same, for a matrix whose rounding matters: correct `nodes` with residuals from the form itself, until the
+   correction's energy norm is below `wanted`, or below `floor`, which rounding sets, or stalls. */
+PetscErrorCode KwGalerkinCorrect(KwGalerkin *galerkin, KwLoadCase *load_case, PetscReal wanted, PetscReal floor,
+                                 PetscReal nodes[]);
+
 /* Norms with the matrix's diagonal, which gives them the unit of the energy norm. */
 typedef struct {
   PetscReal residual, right_side, solution;
 } KwScaledNorms;
 
-/* The true residual of the spline with these pieces, from the form itself. */
-PetscErrorCode KwGalerkinMeasure(const KwGalerkin *galerkin, const KwLoadCase *load_case, const PetscReal pieces[],
+/* The true residual of `nodes`, from the form itself. */
+PetscErrorCode KwGalerkinMeasure(const KwGalerkin *galerkin, const KwLoadCase *load_case, const PetscReal nodes[],
                                  KwScaledNorms *norms);
 
 #endif

@@ -3,6 +3,7 @@
 #include "base/compat.h"
 #include "solvers/multigrid/global.h"
 #include "solvers/multigrid/multigrid.h"
+#include "solvers/system/differences.h"
 
 static const PetscReal TIGHT = 1e-12; /* the default relative tolerance */
 
@@ -73,7 +74,8 @@ PetscErrorCode KwLinearSolverNoteChoices(KwLinearSolver *linear)
   PetscCall(KSPGetTolerances(linear->ksp, &relative, &absolute, NULL, NULL));
   PetscCall(PetscOptionsGetAll(NULL, &options));
   PetscCall(PetscStrtolower(options));
-  linear->measures_error = is_cg && is_multigrid && norm == KSP_NORM_NATURAL && relative == TIGHT && absolute == 0 &&
+  linear->is_ours = is_cg && is_multigrid;
+  linear->measures_error = linear->is_ours && norm == KSP_NORM_NATURAL && relative == TIGHT && absolute == 0 &&
                            !strstr(options, "-ksp_rtol") && !strstr(options, "-coarse_ksp_type") &&
                            !strstr(options, "-coarse_pc_type");
   linear->trusted = !linear->lent && !strstr(options, "ksp_") && !strstr(options, "pc_");
@@ -139,15 +141,15 @@ static PetscErrorCode SolveToWanted(KSP ksp, Vec right_side, PetscReal wanted, V
   return status;
 }
 
-PetscErrorCode KwLinearSolve(KwLinearSolver *linear, Vec right_side, PetscReal wanted, Vec unknowns,
-                             KwIterations *result)
+static PetscErrorCode Iterate(KwLinearSolver *linear, Vec right_side, PetscReal wanted, Vec unknowns,
+                              KwIterations *result)
 {
   const bool early = wanted > 0 && linear->measures_error;
   KSP ksp = linear->ksp;
   KSPConvergedReason reason;
   PC pc;
 
-  *result = (KwIterations){0};
+  *result = (KwIterations){.early = early};
   PetscCall(KSPGetPC(ksp, &pc));
   for (bool again = true; again;) {
     PetscInt iterations;
@@ -162,5 +164,15 @@ PetscErrorCode KwLinearSolve(KwLinearSolver *linear, Vec right_side, PetscReal w
   PetscCheck(reason > 0, PetscObjectComm((PetscObject)ksp), PETSC_ERR_NOT_CONVERGED,
              "the linear solver failed with %s after %" PetscInt_FMT " iterations", KSPConvergedReasons[reason],
              result->iterations);
-  return early ? KSPGetResidualNorm(ksp, &result->error) : 0;
+  return linear->measures_error ? KSPGetResidualNorm(ksp, &result->error) : 0;
+}
+
+/* Other solvers may rely on the matrix as it stands. */
+PetscErrorCode KwLinearSolve(KwLinearSolver *linear, KwOperator *op, Vec right_side, PetscReal wanted, Vec unknowns,
+                             KwIterations *result)
+{
+  if (linear->is_ours) PetscCall(KwOperatorUseDifferences(op, true));
+  const PetscErrorCode status = Iterate(linear, right_side, wanted, unknowns, result);
+  if (linear->is_ours) PetscCall(KwOperatorUseDifferences(op, false));
+  return status;
 }

@@ -9,6 +9,7 @@ typedef struct {
   KSP ksp;
   bool lent;           /* to the user, who may have changed it */
   bool ready;          /* it is set up */
+  bool is_ours;        /* CG with one of our multigrids */
   bool measures_error; /* its norm is near the energy norm of the algebraic error, and the user has set no tolerance */
   bool trusted;        /* the user has chosen nothing */
 } KwLinearSolver;
@@ -26,12 +27,13 @@ PetscErrorCode KwLinearSolverReset(KwLinearSolver *linear);
 
 typedef struct {
   PetscInt iterations;
-  PetscReal error; /* the algebraic error that is left, if the solver stopped at a wanted one; else 0 */
+  PetscReal error; /* the algebraic error that is left, if the solver measures it; else 0 */
+  bool early;      /* it stopped at a wanted error */
 } KwIterations;
 
 /* Improve `unknowns` down to a wanted algebraic error. If that is 0, or the solver does not measure it, the KSP's own
    tolerances hold. Divergence is an error. */
-PetscErrorCode KwLinearSolve(KwLinearSolver *linear, Vec right_side, PetscReal wanted, Vec unknowns,
+PetscErrorCode KwLinearSolve(KwLinearSolver *linear, KwOperator *op, Vec right_side, PetscReal wanted, Vec unknowns,
                              KwIterations *result);
 
 #endif

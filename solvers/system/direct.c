@@ -55,3 +55,14 @@ PetscErrorCode KwDirectSolverCreate(Mat matrix, const char prefix[], KSP *ksp)
   PetscCall(PCFactorSetMatOrderingType(pc, MATORDERINGND));
   return PCFactorSetZeroPivot(pc, 1e-300); /* the test is absolute, and units are the user's */
 }
+
+PetscErrorCode KwRaiseDiagonal(Mat matrix, PetscReal roundings)
+{
+  Vec diagonal;
+
+  PetscCall(MatCreateVecs(matrix, &diagonal, NULL));
+  PetscCall(MatGetDiagonal(matrix, diagonal));
+  PetscCall(VecScale(diagonal, roundings * PETSC_MACHINE_EPSILON));
+  PetscCall(MatDiagonalSet(matrix, diagonal, ADD_VALUES));
+  return VecDestroy(&diagonal);
+}

@@ -21,4 +21,8 @@ PetscErrorCode KwEntriesToMatrix(KwEntries *entries, MPI_Comm comm, PetscInt row
 /* A KSP that factors the positive definite matrix on every rank. Call KSPSetFromOptions on it. Collective. */
 PetscErrorCode KwDirectSolverCreate(Mat matrix, const char prefix[], KSP *ksp);
 
+/* Raise the diagonal by so many roundings. Where a stiff part is held by a soft one only, the rounding of its entries
+   could else leave the matrix indefinite. Collective. */
+PetscErrorCode KwRaiseDiagonal(Mat matrix, PetscReal roundings);
+
 #endif

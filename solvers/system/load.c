@@ -114,3 +114,26 @@ PetscErrorCode KwLoadResidual(KwQuadrature quadrature, const KwLoad *load, const
   for (PetscInt node = 0; node < nodes; node++) residual[node] = load->by_node[node] - residual[node];
   return 0;
 }
+
+static PetscErrorCode AddReaction(KwForm *form, void *context)
+{
+  PetscCall(KwFormPrepareTerms(form));
+  if (!KwFormHasTerm(form, KW_VALUE, KW_VALUE)) return 0;
+  KwFormTerm(form, KW_VALUE, KW_VALUE, form->batch->points, form->spare[0]);
+  KwBatchAddMoments(form->batch, KW_VALUE, form->spare[0], ((Moments *)context)->moments);
+  return 0;
+}
+
+PetscErrorCode KwApplyToOne(KwQuadrature quadrature, PetscReal by_node[])
+{
+  KwGeometry geometry = quadrature.problem->geometry;
+  unsigned places = 0;
+  PetscReal c;
+
+  for (PetscInt p = 0; p < geometry->patch_count; p++)
+    if (!KwProblemIsConstant(quadrature.problem, KW_REACTION, geometry->patches[p].subdomain, &c) || c != 0)
+      places |= KW_CELLS_WITHIN;
+  for (PetscInt side = 1; side <= geometry->side_count; side++)
+    if (quadrature.problem->conditions[side] == KW_ROBIN) places |= KW_NATURAL_SIDES;
+  return places ? Integrate(quadrature, places, AddReaction, NULL, by_node) : 0;
+}

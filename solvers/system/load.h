@@ -25,4 +25,7 @@ PetscErrorCode KwLoadEnd(KwQuadrature quadrature, KwLoad *load);
 PetscErrorCode KwLoadResidual(KwQuadrature quadrature, const KwLoad *load, const PetscReal pieces[],
                               PetscReal residual[]);
 
+/* Add the bilinear form of the constant 1: the integrals of c and alpha. */
+PetscErrorCode KwApplyToOne(KwQuadrature quadrature, PetscReal by_node[]);
+
 #endif

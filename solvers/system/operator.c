@@ -28,10 +28,11 @@ static PetscErrorCode SplitRow(KwOperator *op, const PetscInt unknown[])
     if (unknown[node] >= 0) {
       own->column[kept] = unknown[node];
       own->value[kept++] = own->value[k];
-    } else if (op->fixed[node]) {
-      coupling.column[couplings] = node;
-      coupling.value[couplings++] = own->value[k];
-    } else {
+      continue;
+    }
+    coupling.column[couplings] = node;
+    coupling.value[couplings++] = own->value[k];
+    if (!op->fixed[node]) {
       other.column[others] = op->quadrature.layout->row[node];
       other.value[others++] = own->value[k];
     }
@@ -120,6 +121,8 @@ PetscErrorCode KwOperatorDestroy(KwOperator *op)
   PetscCall(KwSparseDestroy(&op->own));
   PetscCall(KwSparseDestroy(&op->other));
   PetscCall(KwSparseDestroy(&op->coupling));
+  PetscCall(PetscFree(op->row_sums));
+  PetscCall(PetscFree(op->work));
   return KwStencilsDestroy(&op->stencils);
 }
 
@@ -163,10 +166,13 @@ PetscErrorCode KwOperatorScatter(const KwOperator *op, Vec unknowns, PetscReal n
 
 PetscErrorCode KwOperatorLift(const KwOperator *op, const PetscReal load[], const PetscReal nodes[], Vec right_side)
 {
+  const KwSparse *coupling = &op->coupling;
   PetscReal *values;
 
   PetscCall(KwOperatorGather(op, load, right_side));
   PetscCall(VecGetArray(right_side, &values));
-  for (PetscInt row = 0; row < op->coupling.rows; row++) values[row] -= KwSparseDot(&op->coupling, row, nodes);
+  for (PetscInt row = 0; row < coupling->rows; row++)
+    for (PetscInt k = coupling->start[row]; k < coupling->start[row + 1]; k++)
+      if (op->fixed[coupling->column[k]]) values[row] -= coupling->value[k] * nodes[coupling->column[k]];
   return VecRestoreArray(right_side, &values);
 }

@@ -16,8 +16,11 @@ typedef struct {
   const bool *fixed; /* by node */
   Mat matrix;
   KwSparse own, other; /* the matrix's arrays: this rank's columns, and the others */
-  KwSparse coupling;   /* the columns of the fixed nodes, by node */
+  KwSparse coupling;   /* by node: the columns of the fixed nodes, and those of `other` again */
   KwStencils stencils; /* until they are taken */
+  /* For differences.c, made on demand: */
+  PetscReal *row_sums, *work;
+  PetscErrorCode (*plain_product)(Mat, Vec, Vec);
 } KwOperator;
 
 /* Assemble, with a load on the way as in KwAssembleActive. After an error too, the operator must be destroyed.
