@@ -1,0 +1,48 @@
+/* The equation's terms and the element's fields at the Gauss points of a batch, in the cells' local coordinates.
+   Arrays over the points include the rule's weights, unless they are called plain. */
+#ifndef KW_EQUILIBRATED_SAMPLER_H
+#define KW_EQUILIBRATED_SAMPLER_H
+
+#include "estimators/equilibrated/element.h"
+#include "integrate/solution.h"
+
+typedef struct {
+  KwSolution solution;
+  const KwElement *element;
+  KwForm form;
+  KwLanes *weight;
+
+  /* Set by KwSamplerFindFlux: */
+  KwLanes *flux[KW_MAX_DIM];                   /* A grad U */
+  KwLanes *resistance[KW_MAX_DIM][KW_MAX_DIM]; /* the plain inverse of A; at one point only if the form is constant */
+
+  KwLanes *field; /* room for the coefficients of a field and its sink, for the sampler's users */
+  KwLanes *tables[KW_FAMILIES], *unit, *work[2];
+} KwSampler;
+
+/* Called for each batch, once U is evaluated and the form's terms are prepared. */
+typedef PetscErrorCode (*KwSampleVisitor)(KwSampler *sampler, void *context);
+
+/* Visit these cells, or this side of them, with so many points a direction. The list is used up. Not collective. */
+PetscErrorCode KwSampleCells(KwSolution solution, const KwElement *element, KwList cells, PetscInt side,
+                             PetscInt points, KwSampleVisitor visit, void *context);
+
+void KwSamplerFindFlux(KwSampler *sampler);
+
+/* f - c U in cells, and g - alpha U on natural sides. */
+PetscErrorCode KwSamplerFindLoad(KwSampler *sampler, KwLanes load[]);
+
+/* The L2 projection on a component of the element, or for KW_VALUE on the modes of the cell or the face. */
+void KwSamplerProject(const KwSampler *sampler, PetscInt component, const KwLanes values[], KwLanes coefficients[]);
+
+/* The plain values of such a polynomial less those of `values`, which may be NULL. */
+void KwSamplerCompare(const KwSampler *sampler, PetscInt component, const KwLanes coefficients[],
+                      const KwLanes values[], KwLanes difference[]);
+
+/* The integral of the product of two plain arrays. */
+void KwSamplerIntegrate(const KwSampler *sampler, const KwLanes a[], const KwLanes b[], KwLanes *integral);
+
+/* That of a . A^-1 b, for two plain vector fields. */
+void KwSamplerIntegrateFluxes(const KwSampler *sampler, KwLanes *const a[], KwLanes *const b[], KwLanes *integral);
+
+#endif

@@ -1,0 +1,298 @@
+#include "estimators/equilibrated/target.h"
+
+#include "estimators/equilibrated/rules.h"
+#include "estimators/equilibrated/sampler.h"
+
+/* Parts of a cell's error, and of its flux, below which a doubt does not count. */
+static const PetscReal small_doubt = 0.02, rounding = 1e-13;
+/* A cosine between the directions that a varying metric may neglect: the bound is measured in the true one. */
+static const PetscReal small_shear = 0.01;
+
+typedef struct {
+  KwTarget *target;
+  PetscInt points;
+  bool again;           /* with a finer rule */
+  const PetscInt *next; /* among the natural faces */
+  PetscReal sums[2];    /* of the squares of the cells' residuals, and of 1 */
+} Pass;
+
+/* --- Cells --- */
+
+KW_VECTORISED static void AverageMetric(const KwSampler *sampler, KwMetric *metric)
+{
+  const KwBatch *batch = sampler->form.batch;
+  const bool constant = KwFormIsConstant(&sampler->form);
+
+  for (PetscInt d = 0; d < batch->dim; d++) {
+    for (PetscInt e = d; e >= 0; e--) {
+      KwLanes mean = {0};
+      if (constant) mean = sampler->resistance[d][e][0];
+      for (PetscInt q = 0; !constant && q < batch->points; q++)
+        mean += sampler->weight[q] * sampler->resistance[d][e][q];
+      for (PetscInt lane = 0; !constant && e < d && lane < KW_LANES; lane++)
+        if (fabs(mean[lane]) <
+            small_shear * sqrt(metric->resistance[d][d][lane]) * sqrt(metric->resistance[e][e][lane]))
+          mean[lane] = 0;
+      metric->resistance[d][e] = metric->resistance[e][d] = mean;
+    }
+  }
+}
+
+KW_VECTORISED static void SumSquares(PetscInt count, const KwLanes values[], KwLanes *sum)
+{
+  *sum = (KwLanes){0};
+  for (PetscInt i = 0; i < count; i++) *sum += values[i] * values[i];
+}
+
+static void CopyLane(PetscInt count, const KwLanes from[], PetscInt from_lane, KwLanes to[], PetscInt to_lane)
+{
+  for (PetscInt i = 0; i < count; i++) to[i][to_lane] = from[i][from_lane];
+}
+
+/* About the energy of the difference between a lane's field and the stored one. */
+static PetscReal MeasureChange(const KwTarget *target, const KwSampler *sampler, PetscInt lane, PetscInt place,
+                               PetscReal resistance)
+{
+  const KwElement *element = sampler->element;
+  const KwLanes *old = KwTargetField(target, place / KW_LANES);
+  const KwMetric *metric = &target->metrics[place / KW_LANES];
+  PetscReal sum = 0;
+
+  for (PetscInt i = 0; i < element->sink + element->modes; i++) {
+    const PetscInt d = i / element->component;
+    const PetscReal weight = i < element->sink ? metric->resistance[d][d][place % KW_LANES] : resistance;
+    sum += weight * PetscSqr(KwPoincare(0) * (sampler->field[i][lane] - old[i][place % KW_LANES]));
+  }
+  return sqrt(sum);
+}
+
+static void Store(KwTarget *target, const KwSampler *sampler, const KwMetric *metric)
+{
+  const KwBatch *batch = sampler->form.batch;
+  const PetscInt *place = target->skeleton->place, first = place[batch->cells[0]];
+  const PetscInt size = sampler->element->sink + sampler->element->modes;
+
+  if (first % KW_LANES == 0 && place[batch->cells[KW_LANES - 1]] == first + KW_LANES - 1) {
+    memcpy(KwTargetField(target, first / KW_LANES), sampler->field, size * sizeof(KwLanes));
+    target->metrics[first / KW_LANES] = *metric;
+    return;
+  }
+  for (PetscInt lane = 0; lane < batch->count; lane++) {
+    const PetscInt block = place[batch->cells[lane]] / KW_LANES, to = place[batch->cells[lane]] % KW_LANES;
+    CopyLane(size, sampler->field, lane, KwTargetField(target, block), to);
+    CopyLane(sizeof *metric / sizeof(KwLanes), (const KwLanes *)metric, lane, (KwLanes *)&target->metrics[block], to);
+  }
+}
+
+/* Without a second rule to compare with, all the oscillation is in doubt. */
+static PetscErrorCode ProjectCells(KwSampler *sampler, void *context)
+{
+  Pass *pass = context;
+  KwTarget *target = pass->target;
+  const KwElement *element = sampler->element;
+  const KwBatch *batch = sampler->form.batch;
+  KwLanes *load = sampler->form.spare[0], *missed = sampler->form.spare[1], *modes = sampler->field + element->sink;
+  KwLanes oscillation, residual, size;
+  PetscReal volumes[KW_LANES] = {0};
+  KwMetric metric = {0};
+
+  KwSamplerFindFlux(sampler);
+  AverageMetric(sampler, &metric);
+  for (PetscInt d = 0; d < batch->dim; d++)
+    KwSamplerProject(sampler, d, sampler->flux[d], sampler->field + d * element->component);
+  PetscCall(KwSamplerFindLoad(sampler, load));
+  KwSamplerProject(sampler, KW_VALUE, load, modes);
+  KwSamplerCompare(sampler, KW_VALUE, modes, load, missed);
+  KwSamplerIntegrate(sampler, missed, missed, &oscillation);
+  PetscCall(PetscArraycpy(missed, modes, element->modes));
+  KwElementAddDivergence(element, sampler->field, missed);
+  SumSquares(element->modes, missed, &residual);
+  SumSquares(element->sink + element->modes, sampler->field, &size);
+  if (target->volumes) KwBatchIntegrateLanes(batch, NULL, volumes);
+  for (PetscInt lane = 0; lane < batch->count; lane++) {
+    const PetscInt place = target->skeleton->place[batch->cells[lane]];
+    const KwCellRanges ranges = KwRangesOfCell(target->ranges, batch->cells[lane]);
+    const PetscReal poincare = KwPoincare(element->order - 1), norm = sqrt(oscillation[lane]);
+    const PetscReal resistance =
+        1 / (1 / KwLargestResistance(&ranges, -1) + PetscSqr(poincare) * ranges.reaction.least);
+    PetscReal doubt =
+        sqrt(resistance) * (poincare * fabs(norm - target->oscillation[place]) - rounding * sqrt(size[lane]));
+    if (pass->again) doubt += MeasureChange(target, sampler, lane, place, resistance);
+    target->doubt[place] = doubt;
+    target->oscillation[place] = norm;
+    target->points[place] = KwFormIsConstant(&sampler->form) ? 0 : (uint8_t)pass->points;
+    if (target->volumes) target->volumes[place] = volumes[lane];
+    metric.reaction[lane] = ranges.reaction.least;
+    pass->sums[0] += PetscSqr(poincare) * resistance * residual[lane];
+    pass->sums[1]++;
+  }
+  Store(target, sampler, &metric);
+  return 0;
+}
+
+static PetscErrorCode IntegrateCells(KwList places, PetscInt points, void *context)
+{
+  Pass *pass = context;
+  const KwSkeleton *skeleton = pass->target->skeleton;
+  KwList cells = {.count = places.count};
+
+  PetscCall(KwMalloc(cells.count, &cells.items));
+  for (PetscInt i = 0; i < cells.count; i++) cells.items[i] = skeleton->cells.items[places.items ? places.items[i] : i];
+  pass->points = points;
+  pass->again = places.items;
+  return KwSampleCells(pass->target->solution, skeleton->element, cells, KW_INTERIOR, points, ProjectCells, pass);
+}
+
+/* --- Natural sides --- */
+
+static PetscErrorCode ProjectFaces(KwSampler *sampler, void *context)
+{
+  Pass *pass = context;
+  KwTarget *target = pass->target;
+  const KwBatch *batch = sampler->form.batch;
+  const PetscInt n = sampler->element->face_modes;
+  KwLanes *load = sampler->form.spare[0], *missed = sampler->form.spare[1], oscillation, size;
+
+  PetscCall(KwSamplerFindLoad(sampler, load));
+  KwSamplerProject(sampler, KW_VALUE, load, sampler->field);
+  KwSamplerCompare(sampler, KW_VALUE, sampler->field, load, missed);
+  KwSamplerIntegrate(sampler, missed, missed, &oscillation);
+  SumSquares(n, sampler->field, &size);
+  for (PetscInt lane = 0; lane < batch->count; lane++) {
+    const PetscInt index = *pass->next++;
+    const KwCellRanges ranges = KwRangesOfCell(target->ranges, batch->cells[lane]);
+    KwNaturalFace *face = &target->naturals[index];
+    PetscReal *moments = target->natural_moments + (size_t)index * n;
+    PetscReal change = PetscSqr(sqrt(oscillation[lane]) - face->oscillation);
+    for (PetscInt m = 0; m < n; m++) {
+      if (pass->again) change += PetscSqr(sampler->field[m][lane] - moments[m]);
+      moments[m] = sampler->field[m][lane];
+    }
+    face->oscillation = sqrt(oscillation[lane]);
+    target->natural_doubt[index] =
+        (sqrt(change) - rounding * sqrt(size[lane])) *
+        fmin(KwTraceConstant(&ranges, face->side, sampler->element->order - 1), 1 / sqrt(face->robin));
+  }
+  return 0;
+}
+
+static PetscErrorCode IntegrateFaces(KwList faces, PetscInt points, void *context)
+{
+  Pass *pass = context;
+  const KwTarget *target = pass->target;
+  const KwSkeleton *skeleton = target->skeleton;
+
+  pass->next = faces.items;
+  for (PetscInt side = 0, i = 0; side < skeleton->sides; side++) {
+    KwList cells = {0};
+    PetscCall(KwMalloc(faces.count, &cells.items));
+    for (; i < faces.count && target->naturals[faces.items[i]].side == side; i++)
+      cells.items[cells.count++] = skeleton->cells.items[target->naturals[faces.items[i]].place];
+    PetscCall(KwSampleCells(target->solution, skeleton->element, cells, side, points, ProjectFaces, pass));
+  }
+  return 0;
+}
+
+/* Collapsed faces are listed too, but have no data. */
+static PetscErrorCode ListNaturals(KwTarget *target, KwList *with_data)
+{
+  const KwSkeleton *skeleton = target->skeleton;
+  const KwLayout *layout = skeleton->layout;
+  KwProblem problem = target->solution.problem;
+
+  PetscCall(KwMalloc((size_t)layout->side_cell_count * skeleton->sides, &target->naturals));
+  PetscCall(KwMalloc((size_t)layout->side_cell_count * skeleton->sides, &with_data->items));
+  for (PetscInt side = 0; side < skeleton->sides; side++) {
+    for (PetscInt i = 0; i < layout->side_cell_count; i++) {
+      const PetscInt index = layout->side_cells[i];
+      const KwCell *cell = &layout->cells[index];
+      const KwSideKind kind = problem->geometry->patches[cell->patch].sides[side].kind;
+      KwRange robin;
+      if (skeleton->place[index] < 0 || !(cell->sides >> side & 1) || kind == KW_SIDE_INTERFACE ||
+          KwProblemIsDirichlet(problem, cell->patch, side))
+        continue;
+      PetscCall(KwRangesOfSide(target->ranges, index, side, &robin));
+      if (kind == KW_SIDE_BOUNDARY) with_data->items[with_data->count++] = target->natural_count;
+      target->naturals[target->natural_count++] = (KwNaturalFace){skeleton->place[index], side, robin.least, 0};
+    }
+  }
+  PetscCall(KwCalloc((size_t)target->natural_count * skeleton->element->face_modes, &target->natural_moments));
+  return KwCalloc(target->natural_count, &target->natural_doubt);
+}
+
+static PetscErrorCode ProjectNaturals(KwTarget *target, PetscInt points)
+{
+  Pass pass = {.target = target};
+  KwList faces = {0};
+  PetscErrorCode status = ListNaturals(target, &faces);
+
+  if (!status) status = IntegrateFaces(faces, points, &pass);
+  PetscCall(PetscFree(faces.items));
+  PetscCall(status);
+  pass.again = true;
+  return KwSettleIntegrals(
+      (KwIntegrals){target->skeleton->element->dim - 1, IntegrateFaces, &pass, target->natural_doubt},
+      target->natural_count, points, target->negligible);
+}
+
+/* --- Both --- */
+
+/* A problem without an anchor is solved with the constant source that makes its load sum to 0. Only the cells' means
+   are changed; on a curved cell the rest counts as oscillation, with the constant for degree 0. */
+static PetscErrorCode RemoveNetLoad(KwTarget *target)
+{
+  const KwSkeleton *skeleton = target->skeleton;
+  const KwElement *element = skeleton->element;
+  PetscReal sums[2] = {0, 0}; /* of the load, and of the volume */
+
+  for (PetscInt place = 0; place < skeleton->cells.count; place++) {
+    sums[0] += KwTargetField(target, place / KW_LANES)[element->sink][place % KW_LANES];
+    sums[1] += target->volumes[place];
+  }
+  for (PetscInt i = 0; i < target->natural_count; i++)
+    sums[0] += target->natural_moments[(size_t)i * element->face_modes];
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 2, MPIU_REAL, MPI_SUM, skeleton->layout->comm));
+  for (PetscInt place = 0; place < skeleton->cells.count; place++) {
+    const KwRange volume = KwRangesOfCell(target->ranges, skeleton->cells.items[place]).volume;
+    KwTargetField(target, place / KW_LANES)[element->sink][place % KW_LANES] -=
+        sums[0] / sums[1] * target->volumes[place];
+    target->oscillation[place] +=
+        fabs(sums[0] / sums[1]) * (volume.most - volume.least) / 2 * KwPoincare(0) / KwPoincare(element->order - 1);
+  }
+  return 0;
+}
+
+PetscErrorCode KwTargetCreate(KwSolution solution, const KwSkeleton *skeleton, KwRanges *ranges, PetscInt points,
+                              KwTarget *target)
+{
+  const KwElement *element = skeleton->element;
+  const PetscInt count = skeleton->cells.count;
+  MPI_Comm comm = skeleton->layout->comm;
+  Pass pass = {.target = target};
+
+  *target = (KwTarget){.solution = solution, .skeleton = skeleton, .ranges = ranges};
+  PetscCall(KwCalloc((size_t)skeleton->blocks * (element->sink + element->modes), &target->fields));
+  PetscCall(KwCalloc(skeleton->blocks, &target->metrics));
+  /* Idle lanes must not divide by 0. */
+  for (PetscInt d = 0; count && d < element->dim; d++) target->metrics[skeleton->blocks - 1].resistance[d][d] += 1;
+  PetscCall(KwCalloc(count, &target->oscillation));
+  PetscCall(KwMalloc(count, &target->doubt));
+  PetscCall(KwMalloc(count, &target->points));
+  if (KwProblemIsFloating(solution.problem)) PetscCall(KwMalloc(count, &target->volumes));
+  PetscCall(KwAgree(comm, IntegrateCells((KwList){.count = count}, points, &pass)));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, pass.sums, 2, MPIU_REAL, MPI_SUM, comm));
+  target->negligible = small_doubt * sqrt(pass.sums[0] / pass.sums[1]);
+  PetscCall(KwAgree(comm, KwSettleIntegrals((KwIntegrals){element->dim, IntegrateCells, &pass, target->doubt}, count,
+                                            points, target->negligible)));
+  PetscCall(KwAgree(comm, ProjectNaturals(target, points)));
+  return KwProblemIsFloating(solution.problem) ? RemoveNetLoad(target) : 0;
+}
+
+PetscErrorCode KwTargetDestroy(KwTarget *target)
+{
+  void *arrays[] = {target->fields,   target->metrics,         target->oscillation,   target->doubt,  target->points,
+                    target->naturals, target->natural_moments, target->natural_doubt, target->volumes};
+
+  for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++) PetscCall(PetscFree(arrays[i]));
+  return 0;
+}

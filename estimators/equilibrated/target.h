@@ -1,0 +1,62 @@
+/* What an equilibrated flux aims at: A grad U, the load and the natural sides' data, projected on the element. */
+#ifndef KW_EQUILIBRATED_TARGET_H
+#define KW_EQUILIBRATED_TARGET_H
+
+#include "estimators/equilibrated/ranges.h"
+#include "estimators/equilibrated/skeleton.h"
+#include "integrate/solution.h"
+
+/* A face on a Neumann, Robin or collapsed side. */
+typedef struct {
+  PetscInt place, side;
+  PetscReal robin;       /* the least coefficient; where it is 0, the outflow is fixed */
+  PetscReal oscillation; /* the L2 norm of what the projection misses of g - alpha U */
+} KwNaturalFace;
+
+typedef struct {
+  KwSolution solution;
+  const KwSkeleton *skeleton;
+  KwRanges *ranges;
+
+  /* By block. */
+  KwMetric *metrics; /* the mean of A^-1, and the least reaction */
+  KwLanes *fields;   /* A grad U; and in the sink's place, even if the element has none, f - c U */
+
+  /* By place. */
+  PetscReal *oscillation; /* the L2 norm of what the projection misses of f - c U */
+  PetscReal *doubt;       /* see KwSettleIntegrals */
+  uint8_t *points;        /* of the rule that settled its integrals; 0 if metric and flux are exact on it */
+  PetscReal *volumes;     /* only if the problem is floating */
+  PetscReal negligible;   /* a doubt that is small beside the mean cell's error */
+
+  PetscInt natural_count;
+  KwNaturalFace *naturals;                    /* by side, then by place */
+  PetscReal *natural_moments, *natural_doubt; /* of g - alpha U */
+} KwTarget;
+
+/* `points` are the least to be used. Collective. After an error too, it must be destroyed. */
+PetscErrorCode KwTargetCreate(KwSolution solution, const KwSkeleton *skeleton, KwRanges *ranges, PetscInt points,
+                              KwTarget *target);
+PetscErrorCode KwTargetDestroy(KwTarget *target);
+
+static inline KwLanes *KwTargetField(const KwTarget *target, PetscInt block)
+{
+  const KwElement *element = target->skeleton->element;
+
+  return target->fields + (size_t)block * (element->sink + element->modes);
+}
+
+/* A C that gives |v - P v| <= C |v'| on [0, 1], for the L2 projection P on polynomials of this degree. */
+static inline PetscReal KwPoincare(PetscInt degree)
+{
+  return degree ? 0.5 / sqrt((degree + 1.0) * (degree + 2.0)) : 1 / PETSC_PI;
+}
+
+/* The C in (g, v)_face - (g, 1)_face (v, 1)_cell <= C |g| |A^1/2 grad v|, for a g that is orthogonal to the nonconstant
+   polynomials of this degree. */
+static inline PetscReal KwTraceConstant(const KwCellRanges *cell, PetscInt side, PetscInt degree)
+{
+  return sqrt(cell->resistance[side / 2] / 3) + KwPoincare(degree) * sqrt(KwLargestResistance(cell, side / 2));
+}
+
+#endif
