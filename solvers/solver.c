@@ -1,10 +1,14 @@
 /* The solver's life cycle. */
 #include "solvers/solver.h"
 
+#include "geometry/subdivision.h"
+#include "solvers/fit.h"
+
 PetscErrorCode KwSolverCreate(KwSpace space, KwProblem problem, KwSolver *handle)
 {
-  KwRequire(space->grid.geometry == problem->geometry, "the space and the problem are on different geometries");
-  PetscCall(KwSpaceSetUp(space));
+  KwRequire(KwGeometryUncut(space->grid.geometry) == problem->geometry,
+            "the space and the problem are on different geometries");
+  PetscCall(KwFitSpace(space, problem));
   PetscCall(PetscNew(handle));
   KwSolver solver = *handle;
   solver->comm = solver->warnings.comm = space->comm;

@@ -16,14 +16,15 @@ static PetscReal Last(KwSolver solver, const char column[])
 }
 
 /* These files are never made anew. The figures are the probes of the runs that wrote them. */
-TEST(files_of_format_1_give_their_solution_and_go_on)
+TEST(files_of_each_format_give_their_solution_and_go_on)
 {
   static const struct {
     const char *path;
     PetscReal dofs, point[2], u, slope;
   } files[] = {{FIRST_VERSION, 362, {-0.01, 0.02}, 0.07689933186538003, -1.386268805116384},
                {DATA("solution/version-1-tspline.h5"), 100, {1.1, 0.9}, 1.8226099707983776, -1.8180949724487214},
-               {DATA("solution/version-1-lr.h5"), 198, {1.1, 0.9}, 1.8224971976191942, -1.8347442685300865}};
+               {DATA("solution/version-1-lr.h5"), 198, {1.1, 0.9}, 1.8224971976191942, -1.8347442685300865},
+               {DATA("solution/version-2-absorbing.h5"), 190, {-0.31, 0.2}, 0.05567594170171267, -0.22726705818944562}};
 
   for (PetscInt i = 0; i < COUNT(files); i++) {
     PetscReal u, gradient[2];
@@ -192,7 +193,7 @@ TEST(foreign_newer_and_inconsistent_files_are_refused)
 int main(void)
 {
   const struct CMUnitTest tests[] = {
-      cmocka_unit_test(files_of_format_1_give_their_solution_and_go_on),
+      cmocka_unit_test(files_of_each_format_give_their_solution_and_go_on),
       cmocka_unit_test(a_callback_must_be_set_again),
       cmocka_unit_test(columns_younger_than_a_file_are_not_computed),
       cmocka_unit_test(damaged_files_are_refused_and_never_misread),

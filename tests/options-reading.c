@@ -135,7 +135,7 @@ TEST(mistakes_in_files_are_named_with_their_line)
       {"-space_degree 2.5", "not a whole number"},
       {"-space_cells 0x10", "not a number"},
       {"-space_cells default", "not a number"},
-      {"-space_cells none", "not a number"},
+      {"-space_split none", "not a number"},
       {"-mark_theta 1/3", "not a number"},
       {"-problem_robin_sides 1-4", "not a number"},
       {"-space_cells 1,,2", "empty entry"},

@@ -76,8 +76,8 @@ TEST(getters_give_typed_values)
                      "-output_files Report, history\n-mark_type Dörfler"));
   assert_ok(KwSettingsDirections(settings, "-space_regularity", 2, values));
   assert_true(values[0] == 1 && values[1] == 4);
-  assert_ok(KwSettingsDirections(settings, "-space_cells", 3, values));
-  assert_true(values[0] == 4 && values[2] == 4);
+  assert_ok(KwSettingsDirections(settings, "-space_split", 3, values));
+  assert_true(values[0] == 2 && values[2] == 2);
   assert_refused(KwSettingsDirections(settings, "-space_degree", 3, values), "case.opts:1: -space_degree: 2 values");
   assert_int_equal(KwSettingsInteger(settings, "-space_gap"), -1);
   assert_true(KwSettingsQuadrature(settings, "-quadrature_points", &above_degree) == 7 && !above_degree);
@@ -113,7 +113,7 @@ TEST(written_settings_read_back_from_any_folder)
   assert_contains(Written(), "\n-ksp_view\n");
   assert_contains(Written(), "\n# -adapt_max_dofs 10000");
   assert_ok(KwSettingsWrite(settings, (const char *const[]){"-space_degree", NULL}, &text));
-  assert_true(!strstr(text, "-space_degree") && strstr(text, "-space_cells"));
+  assert_true(!strstr(text, "-space_degree") && strstr(text, "-space_split"));
   assert_ok(PetscFree(text));
 }
 

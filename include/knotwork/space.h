@@ -16,7 +16,9 @@ typedef struct {
 /* The gap that is not controlled. */
 #define KW_GAP_NONE 0
 
-/* An absorbing space of degree 3 with gap 1 and 4 cells a knot span, until told otherwise. */
+/* An absorbing space of degree 3 with gap 1 and 4 cells a knot span, until told otherwise.
+   If KwSolverCreate is its first use, level 0 is fitted to the problem as it is then: it gets knots where formulas jump
+   along lines of constant parameter and, unless the cells are set, cells of a fair shape on a long or thin domain. */
 KW_EXPORT PetscErrorCode KwSpaceCreate(KwGeometry geometry, KwSpace *space);
 
 /* Release this handle. Objects made from the space keep it alive. */
@@ -29,6 +31,9 @@ KW_EXPORT PetscErrorCode KwSpaceSetDegree(KwSpace space, PetscInt n, const Petsc
 KW_EXPORT PetscErrorCode KwSpaceSetRegularity(KwSpace space, PetscInt n, const PetscInt regularity[]);
 KW_EXPORT PetscErrorCode KwSpaceSetCells(KwSpace space, PetscInt n, const PetscInt cells[]);
 KW_EXPORT PetscErrorCode KwSpaceSetSplit(KwSpace space, PetscInt n, const PetscInt split[]);
+
+/* -space_jumps: whether that fit puts knots at jumps. It too comes before any other use. */
+KW_EXPORT PetscErrorCode KwSpaceSetKnotsAtJumps(KwSpace space, PetscBool wanted);
 
 /* The gap that later refinements keep to: at least 1, or KW_GAP_NONE. */
 KW_EXPORT PetscErrorCode KwSpaceSetGap(KwSpace space, PetscInt gap);

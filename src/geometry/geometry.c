@@ -7,12 +7,8 @@ KwGeometry KwGeometryRetain(KwGeometry geometry)
   return geometry;
 }
 
-PetscErrorCode KwGeometryDestroy(KwGeometry *geometry)
+static PetscErrorCode Free(KwGeometry released)
 {
-  KwGeometry released = *geometry;
-
-  *geometry = NULL;
-  if (!released || --released->references > 0) return 0;
   for (PetscInt p = 0; p < released->patch_count; p++) {
     KwPatch *patch = &released->patches[p];
     for (int d = 0; d < KW_MAX_DIM; d++) {
@@ -24,7 +20,18 @@ PetscErrorCode KwGeometryDestroy(KwGeometry *geometry)
   }
   PetscCall(PetscFree(released->patches));
   PetscCall(PetscFree(released->text));
+  PetscCall(PetscFree(released->cuts.items));
   PetscCall(PetscFree(released));
+  return 0;
+}
+
+PetscErrorCode KwGeometryDestroy(KwGeometry *geometry)
+{
+  for (KwGeometry released = *geometry, uncut; released && --released->references == 0; released = uncut) {
+    uncut = released->uncut;
+    PetscCall(Free(released));
+  }
+  *geometry = NULL;
   return 0;
 }
 

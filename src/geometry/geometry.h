@@ -11,6 +11,7 @@ typedef enum { KW_SIDE_BOUNDARY, KW_SIDE_INTERFACE, KW_SIDE_COLLAPSED } KwSideKi
 typedef struct {
   KwSideKind kind;
   PetscInt number; /* users' number of an outer side, collapsed or not, from 1; 0 for an interface */
+  bool listed;     /* an outer side that a record of the file names */
   /* For an interface: */
   PetscInt patch, side;           /* the other side, perhaps of this same patch */
   PetscInt direction[KW_MAX_DIM]; /* the other patch's direction for each of ours, the normal one included */
@@ -38,6 +39,18 @@ typedef struct {
   KwBounds *bounds; /* a box around the patch, then boxes around ever fewer of its spans: see locate.c */
 } KwPatch;
 
+/* A further break, at one parameter of one direction of a patch. */
+typedef struct {
+  PetscInt patch, direction, continuity;
+  PetscReal at;
+} KwCut;
+
+/* Start with all zero. */
+typedef struct {
+  PetscInt count, room;
+  KwCut *items;
+} KwCuts;
+
 struct KwGeometry_ {
   MPI_Comm comm;
   PetscInt references;
@@ -47,6 +60,9 @@ struct KwGeometry_ {
   PetscReal lower[KW_MAX_DIM], upper[KW_MAX_DIM]; /* a box around the domain */
   PetscReal tolerance;                            /* a point this near to the domain counts as in it */
   char *text; /* the decoded file, or a box in GeoPDEs' format: enough to make this geometry again */
+  /* Only for one that subdivision.h has made: */
+  KwGeometry uncut;
+  KwCuts cuts;
 };
 
 /* Parse decoded text. `name` stands for the file in messages. */

@@ -200,6 +200,27 @@ void KwPatchEvaluate(const KwPatch *patch, PetscInt dim, const PetscReal u[KW_MA
   }
 }
 
+PetscReal KwPatchLength(const KwPatch *patch, PetscInt dim, PetscInt d, PetscReal from, PetscReal to)
+{
+  enum { PIECES = 4 };
+  PetscReal u[] = {0.5, 0.5, 0.5}, x[PIECES + 1][KW_MAX_DIM], length = 0;
+
+  for (int i = 0; i <= PIECES; i++) {
+    u[d] = KwBetween(from, to, (PetscReal)i / PIECES);
+    KwPatchEvaluate(patch, dim, u, x[i], NULL);
+    if (i) length += KwDistance(x[i - 1], x[i]);
+  }
+  return length;
+}
+
+PetscReal KwPatchResolution(const KwPatch *patch, PetscInt dim, PetscInt d)
+{
+  const PetscReal origin[KW_MAX_DIM] = {0};
+  const PetscReal reach = fmax(KwDistance(patch->bounds->lower, origin), KwDistance(patch->bounds->upper, origin));
+
+  return PetscClipInterval(1e-14 * reach / KwPatchLength(patch, dim, d, 0, 1), 1e-12, 1e-6);
+}
+
 KwPointText KwFormatPoint(PetscInt dim, const PetscReal x[KW_MAX_DIM], PetscReal scale)
 {
   KwPointText point;

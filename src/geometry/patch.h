@@ -59,6 +59,12 @@ PetscErrorCode KwPatchSetBounds(KwPatch *patch, PetscInt dim);
 /* The diagonal of the box around the patch. */
 PetscReal KwPatchDiameter(const KwPatch *patch);
 
+/* Roughly, the length between two parameters of the line that runs through the patch's middle in direction d. */
+PetscReal KwPatchLength(const KwPatch *patch, PetscInt dim, PetscInt d, PetscReal from, PetscReal to);
+
+/* Parameters of direction d that are this close count as one, since coordinates are rounded. */
+PetscReal KwPatchResolution(const KwPatch *patch, PetscInt dim, PetscInt d);
+
 void KwBoundsInclude(KwBounds *bounds, const KwBounds *other);
 
 typedef struct {

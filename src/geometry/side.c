@@ -61,26 +61,12 @@ void KwSideMiddle(const KwPatch *patch, PetscInt dim, int side, PetscReal x[KW_M
   KwPatchEvaluate(patch, dim, u, x, NULL);
 }
 
-/* Roughly, the length of the parameter line that crosses the patch through its middle in direction d. */
-static PetscReal Thickness(const KwPatch *patch, PetscInt dim, int d)
-{
-  enum { PIECES = 4 };
-  PetscReal u[] = {0.5, 0.5, 0.5}, x[PIECES + 1][KW_MAX_DIM], length = 0;
-
-  for (int i = 0; i <= PIECES; i++) {
-    u[d] = (PetscReal)i / PIECES;
-    KwPatchEvaluate(patch, dim, u, x[i], NULL);
-    if (i) length += KwDistance(x[i - 1], x[i]);
-  }
-  return length;
-}
-
 PetscReal KwSideTolerance(const KwPatch *patch, PetscInt dim)
 {
   PetscReal tolerance = gap_tolerance * KwPatchDiameter(patch);
 
   /* The two faces of a thin layer are not one. */
-  for (int d = 0; d < dim; d++) tolerance = fmin(tolerance, Thickness(patch, dim, d) / 100);
+  for (int d = 0; d < dim; d++) tolerance = fmin(tolerance, KwPatchLength(patch, dim, d, 0, 1) / 100);
   return tolerance;
 }
 

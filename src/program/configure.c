@@ -1,7 +1,9 @@
 #include "program/configure.h"
 
+#include "geometry/subdivision.h"
 #include "io/options/table.h"
 #include "program/fields.h"
+#include "solvers/fit.h"
 
 PetscErrorCode KwConfigureGeometry(KwSettings settings, MPI_Comm comm, KwGeometry *geometry)
 {
@@ -94,11 +96,13 @@ static PetscErrorCode SetSpaceOption(KwSettings settings, const KwOption *option
 }
 
 /* A space hears only of what was given, so it knows what is left for it to choose. */
-static PetscErrorCode ConfigureSpace(KwSettings settings, KwSpace space)
+static PetscErrorCode ConfigureSpace(KwSettings settings, const KwSaved *saved, KwProblem problem, KwSpace space)
 {
   for (const KwOption *option = kw_options; option->name; option++)
     if (KwSettingsGiven(settings, option->name)) PetscCall(SetSpaceOption(settings, option, space));
-  return KwBlame(KwSpaceSetUp(space), "the -space_* options");
+  PetscCall(KwSpaceSetKnotsAtJumps(space, (PetscBool)KwSettingsIs(settings, "-space_jumps", "knots")));
+  if (saved) PetscCall(KwBlame(KwSavedRestoreFirstMesh(saved, space), "the saved first mesh"));
+  return KwBlame(saved ? KwSpaceSetUp(space) : KwFitSpace(space, problem), "the -space_* options");
 }
 
 /* One at a time, so that a refusal names its option. A default that follows from other options is the solver's own. */
@@ -124,17 +128,18 @@ static PetscErrorCode CheckRefineWhere(KwSettings settings, PetscInt dim)
   return KwFormulaDestroy(&formula);
 }
 
-static PetscErrorCode Configure(KwSettings settings, KwSpace space, KwProblem problem, KwSolver *solver)
+static PetscErrorCode Configure(KwSettings settings, const KwSaved *saved, KwSpace space, KwProblem problem,
+                                KwSolver *solver)
 {
   PetscCall(ConfigureProblem(settings, problem));
   PetscCall(CheckRefineWhere(settings, space->grid.dim));
-  PetscCall(ConfigureSpace(settings, space));
+  PetscCall(ConfigureSpace(settings, saved, problem, space));
   /* All that can fail here is the reading of PETSc's options. */
   if (KwSolverCreate(space, problem, solver)) return KwBlame(PETSC_ERR_USER_INPUT, "the -ksp_* and -pc_* options");
   return ConfigureLoop(settings, *solver);
 }
 
-PetscErrorCode KwConfigureSolver(KwSettings settings, KwGeometry geometry, KwSolver *solver)
+PetscErrorCode KwConfigureSavedSolver(KwSettings settings, KwGeometry geometry, const KwSaved *saved, KwSolver *solver)
 {
   KwProblem problem;
   KwSpace space;
@@ -142,11 +147,32 @@ PetscErrorCode KwConfigureSolver(KwSettings settings, KwGeometry geometry, KwSol
   *solver = NULL;
   PetscCall(KwProblemCreate(geometry, &problem));
   PetscCall(KwSpaceCreate(geometry, &space));
-  const PetscErrorCode status = Configure(settings, space, problem, solver);
+  const PetscErrorCode status = Configure(settings, saved, space, problem, solver);
   PetscCall(KwSpaceDestroy(&space));
   PetscCall(KwProblemDestroy(&problem));
   if (status) PetscCall(KwSolverDestroy(solver));
   return status;
+}
+
+PetscErrorCode KwConfigureSolver(KwSettings settings, KwGeometry geometry, KwSolver *solver)
+{
+  return KwConfigureSavedSolver(settings, geometry, NULL, solver);
+}
+
+static PetscErrorCode AnnounceFirstMesh(KwSpace space)
+{
+  const KwCuts cuts = space->grid.geometry->cuts;
+  PetscInt cells, jumps = 0;
+  char knots[96] = "";
+
+  for (PetscInt i = 0; i < cuts.count; i++) jumps += cuts.items[i].continuity < KW_SMOOTH_CUT;
+  if (!jumps && !space->reshaped) return 0;
+  if (jumps)
+    (void)snprintf(knots, sizeof knots, ", with %" PetscInt_FMT " knot%s where the data jump (see -space_jumps)", jumps,
+                   jumps == 1 ? "" : "s");
+  PetscCall(KwSpaceGetSize(space, NULL, &cells, NULL));
+  return PetscPrintf(space->comm, "The first mesh has %" PetscInt_FMT " cells%s%s\n", cells,
+                     space->reshaped ? ", chosen from the lengths of the domain (see -space_cells)" : "", knots);
 }
 
 PetscErrorCode KwConfigureFirstMesh(KwSettings settings, KwSolver solver)
@@ -155,6 +181,7 @@ PetscErrorCode KwConfigureFirstMesh(KwSettings settings, KwSolver solver)
   const PetscInt times = KwSettingsGiven(settings, "-refine_times") ? KwSettingsInteger(settings, "-refine_times") : 1;
   PetscInt marked = 0, before, after, levels;
 
+  PetscCall(AnnounceFirstMesh(KwSolverSpace(solver)));
   if (!formula) return 0;
   PetscCall(KwSpaceGetSize(KwSolverSpace(solver), NULL, &before, NULL));
   for (PetscInt round = 0, count = 1; round < times && count; round++, marked += count)

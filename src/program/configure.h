@@ -2,6 +2,7 @@
 #ifndef KW_PROGRAM_CONFIGURE_H
 #define KW_PROGRAM_CONFIGURE_H
 
+#include "io/hdf5/saved.h"
 #include "io/options/settings.h"
 #include "solvers/run.h"
 
@@ -12,6 +13,9 @@ PetscErrorCode KwConfigureGeometry(KwSettings settings, MPI_Comm comm, KwGeometr
 
 /* A solver with its problem, on an unrefined space. The settings must be in PETSc's database. */
 PetscErrorCode KwConfigureSolver(KwSettings settings, KwGeometry geometry, KwSolver *solver);
+
+/* The same, with the level 0 of a saved solution unless that is NULL. */
+PetscErrorCode KwConfigureSavedSolver(KwSettings settings, KwGeometry geometry, const KwSaved *saved, KwSolver *solver);
 
 /* Carry out -refine_where, and say what it did. */
 PetscErrorCode KwConfigureFirstMesh(KwSettings settings, KwSolver solver);

@@ -78,6 +78,7 @@ static PetscErrorCode Describe(KwSolver solver, const KwOption *option, KwSettin
   case KW_TO_CONDITION: return DescribeSides(problem, option, settings);
   case KW_TO_SPACE_TYPE: return Set(settings, name, space->ops->name);
   case KW_TO_SPACE_GRID:
+    if (option->to.set == KwSpaceSetCells && !grid->asked_cells[0]) break;
     return SetList(settings, name, grid->dim, (const void *)((const char *)grid + option->to.offset));
   case KW_TO_SPACE_GAP:
     return space->gap == KW_GAP_NONE ? Set(settings, name, "none") : SetList(settings, name, 1, &space->gap);
@@ -90,5 +91,5 @@ PetscErrorCode KwDescribeSolver(KwSolver solver, KwSettings *settings)
 {
   *settings = KwSettingsCreate();
   for (const KwOption *option = kw_options; option->name; option++) PetscCall(Describe(solver, option, settings));
-  return 0;
+  return Set(settings, "-space_jumps", KwSolverSpace(solver)->ignores_jumps ? "ignore" : NULL);
 }

@@ -1,5 +1,4 @@
 /* The library's way to save and load. A file describes its solver by options, as one that the program writes does. */
-#include "program/configure.h"
 #include "program/describe.h"
 #include "program/restart.h"
 #include <knotwork/file.h>
@@ -25,8 +24,7 @@ PetscErrorCode KwSolverLoad(MPI_Comm comm, const char path[], KwSolver *solver)
 
   *solver = NULL;
   PetscErrorCode status = KwRestartOpen(comm, path, settings, &restart, &geometry);
-  if (!status) status = KwConfigureSolver(settings, geometry, solver);
-  if (!status) status = KwRestartApply(&restart, settings, *solver);
+  if (!status) status = KwRestartLoad(&restart, settings, geometry, solver);
   if (!status) status = KwRestartWarnOfUnknown(&restart, comm);
   if (status) PetscCall(KwSolverDestroy(solver));
   PetscCall(KwRestartDestroy(&restart));

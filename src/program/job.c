@@ -32,8 +32,8 @@ static PetscErrorCode Prepare(Job *job)
 {
   PetscCall(KwProbesRead(job->settings, job->geometry, &job->probes));
   PetscCall(KwTryPetscOptions(job->settings, job->comm));
-  PetscCall(KwConfigureSolver(job->settings, job->geometry, &job->solver));
-  return job->restart.path ? KwRestartApply(&job->restart, job->settings, job->solver) : 0;
+  if (!job->restart.path) return KwConfigureSolver(job->settings, job->geometry, &job->solver);
+  return KwRestartLoad(&job->restart, job->settings, job->geometry, &job->solver);
 }
 
 static PetscErrorCode Release(Job *job)

@@ -8,6 +8,7 @@ static bool IsKept(KwSettingsItem item)
 {
   const KwOption *option = KwOptionOfOurs(item.name, NULL);
 
+  if (option && option->default_unsaved) return strcmp(item.value, option->fallback) != 0;
   if (option) return !option->unsaved;
   return !KwOptionIsGlobal(item.name) && !KwOptionObserves(item.name) && !strchr(item.value, '/');
 }
@@ -152,11 +153,12 @@ static PetscErrorCode RequireSameSpace(const KwSaved *saved, KwSettings settings
   return 0;
 }
 
-PetscErrorCode KwRestartApply(const KwRestart *restart, KwSettings settings, KwSolver solver)
+PetscErrorCode KwRestartLoad(const KwRestart *restart, KwSettings settings, KwGeometry geometry, KwSolver *solver)
 {
-  PetscCall(RequireSameSpace(&restart->saved, settings, KwSolverSpace(solver)));
-  PetscErrorCode status = KwSavedRestoreSpace(&restart->saved, KwSolverSpace(solver));
-  if (!status && !restart->changed[0]) status = KwSavedResume(&restart->saved, solver);
+  PetscCall(KwConfigureSavedSolver(settings, geometry, &restart->saved, solver));
+  PetscCall(RequireSameSpace(&restart->saved, settings, KwSolverSpace(*solver)));
+  PetscErrorCode status = KwSavedRestoreSpace(&restart->saved, KwSolverSpace(*solver));
+  if (!status && !restart->changed[0]) status = KwSavedResume(&restart->saved, *solver);
   return KwBlame(status, "cannot load %s", restart->path);
 }
 

@@ -20,8 +20,8 @@ typedef struct {
 PetscErrorCode KwRestartOpen(MPI_Comm comm, const char path[], KwSettings settings, KwRestart *restart,
                              KwGeometry *geometry);
 
-/* Give a solver made from those settings the saved mesh and, unless the problem has changed, solution and history. */
-PetscErrorCode KwRestartApply(const KwRestart *restart, KwSettings settings, KwSolver solver);
+/* Make a solver from those settings, with the saved mesh and, unless the problem has changed, solution and history. */
+PetscErrorCode KwRestartLoad(const KwRestart *restart, KwSettings settings, KwGeometry geometry, KwSolver *solver);
 
 /* Warn of a saved estimator or marker that gave way to the default one. */
 PetscErrorCode KwRestartWarnOfUnknown(const KwRestart *restart, MPI_Comm comm);

@@ -25,7 +25,7 @@ PetscErrorCode KwSpaceCreate(KwGeometry geometry, KwSpace *space)
     const bool used = d < grid->dim;
     grid->degree[d] = used ? 3 : 0;
     grid->regularity[d] = grid->degree[d] - 1;
-    grid->cells[d] = used ? 4 : 1;
+    grid->cells[d] = used ? KW_PLAIN_CELLS : 1;
     grid->split[d] = used ? 2 : 1;
   }
   return 0;
@@ -77,7 +77,15 @@ PetscErrorCode KwSpaceSetRegularity(KwSpace space, PetscInt n, const PetscInt re
 
 PetscErrorCode KwSpaceSetCells(KwSpace space, PetscInt n, const PetscInt cells[])
 {
-  return SetByDirection(space, "number of cells", n, cells, 1, INT32_MAX, space->grid.cells);
+  PetscCall(SetByDirection(space, "number of cells", n, cells, 1, INT32_MAX, space->grid.asked_cells));
+  return PetscArraycpy(space->grid.cells, space->grid.asked_cells, space->grid.dim);
+}
+
+PetscErrorCode KwSpaceSetKnotsAtJumps(KwSpace space, PetscBool wanted)
+{
+  PetscCall(RequireUnused(space, "knots at jumps"));
+  space->ignores_jumps = !wanted;
+  return 0;
 }
 
 PetscErrorCode KwSpaceSetSplit(KwSpace space, PetscInt n, const PetscInt split[])

@@ -5,13 +5,14 @@
 #include "geometry/geometry.h"
 #include "spline/axis.h"
 
-enum { KW_MAX_LEVELS = 2 * KW_AXIS_LEVELS };
+enum { KW_MAX_LEVELS = 2 * KW_AXIS_LEVELS, KW_PLAIN_CELLS = 4 };
 
 typedef struct {
-  KwGeometry geometry;
+  KwGeometry geometry; /* with the cuts of the first mesh */
   PetscInt dim;
   PetscInt degree[KW_MAX_DIM], regularity[KW_MAX_DIM], cells[KW_MAX_DIM], split[KW_MAX_DIM];
-  bool alternating; /* each level splits one direction only, the first one first */
+  PetscInt asked_cells[KW_MAX_DIM]; /* by the user, for each span of the uncut geometry; or 0 */
+  bool alternating;                 /* each level splits one direction only, the first one first */
   /* Set by KwGridSetUp: */
   KwAxis (*axes)[KW_MAX_DIM]; /* by patch */
   PetscInt levels;            /* as many as the indices hold */

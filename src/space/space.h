@@ -61,7 +61,8 @@ struct KwSpace_ {
   PetscInt references;
   MPI_Comm comm;
   KwGrid grid;
-  bool regularity_given, ready;
+  bool regularity_given, ignores_jumps, ready;
+  bool reshaped; /* level 0 was chosen from the lengths of the domain */
   PetscInt gap;
   KwMesh mesh;
   void *data;       /* the kind's own */

@@ -24,6 +24,7 @@ PetscErrorCode KwSpaceView(KwSpace space, PetscViewer viewer)
   PetscCall(ViewByDirection("degree", grid->dim, grid->degree, viewer));
   PetscCall(ViewByDirection("regularity", grid->dim, grid->regularity, viewer));
   PetscCall(ViewByDirection("cells", grid->dim, grid->cells, viewer));
+  if (grid->geometry->uncut) PetscCall(ViewByDirection("further knots", 1, &grid->geometry->cuts.count, viewer));
   PetscCall(ViewByDirection("split", grid->dim, grid->split, viewer));
   if (space->gap == KW_GAP_NONE) return PetscViewerASCIIPrintf(viewer, "  gap: none\n");
   return ViewByDirection("gap", 1, &space->gap, viewer);

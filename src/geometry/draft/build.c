@@ -22,6 +22,7 @@ static void NumberSidesAndSubdomains(KwGeometry geometry, const KwDraft *draft)
     for (int s = 0; s < 2 * draft->dim; s++) {
       KwSide *side = &patch->sides[s];
       *side = draft->patches[p].sides[s];
+      side->listed = side->kind != KW_SIDE_INTERFACE && draft->patches[p].side_line[s];
       if (side->kind == KW_SIDE_INTERFACE || side->number) continue;
       side->number = geometry->side_count = by_place ? s + 1 : geometry->side_count + 1;
     }

@@ -1,5 +1,6 @@
 /* From knots and control points to Bézier spans, whose breaks agree across interfaces. */
 #include "geometry/draft/draft.h"
+#include "geometry/family.h"
 #include "geometry/patch.h"
 #include <float.h>
 
@@ -7,51 +8,16 @@
 static const PetscReal printing_error = 1e-6;
 
 typedef struct {
-  int patch, direction;
-  bool reversed; /* against the first of its family */
-} Member;
-
-typedef struct {
   PetscReal at;
   int continuity;
   int owner; /* the member whose knot it is; of several values for one break, the first member's is kept */
 } Break;
 
-/* The directions of patches that interfaces tie together, and which therefore share their breaks. */
+/* Those of one family. */
 typedef struct {
-  Member *members;
-  int member_count;
-  bool symmetric; /* a chain of interfaces leads back reversed, as in a twisted ring */
-  Break *breaks;
-  int break_count;
-  int *heading; /* for each direction of each patch: 0 until it joins a family, then 1, or -1 if reversed */
-} Family;
-
-static void Join(Family *family, Member member)
-{
-  int *heading = &family->heading[member.patch * KW_MAX_DIM + member.direction];
-
-  if (!*heading) {
-    *heading = member.reversed ? -1 : 1;
-    family->members[family->member_count++] = member;
-  } else if ((*heading < 0) != member.reversed) family->symmetric = true;
-}
-
-static void GatherMembers(Family *family, const KwDraft *draft, Member first)
-{
-  family->member_count = 0;
-  family->symmetric = false;
-  Join(family, first);
-  for (int m = 0; m < family->member_count; m++) {
-    const Member member = family->members[m];
-    const int d = member.direction;
-    for (int s = 0; s < 2 * draft->dim; s++) {
-      const KwSide *side = &draft->patches[member.patch].sides[s];
-      if (side->kind == KW_SIDE_INTERFACE && s / 2 != d)
-        Join(family, (Member){(int)side->patch, (int)side->direction[d], member.reversed != side->reversed[d]});
-    }
-  }
-}
+  Break *items;
+  int count;
+} Breaks;
 
 static int CompareBreaks(const void *a, const void *b)
 {
@@ -60,13 +26,13 @@ static int CompareBreaks(const void *a, const void *b)
 }
 
 /* List the inner knots of all members, and return the shortest span that any of them has. */
-static PetscReal ListKnots(Family *family, const KwDraft *draft)
+static PetscReal ListKnots(const KwFamily *family, const KwDraft *draft, Breaks *list)
 {
   PetscReal shortest = 1;
 
-  family->break_count = 0;
+  list->count = 0;
   for (int m = 0; m < family->member_count; m++) {
-    const Member member = family->members[m];
+    const KwMember member = family->members[m];
     const KwNurbs *nurbs = &draft->patches[member.patch];
     const PetscReal *knots = nurbs->knots[member.direction];
     const int degree = nurbs->degree[member.direction], count = nurbs->count[member.direction];
@@ -75,37 +41,37 @@ static PetscReal ListKnots(Family *family, const KwDraft *draft)
       for (multiplicity = 1; knots[i + multiplicity] == knots[i];) multiplicity++;
       shortest = fmin(shortest, fmin(knots[i] - knots[i - 1], knots[i + multiplicity] - knots[i]));
       const PetscReal at = member.reversed ? 1 - knots[i] : knots[i];
-      family->breaks[family->break_count++] = (Break){at, degree - multiplicity, m};
+      list->items[list->count++] = (Break){at, degree - multiplicity, m};
       if (family->symmetric)
-        family->breaks[family->break_count++] = (Break){1 - at, degree - multiplicity, family->member_count + m};
+        list->items[list->count++] = (Break){1 - at, degree - multiplicity, family->member_count + m};
     }
   }
   return shortest;
 }
 
-static PetscErrorCode GatherBreaks(Family *family, const KwDraft *draft)
+static PetscErrorCode GatherBreaks(const KwFamily *family, const KwDraft *draft, Breaks *list)
 {
   size_t room = 0;
   int kept = 0;
 
   for (int m = 0; m < family->member_count; m++)
     room += 2 * (size_t)draft->patches[family->members[m].patch].count[family->members[m].direction];
-  PetscCall(PetscFree(family->breaks));
-  PetscCall(PetscMalloc1(room, &family->breaks));
+  PetscCall(PetscFree(list->items));
+  PetscCall(PetscMalloc1(room, &list->items));
 
   /* Knots that one patch tells apart stay apart. */
-  const PetscReal tolerance = fmin(printing_error, ListKnots(family, draft) / 4);
-  Break *breaks = family->breaks;
-  qsort(breaks, (size_t)family->break_count, sizeof *breaks, CompareBreaks);
-  for (int i = 0; i < family->break_count; kept++) {
+  const PetscReal tolerance = fmin(printing_error, ListKnots(family, draft, list) / 4);
+  Break *breaks = list->items;
+  qsort(breaks, (size_t)list->count, sizeof *breaks, CompareBreaks);
+  for (int i = 0; i < list->count; kept++) {
     Break merged = breaks[i];
-    for (const PetscReal end = merged.at + tolerance; i < family->break_count && breaks[i].at <= end; i++) {
+    for (const PetscReal end = merged.at + tolerance; i < list->count && breaks[i].at <= end; i++) {
       merged.continuity = PetscMin(merged.continuity, breaks[i].continuity);
       if (breaks[i].owner < merged.owner) merged = (Break){breaks[i].at, merged.continuity, breaks[i].owner};
     }
     breaks[kept] = merged;
   }
-  family->break_count = kept;
+  list->count = kept;
   if (family->symmetric) {
     for (int i = 0; i < kept / 2; i++) breaks[kept - 1 - i].at = 1 - breaks[i].at;
     if (kept % 2) breaks[kept / 2].at = 0.5;
@@ -151,27 +117,27 @@ static PetscErrorCode RefuseSize(const KwDraft *draft, int patch)
           draft->patches[patch].line, (int)(KW_MAX_NET_VALUES * sizeof(PetscReal) >> 20));
 }
 
-static PetscErrorCode ShareBreaks(KwGeometry geometry, KwDraft *draft, Family *family)
+static PetscErrorCode ShareBreaks(KwGeometry geometry, KwDraft *draft, KwFamily *family, Breaks *list)
 {
   int64_t total = 0;
 
-  for (int p = 0; p < draft->patch_count; p++)
-    for (int d = 0; d < KW_MAX_DIM; d++) {
-      geometry->patches[p].degree[d] = draft->patches[p].degree[d];
-      if (d >= draft->dim) PetscCall(SetBreaks(&geometry->patches[p], d, 0, NULL, false));
-      if (d >= draft->dim || family->heading[p * KW_MAX_DIM + d]) continue;
-
-      GatherMembers(family, draft, (Member){p, d, false});
-      PetscCall(GatherBreaks(family, draft));
-      total += (int64_t)family->member_count * family->break_count;
-      if (total > KW_MAX_NET_VALUES / 4) return RefuseSize(draft, p); /* each break adds at least four values */
-      for (int m = 0; m < family->member_count; m++) {
-        const Member member = family->members[m];
-        KwPatch *patch = &geometry->patches[member.patch];
-        PetscCall(SetBreaks(patch, member.direction, family->break_count, family->breaks, member.reversed));
-        SnapKnots(&draft->patches[member.patch], patch, member.direction);
-      }
+  for (int p = 0; p < draft->patch_count; p++) {
+    KwPatch *patch = &geometry->patches[p];
+    memcpy(patch->sides, draft->patches[p].sides, sizeof patch->sides);
+    for (int d = 0; d < KW_MAX_DIM; d++) patch->degree[d] = draft->patches[p].degree[d];
+    for (int d = draft->dim; d < KW_MAX_DIM; d++) PetscCall(SetBreaks(patch, d, 0, NULL, false));
+  }
+  while (KwFamilyNext(family)) {
+    PetscCall(GatherBreaks(family, draft, list));
+    total += (int64_t)family->member_count * list->count; /* each break adds at least four values */
+    if (total > KW_MAX_NET_VALUES / 4) return RefuseSize(draft, family->members->patch);
+    for (int m = 0; m < family->member_count; m++) {
+      const KwMember member = family->members[m];
+      KwPatch *patch = &geometry->patches[member.patch];
+      PetscCall(SetBreaks(patch, member.direction, list->count, list->items, member.reversed));
+      SnapKnots(&draft->patches[member.patch], patch, member.direction);
     }
+  }
   return 0;
 }
 
@@ -239,14 +205,14 @@ static PetscErrorCode SetNets(KwPatch *patch, const KwNurbs *nurbs, int dim)
 
 PetscErrorCode KwGeometrySetSpans(KwGeometry geometry, KwDraft *draft)
 {
-  const int directions = KW_MAX_DIM * draft->patch_count;
-  Family family = {0};
+  KwFamily family;
+  Breaks list = {0};
   double values = 0;
 
-  PetscCall(PetscCalloc2(directions, &family.members, directions, &family.heading));
-  const PetscErrorCode status = ShareBreaks(geometry, draft, &family);
-  PetscCall(PetscFree2(family.members, family.heading));
-  PetscCall(PetscFree(family.breaks));
+  PetscCall(KwFamilyCreate(geometry, &family));
+  const PetscErrorCode status = ShareBreaks(geometry, draft, &family, &list);
+  PetscCall(KwFamilyDestroy(&family));
+  PetscCall(PetscFree(list.items));
   PetscCall(status);
 
   for (int p = 0; p < draft->patch_count; p++) {

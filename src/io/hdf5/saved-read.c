@@ -1,7 +1,9 @@
 /* Reading solution.h5, and trusting nothing in it. */
 #include "io/hdf5/saved.h"
 
+#include "geometry/subdivision.h"
 #include "io/writing.h"
+#include "space/first-mesh.h"
 #include <knotwork/lineage.h>
 
 static PetscErrorCode SetColumn(KwHistory *history, KwColumn column, KwTable table)
@@ -53,6 +55,9 @@ static PetscErrorCode ReadContents(const KwStore *store, KwSaved *saved)
   for (int p = 0; p < KW_SPACE_PARAMETERS; p++)
     PetscCall(
         KwStoreGet(store, KwPathJoin("/space", kw_space_parameters[p]).text, H5T_NATIVE_INT64, &saved->parameters[p]));
+  PetscCall(
+      KwStoreGet(store, version > 1 ? "/space/span_cells" : "/space/cells", H5T_NATIVE_INT64, &saved->span_cells));
+  if (version > 1) PetscCall(KwStoreGet(store, "/space/cuts", H5T_NATIVE_DOUBLE, &saved->cuts));
   PetscCall(KwStoreGet(store, "/space/refined_cells", H5T_NATIVE_INT64, &saved->refined_cells));
   if (KwStoreHas(store, "/space/active"))
     PetscCall(KwStoreGet(store, "/space/active", H5T_NATIVE_INT64, &saved->active));
@@ -84,12 +89,51 @@ PetscErrorCode KwSavedDestroy(KwSaved *saved)
   PetscCall(PetscFree(saved->geometry));
   PetscCall(PetscFree(saved->type));
   for (int p = 0; p < KW_SPACE_PARAMETERS; p++) PetscCall(PetscFree(saved->parameters[p].values));
+  PetscCall(PetscFree(saved->span_cells.values));
+  PetscCall(PetscFree(saved->cuts.values));
   PetscCall(PetscFree(saved->refined_cells.values));
   PetscCall(PetscFree(saved->active.values));
   PetscCall(PetscFree(saved->coefficients.values));
   PetscCall(PetscFree(saved->history.rows));
   *saved = (KwSaved){0};
   return 0;
+}
+
+static bool IsIndex(PetscReal value, PetscInt count)
+{
+  return value >= 0 && value < count && value == floor(value);
+}
+
+static PetscErrorCode ReadCuts(KwTable table, KwGeometry geometry, KwCuts *cuts)
+{
+  const PetscReal *row = table.values;
+
+  KwRequire(!table.rows || table.columns == KW_CUT_COLUMNS, "/space/cuts has the wrong shape");
+  for (size_t i = 0; i < table.rows; i++, row += KW_CUT_COLUMNS) {
+    KwRequire(IsIndex(row[KW_CUT_PATCH], geometry->patch_count) && IsIndex(row[KW_CUT_DIRECTION], geometry->dim) &&
+                  IsIndex(row[KW_CUT_CONTINUITY], KW_SMOOTH_CUT + 1) && row[KW_CUT_AT] > 0 && row[KW_CUT_AT] < 1,
+              "row %zu of /space/cuts is no cut of the geometry", i);
+    PetscCall(KwCutsAdd(cuts, (KwCut){(PetscInt)row[KW_CUT_PATCH], (PetscInt)row[KW_CUT_DIRECTION],
+                                      (PetscInt)row[KW_CUT_CONTINUITY], row[KW_CUT_AT]}));
+  }
+  return 0;
+}
+
+PetscErrorCode KwSavedRestoreFirstMesh(const KwSaved *saved, KwSpace space)
+{
+  const PetscInt64 *values = saved->span_cells.values;
+  PetscInt cells[KW_MAX_DIM];
+  KwCuts cuts = {0};
+
+  KwRequire(saved->span_cells.rows == (size_t)space->grid.dim, "its cells have the wrong shape");
+  for (PetscInt d = 0; d < space->grid.dim; d++) {
+    KwRequire(values[d] >= 1 && values[d] <= INT32_MAX, "it has %" PetscInt64_FMT " cells in a span", values[d]);
+    cells[d] = (PetscInt)values[d];
+  }
+  PetscErrorCode status = ReadCuts(saved->cuts, space->grid.geometry, &cuts);
+  if (!status) status = KwSpaceSetFirstMesh(space, cells, cuts);
+  PetscCall(KwCutsClear(&cuts));
+  return status;
 }
 
 static PetscErrorCode ReadCells(KwTable table, KwSpace space, KwSet cells[])

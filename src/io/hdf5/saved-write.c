@@ -8,7 +8,9 @@ const char *const kw_space_parameters[KW_SPACE_PARAMETERS] = {"degree", "regular
 
 const PetscInt *KwSpaceParameter(KwSpace space, int parameter)
 {
-  const PetscInt *const values[] = {space->grid.degree, space->grid.regularity, space->grid.cells, space->grid.split};
+  const KwGrid *grid = &space->grid;
+  const PetscInt *cells = grid->geometry->uncut || grid->asked_cells[0] ? grid->asked_cells : grid->cells;
+  const PetscInt *const values[] = {grid->degree, grid->regularity, cells, grid->split};
 
   return values[parameter];
 }
@@ -30,8 +32,23 @@ PetscErrorCode KwTableFromIds(PetscInt dim, PetscInt count, KwId **ids, KwTable 
 }
 
 typedef struct {
-  KwTable refined_cells, active, refined, coefficients;
+  KwTable cuts, refined_cells, active, refined, coefficients;
 } Tables;
+
+static PetscErrorCode ListCuts(KwCuts cuts, KwTable *table)
+{
+  PetscReal *row;
+
+  PetscCall(PetscMalloc1(cuts.count * KW_CUT_COLUMNS, &row));
+  *table = (KwTable){(size_t)cuts.count, KW_CUT_COLUMNS, row};
+  for (PetscInt i = 0; i < cuts.count; i++, row += KW_CUT_COLUMNS) {
+    row[KW_CUT_PATCH] = cuts.items[i].patch;
+    row[KW_CUT_DIRECTION] = cuts.items[i].direction;
+    row[KW_CUT_CONTINUITY] = cuts.items[i].continuity;
+    row[KW_CUT_AT] = cuts.items[i].at;
+  }
+  return 0;
+}
 
 static PetscErrorCode ListSpace(KwSpace space, Tables *tables)
 {
@@ -39,6 +56,7 @@ static PetscErrorCode ListSpace(KwSpace space, Tables *tables)
   PetscInt count;
   KwId *ids;
 
+  PetscCall(ListCuts(space->grid.geometry->cuts, &tables->cuts));
   PetscCall(KwSpaceSave(space, cells));
   PetscCall(KwSetsToIds(cells, &count, &ids));
   PetscCall(KwSetsClear(KW_MAX_LEVELS, cells));
@@ -73,14 +91,35 @@ static PetscErrorCode GatherCoefficients(KwSolution solution, KwTable *table)
   return 0;
 }
 
+static void PutByDirection(KwStore *store, const char name[], PetscInt dim, const PetscInt given[KW_MAX_DIM])
+{
+  PetscInt64 values[] = {given[0], given[1], given[2]};
+
+  KwStorePut(store, KwPathJoin("/space", name).text, H5T_NATIVE_INT64,
+             (KwTable){.rows = (size_t)dim, .values = values});
+}
+
+/* A reader of format 1 takes the cells from the options, so those that were chosen must stand there. */
+static PetscErrorCode CompleteOptions(const KwGrid *grid, const char options[], char **text)
+{
+  const size_t size = strlen(options) + 96;
+
+  PetscCall(PetscMalloc1(size, text));
+  size_t length = (size_t)snprintf(*text, size, "%s", options);
+  for (PetscInt d = 0; d < grid->dim && !grid->asked_cells[0] && !grid->geometry->uncut; d++)
+    length += (size_t)snprintf(*text + length, size - length, "%s%" PetscInt_FMT "%s", d ? "," : "-space_cells ",
+                               grid->cells[d], d + 1 < grid->dim ? "" : "\n");
+  return 0;
+}
+
 static void PutSpace(KwStore *store, KwSpace space, const Tables *tables)
 {
   KwStorePutText(store, "/space/type", space->ops->name);
-  for (int p = 0; p < KW_SPACE_PARAMETERS; p++) {
-    const PetscInt *given = KwSpaceParameter(space, p);
-    PetscInt64 values[] = {given[0], given[1], given[2]};
-    KwStorePut(store, KwPathJoin("/space", kw_space_parameters[p]).text, H5T_NATIVE_INT64,
-               (KwTable){.rows = (size_t)space->grid.dim, .values = values});
+  for (int p = 0; p < KW_SPACE_PARAMETERS; p++)
+    PutByDirection(store, kw_space_parameters[p], space->grid.dim, KwSpaceParameter(space, p));
+  if (tables->cuts.rows) {
+    PutByDirection(store, "span_cells", space->grid.dim, space->grid.cells);
+    KwStorePut(store, "/space/cuts", H5T_NATIVE_DOUBLE, tables->cuts);
   }
   KwStorePut(store, "/space/refined_cells", H5T_NATIVE_INT64, tables->refined_cells);
   if (!space->layout->multilevel) return;
@@ -106,7 +145,8 @@ static PetscErrorCode WriteFile(KwSolver solver, const char options[], const Tab
 {
   const char *geometry = KwSolverSpace(solver)->grid.geometry->text;
   const size_t names = tables->refined_cells.rows + tables->active.rows + tables->refined.rows;
-  const size_t numbers = names * tables->refined_cells.columns + tables->coefficients.rows;
+  const size_t numbers =
+      names * tables->refined_cells.columns + tables->coefficients.rows + tables->cuts.rows * KW_CUT_COLUMNS;
   char creator[64];
   KwStore store;
 
@@ -115,7 +155,7 @@ static PetscErrorCode WriteFile(KwSolver solver, const char options[], const Tab
                               strlen(geometry),
                           &store));
   (void)snprintf(creator, sizeof creator, "knotwork %s", KwVersion());
-  KwStorePutAttribute(&store, "format_version", KW_FORMAT_VERSION);
+  KwStorePutAttribute(&store, "format_version", tables->cuts.rows ? KW_FORMAT_VERSION : 1);
   KwStorePutText(&store, "/creator", creator);
   KwStorePutText(&store, "/options", options);
   KwStorePutText(&store, "/geometry", geometry);
@@ -129,6 +169,7 @@ PetscErrorCode KwSavedWrite(KwSolver solver, const char options[], const char pa
   PetscErrorCode status = 0;
   KwSolution solution;
   Tables tables = {0};
+  char *text = NULL;
 
   PetscCall(KwSolverGetSolution(solver, &solution));
   PetscCheck(KwSolverIsCurrent(solver), KwSolverComm(solver), PETSC_ERR_ARG_WRONGSTATE,
@@ -136,8 +177,11 @@ PetscErrorCode KwSavedWrite(KwSolver solver, const char options[], const char pa
   PetscCall(GatherCoefficients(solution, &tables.coefficients));
   if (KwIsFirstRank(KwSolverComm(solver))) {
     status = ListSpace(KwSolverSpace(solver), &tables);
-    if (!status) status = WriteFile(solver, options, &tables, path);
+    if (!status) status = CompleteOptions(&KwSolverSpace(solver)->grid, options, &text);
+    if (!status) status = WriteFile(solver, text, &tables, path);
   }
+  PetscCall(PetscFree(text));
+  PetscCall(PetscFree(tables.cuts.values));
   PetscCall(PetscFree(tables.refined_cells.values));
   PetscCall(PetscFree(tables.active.values));
   PetscCall(PetscFree(tables.refined.values));

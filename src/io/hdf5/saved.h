@@ -5,8 +5,12 @@
 #include "io/hdf5/store.h"
 #include "solvers/run.h"
 
-/* Raise it when a file changes in a way that would mislead an older reader. New datasets alone do not. */
-enum { KW_FORMAT_VERSION = 1 };
+/* Raise it when a file changes in a way that would mislead an older reader. New datasets alone do not.
+   A file gets the lowest version that can hold it: 2 if its geometry is cut, and else 1. */
+enum { KW_FORMAT_VERSION = 2 };
+
+/* A row of /space/cuts. */
+enum { KW_CUT_PATCH, KW_CUT_DIRECTION, KW_CUT_CONTINUITY, KW_CUT_AT, KW_CUT_COLUMNS };
 
 /* The parameters of a space that have a value for each direction. Each is /space/NAME and the option -space_NAME. */
 enum { KW_SPACE_PARAMETERS = 4 };
@@ -19,13 +23,16 @@ PetscErrorCode KwSavedWrite(KwSolver solver, const char options[], const char pa
 /* What a file holds, on every rank. */
 typedef struct {
   char *options, *geometry, *type;
-  KwTable parameters[KW_SPACE_PARAMETERS], refined_cells, active, coefficients;
+  KwTable parameters[KW_SPACE_PARAMETERS], span_cells, cuts, refined_cells, active, coefficients;
   KwHistory history;
 } KwSaved;
 
 /* Destroy `saved` even if the file is refused. Collective. */
 PetscErrorCode KwSavedRead(MPI_Comm comm, const char path[], KwSaved *saved);
 PetscErrorCode KwSavedDestroy(KwSaved *saved);
+
+/* Give a space that is not set up the saved level 0. */
+PetscErrorCode KwSavedRestoreFirstMesh(const KwSaved *saved, KwSpace space);
 
 /* Give an unrefined space with the saved parameters its mesh; then give its solver the solution and the history.
    Both are collective. */

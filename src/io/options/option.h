@@ -69,6 +69,7 @@ typedef struct {
   bool above_low;                       /* `low` itself is outside */
   bool numbered;                        /* NAME_1, NAME_2, ... exist too */
   bool unsaved;                         /* solution.h5 does not keep it */
+  bool default_unsaved;                 /* nor its default, so that releases without the option can open the file */
   bool unswept;                         /* -sweep cannot vary it */
   const char *refusal;                  /* why one of PETSc's switches cannot be on */
   KwTarget to;

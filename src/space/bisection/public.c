@@ -1,4 +1,5 @@
 /* The library's functions for T-splines and LR B-splines. */
+#include "geometry/subdivision.h"
 #include "space/bisection/bisection.h"
 #include <knotwork/bisection.h>
 
@@ -11,7 +12,7 @@ static PetscErrorCode RequireBisection(KwSpace space)
 
 static bool StartAlike(const KwGrid *a, const KwGrid *b)
 {
-  return a->geometry == b->geometry && !memcmp(a->degree, b->degree, sizeof a->degree) &&
+  return KwGeometriesAreCutAlike(a->geometry, b->geometry) && !memcmp(a->degree, b->degree, sizeof a->degree) &&
          !memcmp(a->regularity, b->regularity, sizeof a->regularity) && !memcmp(a->cells, b->cells, sizeof a->cells);
 }
 
