@@ -39,6 +39,25 @@ foreach(source ${test_sources})
   set_test_environment(${name})
 endforeach()
 
+# Each folder of cases is one test. The answers must also hold on two ranks.
+find_package(Python3 3.10 COMPONENTS Interpreter)
+function(add_cases name folder ranks)
+  add_test(NAME ${name} COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/cases/check $<TARGET_FILE:knotwork>
+           ${CMAKE_CURRENT_SOURCE_DIR}/cases/${folder} -n ${ranks} --mpiexec ${MPIEXEC_EXECUTABLE})
+  set_tests_properties(${name} PROPERTIES PROCESSORS ${ranks})
+  set_test_environment(${name})
+endfunction()
+if(Python3_FOUND)
+  file(GLOB case_folders CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/cases cases/*)
+  list(REMOVE_ITEM case_folders check)
+  foreach(folder ${case_folders})
+    add_cases(cases-${folder} ${folder} 1)
+  endforeach()
+  add_cases(parallel-cases-answers answers 2)
+else()
+  message(WARNING "Without Python 3.10 or later, the tests leave out tests/cases")
+endif()
+
 # The C examples must end with the results that they state.
 foreach(example "callbacks;Rate: 1\\.[4-9]" "own-marker;error 0\\.0000" "lineage;level 30: gap 1")
   list(POP_FRONT example name)
