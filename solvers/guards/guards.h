@@ -12,6 +12,12 @@ PetscErrorCode KwRequireAnchors(KwQuadrature quadrature);
 /* consistency.c: warn of sources and boundary data that disagree with the exact solution. */
 PetscErrorCode KwWarnOfInconsistentData(KwQuadrature quadrature, KwWarnings *warnings);
 
+/* kinks.c: warn of an exact solution that jumps, or whose flux does. */
+PetscErrorCode KwWarnOfKink(KwProblem problem, KwWarnings *warnings);
+
+/* slits.c: warn of sides that coincide and are not joined, unless a record or a condition names one of them. */
+PetscErrorCode KwWarnOfUnnamedSlit(KwProblem problem, KwWarnings *warnings);
+
 /* finer-rule.c: second opinions from as many Gauss points as a fixed effort allows. */
 
 /* Refuse a floating problem whose data surely do not balance. `doubt` is the imbalance if it is large, and else 0. */

@@ -5,5 +5,7 @@
 PetscErrorCode KwGuardProblem(KwQuadrature quadrature, KwWarnings *warnings)
 {
   PetscCall(KwRequireAnchors(quadrature));
+  PetscCall(KwWarnOfUnnamedSlit(quadrature.problem, warnings));
+  PetscCall(KwWarnOfKink(quadrature.problem, warnings));
   return KwWarnOfInconsistentData(quadrature, warnings);
 }

@@ -29,10 +29,11 @@ static KwLine Line(const Survey *survey, PetscInt direction)
 }
 
 /* Just before and just after a place on a line. */
-static PetscErrorCode Straddle(const Survey *survey, const KwLine *line, KwFormula formula, PetscReal at, KwJet jets[2])
+static PetscErrorCode Straddle(const Survey *survey, const KwLine *line, KwFormula formula, PetscReal at,
+                               KwPointValue around[2])
 {
-  PetscCall(KwLineEvaluate(line, formula, at - survey->resolution[line->direction], &jets[0]));
-  return KwLineEvaluate(line, formula, at + survey->resolution[line->direction], &jets[1]);
+  PetscCall(KwLineEvaluate(line, formula, at - survey->resolution[line->direction], &around[0]));
+  return KwLineEvaluate(line, formula, at + survey->resolution[line->direction], &around[1]);
 }
 
 /* Whether the root stays in place if the line is moved a little, to one side at least, in each other direction. */
@@ -43,10 +44,10 @@ static PetscErrorCode IsAligned(const Survey *survey, const KwLine *line, KwForm
     *aligned = d == line->direction;
     for (int way = -1; way <= 1 && !*aligned; way += 2) {
       KwLine moved = *line;
-      KwJet jets[2];
+      KwPointValue around[2];
       moved.through[d] += way * least_extent;
-      PetscCall(Straddle(survey, &moved, level, at, jets));
-      *aligned = (jets[0].value > 0) != (jets[1].value > 0);
+      PetscCall(Straddle(survey, &moved, level, at, around));
+      *aligned = (around[0].value > 0) != (around[1].value > 0);
     }
   }
   return 0;
@@ -117,15 +118,15 @@ static PetscErrorCode ContinuityAt(const Survey *survey, const KwLine *line, Pet
 {
   const PetscReal origin[KW_MAX_DIM] = {0}, step = survey->resolution[line->direction];
   PetscReal before[KW_MAX_DIM], after[KW_MAX_DIM];
-  KwJet jets[2];
+  KwPointValue around[2];
 
-  PetscCall(Straddle(survey, line, survey->formula, at, jets));
+  PetscCall(Straddle(survey, line, survey->formula, at, around));
   KwLinePoint(line, at - step, before);
   KwLinePoint(line, at + step, after);
-  const PetscReal slope = fmax(KwDistance(jets[0].gradient, origin), KwDistance(jets[1].gradient, origin)),
-                  size = fmax(fabs(jets[0].value), fabs(jets[1].value));
-  if (fabs(jets[1].value - jets[0].value) > 1e-12 * size + 4 * slope * KwDistance(before, after)) *continuity = -1;
-  else *continuity = KwDistance(jets[0].gradient, jets[1].gradient) > fmax(1e-3 * slope, 1e-6 * size) ? 0 : 1;
+  const PetscReal slope = fmax(KwDistance(around[0].gradient, origin), KwDistance(around[1].gradient, origin)),
+                  size = fmax(fabs(around[0].value), fabs(around[1].value));
+  if (fabs(around[1].value - around[0].value) > 1e-12 * size + 4 * slope * KwDistance(before, after)) *continuity = -1;
+  else *continuity = KwDistance(around[0].gradient, around[1].gradient) > fmax(1e-3 * slope, 1e-6 * size) ? 0 : 1;
   return 0;
 }
 
