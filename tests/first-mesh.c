@@ -68,6 +68,32 @@ TEST(a_layer_of_any_place_and_width_is_resolved_at_once)
   gsl_rng_free(random);
 }
 
+/* Each face of a box, however it is written, and each line of a chequerboard. */
+TEST(jumps_in_several_directions_all_get_their_knots)
+{
+  gsl_rng *random = gsl_rng_alloc(gsl_rng_mt19937);
+
+  for (int trial = 0; trial < 30; trial++) {
+    const int rows = 2 + (int)gsl_rng_uniform_int(random, 12), columns = 2 + (int)gsl_rng_uniform_int(random, 12);
+    const PetscReal x = 0.2 + 0.6 * gsl_rng_uniform(random), y = 0.2 + 0.6 * gsl_rng_uniform(random);
+    const PetscReal r = pow(10, -1 - 2 * gsl_rng_uniform(random));
+    char formulas[4][256];
+    (void)snprintf(formulas[0], 256, "mod(floor(%d*x)+floor(%d*y),2)", columns, rows);
+    (void)snprintf(formulas[1], 256, "sin(%d*pi*x)*sin(%d*pi*y)>0", columns, rows);
+    (void)snprintf(formulas[2], 256, "max(abs(x-%g),abs(y-%g))<%g", x, y, r);
+    (void)snprintf(formulas[3], 256, "x>%g&&x<%g&&y>%g&&y<%g", x - r, x + r, y - r, y + r);
+    for (int f = 0; f < 4; f++) {
+      KwSolver solver = Prepare(PETSC_COMM_SELF, "-problem_diffusion %s?1:10 -problem_source 1", formulas[f]);
+      const KwCuts cuts = KwSolverSpace(solver)->grid.geometry->cuts;
+      int knots = 0;
+      for (PetscInt i = 0; i < cuts.count; i++) knots += cuts.items[i].continuity == 0;
+      assert_int_equal(knots, f < 2 ? rows + columns - 2 : 4);
+      Drop(solver);
+    }
+  }
+  gsl_rng_free(random);
+}
+
 /* Between the radii 1 and 2, u is linear in log r in each material. */
 TEST(a_circle_is_a_parameter_line_of_a_ring)
 {
@@ -137,6 +163,7 @@ int main(void)
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(only_thin_domains_and_aligned_jumps_change_the_mesh),
       cmocka_unit_test(a_layer_of_any_place_and_width_is_resolved_at_once),
+      cmocka_unit_test(jumps_in_several_directions_all_get_their_knots),
       cmocka_unit_test(a_circle_is_a_parameter_line_of_a_ring),
       cmocka_unit_test(knots_pass_through_interfaces),
       cmocka_unit_test(a_small_square_source_is_integrated_exactly),

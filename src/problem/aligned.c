@@ -79,6 +79,14 @@ static PetscErrorCode SearchLine(Survey *survey, const KwLine *line)
   return 0;
 }
 
+/* On the plane itself, rounding would make its switch change sign all along a line. */
+static PetscReal BesidePlane(const Survey *survey, PetscInt d, PetscInt plane)
+{
+  const PetscReal at = survey->planes[d].at[plane];
+
+  return at + copysign(4 * survey->resolution[d], 0.5 - at);
+}
+
 /* A small box such as max(abs(x - a), abs(y - b)) < r lies between the scattered lines. But the planes of the inner
    switches, x = a and y = b, lead to it. */
 static PetscErrorCode FindPlanes(Survey *survey)
@@ -99,7 +107,7 @@ static PetscErrorCode FindPlanes(Survey *survey)
       KwLine line = Line(survey, d);
       KwUnravel(n, extent, index);
       for (PetscInt e = 0; e < KW_MAX_DIM; e++)
-        line.through[e] = guides[e] ? survey->planes[e].at[index[e]] : KwScattered(0, e);
+        line.through[e] = guides[e] ? BesidePlane(survey, e, index[e]) : KwScattered(0, e);
       PetscCall(SearchLine(survey, &line));
     }
   }
