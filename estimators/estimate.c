@@ -9,6 +9,7 @@ typedef struct {
   KwTally tally;
   KwRounding rounding;
   PetscReal energy;
+  PetscReal *extra; /* by cell: the estimation's, and the estimator's own */
 } Estimate;
 
 static void Weigh(const Estimate *estimate, const KwBatch *batch, KwLanes *density)
@@ -92,7 +93,7 @@ static PetscErrorCode SpreadExtra(KwForm *form, void *context)
   KwLanes *density = form->spare[0];
 
   for (PetscInt lane = 0; lane < KW_LANES; lane++)
-    density[0][lane] = estimate->estimation.extra[batch->cells[lane]] / estimate->tally.measures[batch->cells[lane]];
+    density[0][lane] = estimate->extra[batch->cells[lane]] / estimate->tally.measures[batch->cells[lane]];
   for (PetscInt q = 1; q < batch->points; q++) density[q] = density[0];
   Weigh(estimate, batch, density);
   KwTallyAdd(&estimate->tally, 0, batch, NULL, density);
@@ -101,14 +102,20 @@ static PetscErrorCode SpreadExtra(KwForm *form, void *context)
 
 static PetscErrorCode AddExtra(KwSolution solution, Estimate *estimate)
 {
+  const KwEstimation *estimation = &estimate->estimation;
   KwRoute route = KwOwnRoute(KW_CELLS_WITHIN);
   KwList cells;
   PetscInt kept = 0;
 
+  PetscCall(KwCalloc(solution.space->layout->cell_count, &estimate->extra));
+  if (estimation->estimator->cell_squares)
+    PetscCall(estimation->estimator->cell_squares(solution, estimation->points, estimate->extra));
+  for (PetscInt cell = 0; estimation->extra && cell < solution.space->layout->cell_count; cell++)
+    estimate->extra[cell] += estimation->extra[cell];
   PetscCall(KwTallyUsePower(&estimate->tally, 0));
   PetscCall(KwLayoutListCells(solution.space->layout, KW_MINE, &cells));
   for (PetscInt i = 0; i < cells.count; i++)
-    if (estimate->estimation.extra[cells.items[i]] != 0) cells.items[kept++] = cells.items[i];
+    if (estimate->extra[cells.items[i]] != 0) cells.items[kept++] = cells.items[i];
   cells.count = kept;
   route.cells = &cells;
   const PetscErrorCode status =
@@ -125,7 +132,7 @@ static PetscErrorCode Indicate(KwSolution solution, Estimate *estimate, KwIndica
   for (PetscInt place = 0; place < KW_PLACES; place++)
     if (estimator->terms[place].integrand) PetscCall(KwTallyUsePower(&estimate->tally, estimator->terms[place].power));
   PetscCall(KwAgree(comm, KwVisitResiduals(solution, estimator, estimate->estimation.points, Visit, estimate)));
-  if (estimate->estimation.extra) PetscCall(AddExtra(solution, estimate));
+  if (estimate->estimation.extra || estimator->cell_squares) PetscCall(AddExtra(solution, estimate));
   PetscCall(KwTallyIndicate(&estimate->tally, estimator, indicators));
   PetscReal sums[] = {0, estimate->energy};
   for (PetscInt i = 0; i < indicators->items.count; i++) sums[0] += indicators->squares[i];
@@ -146,6 +153,7 @@ PetscErrorCode KwEstimate(KwSolution solution, KwEstimation estimation, KwIndica
   PetscCall(KwRoundingCreate(solution.space->layout, &estimate.rounding));
   const PetscErrorCode status = Indicate(solution, &estimate, indicators);
   PetscCall(KwTallyDestroy(&estimate.tally));
+  PetscCall(PetscFree(estimate.extra));
   PetscCall(KwRoundingDestroy(&estimate.rounding));
   if (status) PetscCall(KwIndicatorsDestroy(indicators));
   return status;

@@ -19,6 +19,8 @@ typedef struct {
   const char *name;
   KwEstimatorTerm terms[KW_PLACES];
 
+  /* Add squares of errors by owned cell, which come from no integrand. Collective. */
+  PetscErrorCode (*cell_squares)(KwSolution solution, const PetscInt points[], PetscReal squares[]);
   /* What the cells' term is given in place of the residual. */
   PetscErrorCode (*cell_residual)(KwForm *form, KwField u, KwLanes *residual);
   /* h for each owned node, given the measures of the owned cells, which may be overwritten. Collective. */

@@ -1,7 +1,7 @@
 #include "estimators/registry.h"
 
 /* NAME is kw_NAME_estimator in NAME.c, or kw_NAME_marker in markers/NAME.c. */
-#define BUILT_IN_ESTIMATORS(X) X(standard) X(geopdes)
+#define BUILT_IN_ESTIMATORS(X) X(standard) X(geopdes) X(equilibrated)
 #define BUILT_IN_MARKERS(X) X(dorfler) X(maximum) X(uniform)
 
 #define DECLARE_ESTIMATOR(name) extern const KwEstimator kw_##name##_estimator;

@@ -8,8 +8,10 @@ KwChoices KwChoicesDefault(KwSpace space)
                        .estimator = "standard",
                        .marker = "dorfler",
                        .theta = 0.5,
+                       .error_bound = KW_NORMS_LAST,
                        .max_dofs = NAN,
                        .tolerance = NAN,
+                       .relative_tolerance = NAN,
                        .max_steps = NAN,
                        .max_level = NAN};
 
@@ -49,13 +51,16 @@ static PetscErrorCode CheckMethods(KwSpace space, KwChoices *choices)
 
 PetscErrorCode KwChoicesCheck(KwSpace space, KwChoices *choices)
 {
-  const PetscReal limits[] = {choices->max_dofs, choices->tolerance, choices->max_steps, choices->max_level};
+  const PetscReal limits[] = {choices->max_dofs, choices->tolerance, choices->relative_tolerance, choices->max_steps,
+                              choices->max_level};
   const KwGrid *grid = &space->grid;
 
   PetscCall(CheckMethods(space, choices));
   KwRequire(choices->theta > 0 && choices->theta <= 1, "the marking parameter %g is outside (0, 1]", choices->theta);
   KwRequire((unsigned)choices->error_norms <= KW_NORMS_NONE, "there is no choice %d of steps for the error norms",
             (int)choices->error_norms);
+  KwRequire((unsigned)choices->error_bound <= KW_NORMS_NONE, "there is no choice %d of steps for the error bound",
+            (int)choices->error_bound);
   for (PetscInt d = 0; d < grid->dim; d++) {
     KwRequire(choices->points[d] >= grid->degree[d],
               "degree %" PetscInt_FMT " needs at least as many Gauss points, not %" PetscInt_FMT, grid->degree[d],

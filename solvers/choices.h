@@ -11,9 +11,9 @@ typedef struct {
   KwEstimatorType estimator_type;
   const char *estimator, *marker; /* by name */
   PetscReal theta;
-  KwErrorNormSteps error_norms;
+  KwErrorNormSteps error_norms, error_bound;
   PetscInt points[KW_MAX_DIM], error_points[KW_MAX_DIM];
-  PetscReal max_dofs, tolerance, max_steps, max_level; /* NaN where not set */
+  PetscReal max_dofs, tolerance, relative_tolerance, max_steps, max_level; /* NaN where not set */
 } KwChoices;
 
 /* For a space that is set up. */

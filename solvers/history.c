@@ -23,7 +23,9 @@ const KwColumnInfo kw_columns[KW_COLUMNS] = {
     [KW_TIME_ERRORS] = {"seconds_errors", KW_HOLDS_SECONDS, "KwErrors", "measuring errors"},
     [KW_ENERGY] = {"energy", .kind = KW_HOLDS_VALUE},
     [KW_ERROR_ENERGY] = {"error_energy", .kind = KW_HOLDS_ERROR},
-    [KW_SET_ASIDE] = {"set_aside", .kind = KW_HOLDS_ERROR}};
+    [KW_SET_ASIDE] = {"set_aside", .kind = KW_HOLDS_ERROR},
+    [KW_BOUND] = {"bound", .kind = KW_HOLDS_ERROR},
+    [KW_TIME_BOUND] = {"seconds_bound", KW_HOLDS_SECONDS, "KwBound", "bounding the error"}};
 
 KwRow KwRowEmpty(void)
 {

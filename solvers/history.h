@@ -27,6 +27,8 @@ typedef enum {
   KW_ENERGY,
   KW_ERROR_ENERGY,
   KW_SET_ASIDE, /* the part of the estimator at places that are too deep to refine */
+  KW_BOUND,
+  KW_TIME_BOUND,
   KW_COLUMNS
 } KwColumn;
 

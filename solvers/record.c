@@ -31,6 +31,6 @@ PetscErrorCode KwPhaseEnd(KwRecord *record, KwColumn phase, PetscErrorCode statu
 
   PetscCall(Log(phase, false));
   KwRecordRow(record)[phase] += seconds;
-  if (phase != KW_TIME_ERRORS) KwRecordRow(record)[KW_SECONDS] += seconds;
+  if (phase <= KW_TIME_MARK) KwRecordRow(record)[KW_SECONDS] += seconds;
   return status;
 }

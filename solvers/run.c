@@ -61,6 +61,11 @@ bool KwSolverIsCurrent(KwSolver solver)
   return solver->step.pieces && solver->step.problem_state == solver->problem->state;
 }
 
+const KwBound *KwSolverBound(KwSolver solver)
+{
+  return solver->step.bounded ? &solver->step.bound : NULL;
+}
+
 PetscErrorCode KwSolverGetCellIndicators(KwSolver solver, PetscReal values[])
 {
   return KwIndicatorsOnCells(solver->space->layout, &solver->step.indicators, values);

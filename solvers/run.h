@@ -2,7 +2,7 @@
 #ifndef KW_SOLVERS_RUN_H
 #define KW_SOLVERS_RUN_H
 
-#include "integrate/solution.h"
+#include "estimators/equilibrated/bound.h"
 #include "solvers/choices.h"
 #include "solvers/record.h"
 #include "solvers/warnings.h"
@@ -24,6 +24,9 @@ PetscErrorCode KwSolverGetSolution(KwSolver solver, KwSolution *solution);
 
 /* Whether there is a solution, and it belongs to the problem as it now stands. */
 bool KwSolverIsCurrent(KwSolver solver);
+
+/* The current step's bound, or NULL if none was sought. */
+const KwBound *KwSolverBound(KwSolver solver);
 
 /* After an estimate, for each owned active cell: its indicator, or the largest among the functions that live on it.
    Collective. */

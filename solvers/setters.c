@@ -51,6 +51,14 @@ PetscErrorCode KwSolverSetErrorNorms(KwSolver solver, KwErrorNormSteps steps)
   return KwSolverChoose(solver, &choices);
 }
 
+PetscErrorCode KwSolverSetErrorBound(KwSolver solver, KwErrorNormSteps steps)
+{
+  KwChoices choices = KwSolverChoices(solver);
+
+  choices.error_bound = steps;
+  return KwSolverChoose(solver, &choices);
+}
+
 PetscErrorCode KwSolverSetQuadrature(KwSolver solver, const PetscInt points[], const PetscInt error_points[])
 {
   const PetscInt dim = KwSolverSpace(solver)->grid.dim;
@@ -67,9 +75,10 @@ PetscErrorCode KwSolverSetLimit(KwSolver solver, KwStopReason limit, PetscReal v
   PetscReal *const limits[] = {[KW_STOP_DOFS] = &choices.max_dofs,
                                [KW_STOP_TOLERANCE] = &choices.tolerance,
                                [KW_STOP_STEPS] = &choices.max_steps,
-                               [KW_STOP_LEVEL] = &choices.max_level};
+                               [KW_STOP_LEVEL] = &choices.max_level,
+                               [KW_STOP_RELATIVE_TOLERANCE] = &choices.relative_tolerance};
 
-  KwRequire(limit >= KW_STOP_DOFS && limit <= KW_STOP_LEVEL, "reason %d is no limit", (int)limit);
+  KwRequire((unsigned)limit < sizeof limits / sizeof *limits && limits[limit], "reason %d is no limit", (int)limit);
   KwRequire(!isnan(value), "the limit is NaN");
   *limits[limit] = value;
   return KwSolverChoose(solver, &choices);

@@ -40,7 +40,7 @@ PetscErrorCode KwSolverDropStep(KwSolver solver)
   PetscCall(KwSolverDropIndicators(solver));
   solver->step.algebraic = (KwScaledNorms){0};
   solver->step.imbalance = solver->step.unsolved = 0;
-  solver->record.solved = false;
+  solver->step.bounded = solver->record.solved = false;
   return PetscFree(solver->step.pieces);
 }
 

@@ -2,6 +2,7 @@
 #ifndef KW_SOLVERS_SOLVER_H
 #define KW_SOLVERS_SOLVER_H
 
+#include "estimators/equilibrated/bound.h"
 #include "estimators/indicators.h"
 #include "estimators/registry.h"
 #include "estimators/singularities.h"
@@ -25,6 +26,8 @@ typedef struct {
   Vec indicator_vector;
   PetscInt64 estimates;     /* counts them */
   PetscReal last_reducible; /* of the last estimate, until the next solve */
+  bool bounded;
+  KwBound bound;
 } KwStep;
 
 typedef struct {

@@ -14,6 +14,7 @@ static PetscErrorCode ViewChoices(const KwChoices *choices, PetscViewer viewer)
   PetscCall(PetscViewerASCIIPrintf(viewer, "marker: %s, with theta = %g\n", choices->marker, choices->theta));
   PetscCall(ViewLimit("dofs", choices->max_dofs, viewer));
   PetscCall(ViewLimit("the estimator", choices->tolerance, viewer));
+  PetscCall(ViewLimit("the relative bound", choices->relative_tolerance, viewer));
   PetscCall(ViewLimit("steps", choices->max_steps, viewer));
   return ViewLimit("levels", choices->max_level, viewer);
 }

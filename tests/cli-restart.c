@@ -158,9 +158,26 @@ TEST(a_saved_estimator_that_the_program_lacks_gives_way_with_a_warning)
   assert_exit(Knotwork(GO_ON("theirs"), "-estimator_variant", "invented"), 2, "is not one of standard,");
 }
 
+TEST(a_restart_keeps_the_bound_and_the_relative_tolerance)
+{
+  assert_done(Knotwork("-problem_source", "1", "-adapt_rtol", "1e-3", "-output", "bounded"));
+  const int rows = CsvRows(ScratchText("bounded/history.csv"));
+  const double bound = CsvValue(ScratchText("bounded/history.csv"), -1, "bound");
+  const Result again = Knotwork(GO_ON("bounded"), "-output", "bounded");
+  assert_contains(again.out, "the relative tolerance is reached");
+  assert_contains(again.out, "The energy error is at most");
+  assert_contains(ScratchText("bounded/report.html"), "error bound");
+  assert_int_equal(CsvRows(ScratchText("bounded/history.csv")), rows);
+  assert_true(CsvValue(ScratchText("bounded/history.csv"), -1, "bound") == bound);
+  assert_contains(Knotwork(GO_ON("bounded"), "-adapt_max_dofs", "600", "-output", "bounded").out, "-adapt_rtol is met");
+  assert_true(CsvValue(ScratchText("bounded/history.csv"), rows - 1, "bound") == bound);
+  assert_true(CsvValue(ScratchText("bounded/history.csv"), -1, "bound") < bound);
+}
+
 int main(void)
 {
   const struct CMUnitTest tests[] = {
+      cmocka_unit_test(a_restart_keeps_the_bound_and_the_relative_tolerance),
       cmocka_unit_test(a_restart_on_other_ranks_continues_the_history),
       cmocka_unit_test(a_killed_run_restarts_to_the_unbroken_one),
       cmocka_unit_test(a_signal_stops_the_run_with_all_its_outputs),

@@ -62,7 +62,8 @@ TEST(mistakes_are_refused)
   assert_refused(KwEstimatorRegister("standard", KW_ON_CELLS, 2, Moment, NULL), "is built in");
   assert_refused(KwEstimatorRegister("My own", KW_ON_CELLS, 2, Moment, NULL), "lower-case");
   assert_refused(KwEstimatorRegister("deep", KW_ON_CELLS, 5, Moment, NULL), "outside 0 to 4");
-  assert_refused(KwSolverSetEstimatorName(solver, KW_BY_CELL, "deep"), "the choices are standard, geopdes");
+  assert_refused(KwSolverSetEstimatorName(solver, KW_BY_CELL, "deep"),
+                 "the choices are standard, geopdes, equilibrated");
   assert_refused(KwSolverSetMarkerName(solver, "best", 0.5), "the choices are dorfler, ");
   assert_ok(KwMarkerRegister("larger", MarkTheLarger, NULL));
   assert_ok(KwSolverSetMarkerName(solver, "larger", 1));

@@ -15,16 +15,18 @@ typedef enum { KW_STANDARD, KW_GEOPDES } KwEstimatorVariant;
 typedef enum { KW_DORFLER, KW_MAXIMUM, KW_UNIFORM } KwMarkType;
 typedef enum { KW_NORMS_ALL, KW_NORMS_LAST, KW_NORMS_NONE } KwErrorNormSteps;
 
-/* Why a run stopped. The first four after KW_RUNNING also name the limits. Later versions may add reasons. */
+/* Why a run stopped. The first four after KW_RUNNING, and the relative tolerance, also name the limits. Later versions
+ * may add reasons. */
 typedef enum {
   KW_RUNNING,
-  KW_STOP_DOFS,        /* solved with at least so many unknowns */
-  KW_STOP_TOLERANCE,   /* the estimator is at most this */
-  KW_STOP_STEPS,       /* after so many refinements */
-  KW_STOP_LEVEL,       /* the mesh has reached this level */
-  KW_STOP_ROUNDING,    /* the estimator is as small as rounding lets it be */
-  KW_STOP_DEPTH,       /* marked cells are too small for the indices or for the coordinates */
-  KW_STOP_INTERRUPTED, /* by KwSolverInterrupt */
+  KW_STOP_DOFS,               /* solved with at least so many unknowns */
+  KW_STOP_TOLERANCE,          /* the estimator is at most this */
+  KW_STOP_STEPS,              /* after so many refinements */
+  KW_STOP_LEVEL,              /* the mesh has reached this level */
+  KW_STOP_ROUNDING,           /* the estimator is as small as rounding lets it be */
+  KW_STOP_DEPTH,              /* marked cells are too small for the indices or for the coordinates */
+  KW_STOP_INTERRUPTED,        /* by KwSolverInterrupt */
+  KW_STOP_RELATIVE_TOLERANCE, /* the error bound is at most this times the root of the energy */
 } KwStopReason;
 
 /* The space and the problem must share their geometry. The solver refines the space. Its KSP reads PETSc's options. */
@@ -44,7 +46,10 @@ KW_EXPORT PetscErrorCode KwSolverSetEstimator(KwSolver solver, KwEstimatorType t
 KW_EXPORT PetscErrorCode KwSolverSetMarking(KwSolver solver, KwMarkType type, PetscReal theta);
 KW_EXPORT PetscErrorCode KwSolverSetErrorNorms(KwSolver solver, KwErrorNormSteps steps);
 
-/* The same by name, for built-in and registered estimators and markers alike. */
+/* The steps of a run that compute the error bound; the last, unless told otherwise. */
+KW_EXPORT PetscErrorCode KwSolverSetErrorBound(KwSolver solver, KwErrorNormSteps steps);
+
+/* Choose an estimator or a marker by name, whether it is built in or registered. */
 KW_EXPORT PetscErrorCode KwSolverSetEstimatorName(KwSolver solver, KwEstimatorType type, const char name[]);
 KW_EXPORT PetscErrorCode KwSolverSetMarkerName(KwSolver solver, const char name[], PetscReal theta);
 
@@ -52,7 +57,7 @@ KW_EXPORT PetscErrorCode KwSolverSetMarkerName(KwSolver solver, const char name[
 KW_EXPORT PetscErrorCode KwSolverSetQuadrature(KwSolver solver, const PetscInt points[], const PetscInt error_points[]);
 
 /* A run stops at the first limit that it meets; at 10,000 unknowns if none is set. To lift a limit, give INFINITY;
-   for the tolerance, 0. */
+   for a tolerance, 0. */
 KW_EXPORT PetscErrorCode KwSolverSetLimit(KwSolver solver, KwStopReason limit, PetscReal value);
 
 /* KwSolverRun calls each monitor, on all ranks, when a step's row of the history is complete. It must not solve,
@@ -90,6 +95,11 @@ KW_EXPORT PetscErrorCode KwSolverRefineWhere(KwSolver solver, const char formula
 
 /* The H1 seminorm and the L2 norm of the error, which also enter the history. They need the exact solution. */
 KW_EXPORT PetscErrorCode KwSolverComputeErrors(KwSolver solver, PetscReal *h1, PetscReal *l2);
+
+/* An upper bound of the error in the energy norm, which also enters the history; NaN if there is none. Unless it is
+   guaranteed, `caveat` says why, in text that lasts until the next solve. Any result may be NULL. */
+KW_EXPORT PetscErrorCode KwSolverComputeBound(KwSolver solver, PetscReal *bound, PetscBool *guaranteed,
+                                              const char **caveat);
 
 /* The solution at n points, the same on all ranks: n * dim coordinates, n values and n * dim derivatives. Either result
    may be NULL. A point outside the domain is refused; where the geometry is singular, the gradient is NaN. */

@@ -1,4 +1,5 @@
 /* The adaptive loop. */
+#include "solvers/loop/bound.h"
 #include "solvers/loop/report.h"
 #include "solvers/loop/steps.h"
 #include "solvers/loop/stopping.h"
@@ -16,6 +17,7 @@ static PetscErrorCode Adapt(KwSolver solver, KwList *marked, KwStopReason *reaso
     PetscCall(KwTestStop(solver, reason));
     if (!*reason) PetscCall(KwStepMark(solver, marked)); /* MARK */
     if (!*reason) PetscCall(KwRequireMarks(solver));
+    PetscCall(KwStepBoundIfWanted(solver, *reason));
     PetscCall(KwReportStep(solver, *reason));
     if (*reason) return 0;
     PetscCall(KwStepRefine(solver, *marked)); /* REFINE */

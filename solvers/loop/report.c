@@ -1,19 +1,19 @@
 #include "solvers/loop/report.h"
 
 #include "solvers/guards/guards.h"
+#include "solvers/loop/bound.h"
+#include "solvers/loop/reasons.h"
 #include "solvers/loop/steps.h"
 
 static PetscErrorCode WarnOfMissedTolerance(KwSolver solver, KwStopReason reason)
 {
   const KwStep *step = &solver->step;
 
-  if (reason == KW_STOP_TOLERANCE || !(solver->choices.tolerance > 0)) return 0;
+  if (!(solver->choices.tolerance > 0) || fmax(step->indicators.total, step->unsolved) <= solver->choices.tolerance)
+    return 0;
   return KwWarn(&solver->warnings, "the tolerance %g is not met: the error is estimated at %.3g, and %s; %s",
                 solver->choices.tolerance, fmax(step->indicators.total, step->unsolved), KwStopReasonText(reason),
-                reason == KW_STOP_DEPTH         ? "ask for less, or move the singular point to the origin"
-                : reason == KW_STOP_ROUNDING    ? "ask for less"
-                : reason == KW_STOP_INTERRUPTED ? "go on with -restart"
-                                                : "raise that limit, or the degree");
+                KwRemedy(reason));
 }
 
 static PetscErrorCode WarnAtTheEnd(KwSolver solver, KwStopReason reason)
@@ -23,6 +23,7 @@ static PetscErrorCode WarnAtTheEnd(KwSolver solver, KwStopReason reason)
 
   PetscCall(KwSolverGetSolution(solver, &solution));
   PetscCall(WarnOfMissedTolerance(solver, reason));
+  PetscCall(KwWarnOfUnmetBound(solver, reason));
   if (solver->choices.solve_type == KW_GALERKIN)
     PetscCall(KwWarnOfLooseConstant(solution, solver->choices.points, &solver->warnings));
   if (step->unsolved > 0.1 * step->indicators.total && step->unsolved > 1e-9 * sqrt(step->indicators.energy))

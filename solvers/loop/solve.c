@@ -14,13 +14,26 @@ static PetscReal Fraction(KwSolver solver)
   return KwSolverOptimalRate(solver) * (PetscReal)solver->space->grid.dim < 1.5 ? 1e-5 : 1e-3;
 }
 
-/* The last step's estimator, lowered at the optimal rate; 0 if there is none. */
+/* An estimator of the H1 error has the unit of the energy norm only where a = 1. */
+static bool HasEnergyUnit(KwSolver solver)
+{
+  KwGeometry geometry = solver->problem->geometry;
+  const KwEstimator *estimator;
+  PetscReal a;
+
+  if (KwEstimatorFind(solver->choices.estimator, &estimator) || !estimator->in_h1) return true;
+  for (PetscInt p = 0; p < geometry->patch_count; p++)
+    if (!KwProblemIsConstant(solver->problem, KW_DIFFUSION, geometry->patches[p].subdomain, &a) || a != 1) return false;
+  return true;
+}
+
+/* The last step's estimator, lowered at the optimal rate; 0 if there is none to go by. */
 static PetscReal PredictEstimator(KwSolver solver)
 {
   const KwHistory *history = &solver->record.history;
   const PetscReal *last = history->count ? history->rows[history->count - 1].value : NULL;
 
-  if (!last || !(last[KW_ESTIMATOR] > 0)) return 0;
+  if (!last || !(last[KW_ESTIMATOR] > 0) || !HasEnergyUnit(solver)) return 0;
   const PetscReal estimator = solver->step.last_reducible > 0 ? solver->step.last_reducible : last[KW_ESTIMATOR];
   const PetscReal growth = (PetscReal)solver->space->layout->global_row_count / last[KW_DOFS];
   return estimator * pow(growth, -KwSolverOptimalRate(solver));
@@ -150,6 +163,7 @@ PetscErrorCode KwStepSolveOn(KwSolver solver)
   const PetscReal estimator = Estimator(solver), rounding = solver->step.indicators.coefficient_rounding;
   const bool correct = solver->step.load_case.corrected || MatrixRoundingMatters(solver);
 
+  solver->step.bounded = false;
   PetscCall(KwSolverDropIndicators(solver));
   return KwTimed(&solver->record, KW_TIME_SOLVE,
                  correct ? Correct(solver, estimator, rounding) : Iterate(solver, estimator));

@@ -74,6 +74,8 @@ static PetscErrorCode Estimate(KwSolver solver, KwSolution solution, KwIndicator
 
   PetscCall(KwStepGetEstimation(solver, &estimation));
   PetscCall(FindSingularities(solver));
+  KwRequire(!solver->singularities.count || !estimation.estimator->cell_squares,
+            "the estimator \"%s\" needs a finite energy; use the standard one", estimation.estimator->name);
   if (!estimation.estimator->in_h1)
     PetscCall(KwSingularitiesWeigh(&solver->singularities, solver->space->layout, &weights));
   estimation.weights = weights;

@@ -1,29 +1,16 @@
 #include "solvers/loop/stopping.h"
 
 #include "solvers/guards/guards.h"
+#include "solvers/loop/bound.h"
 #include "solvers/loop/steps.h"
 
 enum { DEFAULT_MAX_DOFS = 10000 };
 
-const char *KwStopReasonText(KwStopReason reason)
-{
-  switch (reason) {
-  case KW_RUNNING: return "not stopped";
-  case KW_STOP_DOFS: return "the limit on dofs is reached";
-  case KW_STOP_TOLERANCE: return "the estimator is within the tolerance";
-  case KW_STOP_STEPS: return "the limit on steps is reached";
-  case KW_STOP_LEVEL: return "the limit on levels is reached";
-  case KW_STOP_ROUNDING: return "the estimator is down to rounding";
-  case KW_STOP_DEPTH: return "rounding leaves no room for a deeper level";
-  case KW_STOP_INTERRUPTED: return "interrupted";
-  }
-  return "unknown";
-}
-
 /* What is set aside stays as it is, so the run ends when the rest is done. */
-static KwStopReason TestConvergence(KwSolver solver, const KwIndicators *indicators, const KwMarker *marker)
+static KwStopReason TestConvergence(KwSolver solver, const KwIndicators *indicators, const KwMarker *marker,
+                                    PetscReal tolerance)
 {
-  const PetscReal tolerance = solver->choices.tolerance, unsolved = solver->step.unsolved;
+  const PetscReal unsolved = solver->step.unsolved;
   const PetscReal aside = sqrt(fmax(PetscSqr(indicators->total) - PetscSqr(indicators->reducible), 0));
   const PetscReal floor = fmax(KW_ROUNDING_GAIN * indicators->least_rounding, unsolved);
 
@@ -47,7 +34,7 @@ static PetscErrorCode ConfirmConvergence(KwSolver solver, const KwMarker *marker
   PetscCall(KwSolverGetSolution(solver, &solution));
   PetscCall(KwStepGetEstimation(solver, &estimation));
   PetscCall(KwTimed(&solver->record, KW_TIME_ESTIMATE, KwEstimateFiner(solution, estimation, usual, &finer, &missed)));
-  if (!missed || TestConvergence(solver, &finer, marker)) return KwIndicatorsDestroy(&finer);
+  if (!missed || TestConvergence(solver, &finer, marker, solver->choices.tolerance)) return KwIndicatorsDestroy(&finer);
   *reason = KW_RUNNING;
   PetscCall(KwStepSetIndicators(solver, finer));
   return KwWarnOnce(&solver->warnings,
@@ -56,10 +43,23 @@ static PetscErrorCode ConfirmConvergence(KwSolver solver, const KwMarker *marker
                     usual, finer.total);
 }
 
+/* The bound has the last word on both tolerances. */
+static PetscErrorCode AskBound(KwSolver solver, const KwMarker *marker, KwStopReason *reason)
+{
+  bool met = true;
+
+  if (*reason == KW_STOP_TOLERANCE) PetscCall(KwBoundConfirmsTolerance(solver, &met));
+  if (!met) *reason = TestConvergence(solver, &solver->step.indicators, marker, NAN);
+  if (*reason == KW_STOP_TOLERANCE) return 0;
+  PetscCall(KwBoundMeetsRelativeTolerance(solver, &met));
+  if (met) *reason = KW_STOP_RELATIVE_TOLERANCE;
+  return 0;
+}
+
 static KwStopReason TestLimits(const KwChoices *limits, const PetscReal row[])
 {
-  const bool unlimited =
-      isnan(limits->max_dofs) && isnan(limits->tolerance) && isnan(limits->max_steps) && isnan(limits->max_level);
+  const bool unlimited = isnan(limits->max_dofs) && isnan(limits->tolerance) && isnan(limits->relative_tolerance) &&
+                         isnan(limits->max_steps) && isnan(limits->max_level);
 
   if (row[KW_DOFS] >= (unlimited ? DEFAULT_MAX_DOFS : limits->max_dofs)) return KW_STOP_DOFS;
   if (row[KW_STEP] >= limits->max_steps) return KW_STOP_STEPS;
@@ -72,7 +72,8 @@ PetscErrorCode KwTestStop(KwSolver solver, KwStopReason *reason)
   const KwMarker *marker;
 
   PetscCall(KwMarkerFind(solver->choices.marker, &marker));
-  *reason = TestConvergence(solver, &solver->step.indicators, marker);
+  *reason = TestConvergence(solver, &solver->step.indicators, marker, solver->choices.tolerance);
+  PetscCall(AskBound(solver, marker, reason));
   if (*reason && *reason != KW_STOP_DEPTH && !solver->singularities.count)
     PetscCall(ConfirmConvergence(solver, marker, reason));
   if (!*reason) *reason = TestLimits(&solver->choices, KwSolverRow(solver));

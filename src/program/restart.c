@@ -50,6 +50,8 @@ static bool IsMet(KwStopReason limit, PetscReal value, KwRow row)
   switch (limit) {
   case KW_STOP_DOFS: return row.value[KW_DOFS] >= value;
   case KW_STOP_TOLERANCE: return row.value[KW_ESTIMATOR] <= value;
+  case KW_STOP_RELATIVE_TOLERANCE:
+    return row.value[isnan(row.value[KW_BOUND]) ? KW_ESTIMATOR : KW_BOUND] <= value * sqrt(row.value[KW_ENERGY]);
   case KW_STOP_STEPS: return row.value[KW_STEP] >= value;
   case KW_STOP_LEVEL: return row.value[KW_LEVELS] - 1 >= value;
   default: return false;

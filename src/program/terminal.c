@@ -1,5 +1,6 @@
 #include "program/terminal.h"
 
+#include "io/verdict.h"
 #include "io/writing.h"
 #include <unistd.h>
 
@@ -68,6 +69,7 @@ PetscErrorCode KwTerminalPrintSummary(const KwTerminal *terminal, KwStopReason r
   if (isnan(rate)) printf("Rate: too few steps to fit one");
   else printf("Rate of the %s: %.3f", column == KW_ERROR_H1 ? "H1 error" : "estimator", rate);
   printf(" (optimal p/d = %.3f)\n", KwSolverOptimalRate(solver));
+  if (KwSolverBound(solver)) printf("%s\n", KwDescribeBound(solver).text);
   (void)fflush(stdout);
   return 0;
 }

@@ -21,7 +21,7 @@ void KwTerminalShow(KwTerminal *terminal, const char work[]);
 /* Print the current step's row of the table. */
 void KwTerminalPrintStep(KwTerminal *terminal);
 
-/* Why the run stopped, its energy, and its rate beside the optimal one. */
+/* Why the run stopped, its energy, its rate beside the optimal one, and the bound of its error. */
 PetscErrorCode KwTerminalPrintSummary(const KwTerminal *terminal, KwStopReason reason);
 
 #endif

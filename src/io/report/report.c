@@ -5,6 +5,7 @@
 #include "io/report/plot.h"
 #include "io/report/scene.h"
 #include "io/report/svg.h"
+#include "io/verdict.h"
 #include "io/writing.h"
 #include "solvers/run.h"
 
@@ -46,6 +47,10 @@ static PetscErrorCode PrintSummary(FILE *stream, KwSolver solver, KwStopReason r
           column == KW_ERROR_H1 ? "H¹ error" : "estimator", KwSolverOptimalRate(solver), rate);
   PrintFact(stream, "energy", KW_ENERGY, row.value[KW_ENERGY]);
   KwPut(stream, "</dl>\n");
+  if (!KwSolverBound(solver)) return 0;
+  KwPut(stream, "<p>");
+  KwPutText(stream, KwDescribeBound(solver).text);
+  KwPut(stream, "</p>\n");
   return 0;
 }
 
@@ -56,12 +61,16 @@ static PetscErrorCode PrintConvergence(FILE *stream, KwSolver solver)
   const PetscReal optimal = KwSolverOptimalRate(solver);
   const KwCurve errors[] = {{history, KW_ESTIMATOR, "estimator", exact ? 0 : optimal},
                             {history, KW_ERROR_H1, "H¹ error", exact ? optimal : 0},
-                            {history, KW_ERROR_L2, "L² error", 0}};
+                            {history, KW_ERROR_L2, "L² error", 0},
+                            {history, KW_BOUND, "error bound", 0},
+                            {history, KW_ERROR_ENERGY, "energy error", 0}};
+  const KwRow last = KwLastRow(history);
+  const bool norms_differ = fabs(last.value[KW_ERROR_ENERGY] / last.value[KW_ERROR_H1] - 1) > 1e-6;
   const KwCurve effectivity = {history, KW_EFFECTIVITY, "estimator / error", 0};
 
   KwPut(stream, "<h2>Convergence</h2>\n<div class=\"pair\">\n");
   PetscCall(PrintPlot(stream, (KwPlot){"convergence", exact ? "Estimator and errors" : "Estimator",
-                                       exact ? "error" : "estimator", true, 3, errors, NULL}));
+                                       exact ? "error" : "estimator", true, norms_differ ? 5 : 4, errors, NULL}));
   PetscCall(PrintPlot(stream, (KwPlot){"effectivity", "Effectivity", "effectivity", false, 1, &effectivity, NULL}));
   KwPut(stream, "</div>\n");
   return 0;
@@ -168,7 +177,8 @@ static PetscErrorCode PrintComparedPlots(FILE *stream, const KwComparison *compa
   } plots[] = {{KW_ERROR_H1, "H¹ error"},
                {KW_ESTIMATOR, "Estimator"},
                {KW_ERROR_L2, "L² error"},
-               {KW_EFFECTIVITY, "Effectivity"}};
+               {KW_EFFECTIVITY, "Effectivity"},
+               {KW_BOUND, "Error bound"}};
   KwCurve *curves;
 
   PetscCall(KwMalloc(comparison->count, &curves));
