@@ -81,6 +81,9 @@ TEST(other_spellings_give_the_same_geometry)
       {GEOPDES, "0 0 2 2", "-7 -7.00000000000001 -5 -5", NULL},
       {GEOPDES, "INTERFACE 1", "the seam", NULL},
       {GEOPDES, "BOUNDARY 3", "External boundary 3", NULL},
+      {GEOPDES, "0.5 0.5", "1/2 -1.5/-3", NULL},
+      {GISMO, "</xml>", "<MultiPatch><patches type='id_index'>10</patches></MultiPatch></xml>", NULL},
+      {GISMO, "</interfaces>", " 11 1 10 2 0 1 0 0</interfaces><boundary>10 1 10 1</boundary>", NULL},
       {GISMO, "<?xml", "\n <?xml version='1.0'?><!-- größer --> <?xml", NULL},
       {GISMO, "UTF-8\"?>", "UTF-16\"?><!DOCTYPE xml SYSTEM 'absent.dtd'>", NULL},
       {GISMO, "<xml>", "<xml><Function>x &lt; y</Function><Geometry type='THBSpline2' id='1'/>", NULL},
@@ -91,6 +94,29 @@ TEST(other_spellings_give_the_same_geometry)
     KwGeometry geometry;
     assert_ok(ParseEdited(edits[i], &geometry));
     CheckAndDestroy(geometry, 2, strcmp(edits[i].path, GISMO) ? 7 : 6);
+  }
+}
+
+/* (1, 2) x (0, 1), upside down. */
+TEST(gismo_patches_come_in_several_forms)
+{
+  static const char *const forms[][2] = {
+      {">0 0 1 1", " order='coordinates'>1 2 1 2 1 1 0 0"},
+      {">0 0 1/3 1/3", " format='ASCII'>2/2 1 4/2 1 1 0/7 2 0"},
+      {" mode='uniform' csize='3'>", ">1 1 1.5 1 2 1  1 .5 1.5 .5 2 .5  1 0 1.5 0 2 0"},
+      {" format='b64float64'>AAAAAAAAAAAAAAAAAAAAAAAAAAAAAPA/\n AAAAAAAA8D8=",
+       " format='B64Float32'>AACAPwAAgD8AAABAAACAPwAAgD8AAAAAAAAAQAAAAAA="}};
+
+  for (int i = 0; i < COUNT(forms); i++) {
+    char text[1024];
+    KwGeometry geometry;
+    (void)snprintf(
+        text, sizeof text,
+        "<xml><Geometry type='TensorBSpline2'><Basis><Basis><KnotVector degree='1'%s</KnotVector></Basis>"
+        "<Basis><KnotVector degree='1'%s</KnotVector></Basis></Basis><coefs geoDim='2'%s</coefs></Geometry></xml>",
+        forms[i][0], forms[i][0], forms[i][1]);
+    assert_ok(KwGeometryCreateFromText(PETSC_COMM_WORLD, "name", text, &geometry));
+    CheckAndDestroy(geometry, 1, 4);
   }
 }
 
@@ -175,7 +201,7 @@ TEST(mistakes_in_geopdes_files_are_named)
       {GEOPDES, "0.5 0.5", "0.5 nan", "line 17: expected a number, found 'nan'"},
       {GEOPDES, "0.5 0.5", "0.5 1e999", "found '1e999'"},
       {GEOPDES, "0.5 0.5", "0.5 0x1", "found '0x1'"},
-      {GEOPDES, "0.5 0.5", "0.5 1/2", "found '1/2'"},
+      {GEOPDES, "0.5 0.5", "0.5 1/0", "found '1/0'"},
       {GEOPDES, "0.5 0.5", "0.5", "line 17: expected 6 y coordinates, found 5"},
       {GEOPDES, "0 0 2 2", "0 0 1 2 2", "line 14: expected 4 knots, found 5"},
       {GEOPDES, "2 2 2 1 1", "2 2 3 1 1", "line 19: found INTERFACE, but the header announces 3 patches"},
@@ -192,12 +218,8 @@ TEST(mistakes_in_geopdes_files_are_named)
       {GEOPDES, "2 1\n-1", "2 5\n-1", "line 21: expected a side from 1 to 4"},
       {GEOPDES, "2 1\n-1", "1 2\n-1", "joins side 2 of patch 1 to itself"},
       {GEOPDES, "SUB", "INTERFACE 2\n1 1\n2 1\n1\nSUB", "line 23: side 1 of patch 2 is in two interfaces"},
-      {GEOPDES, "2 4\n", "2 4\nBOUNDARY 1\n1\n1 3\n", "line 31: side 3 of patch 1 is in two boundaries"},
       {GEOPDES, "2 4\n", "2 1\n", "line 28: side 1 of patch 2 is in an interface and a boundary; see also line 19"},
-      {GEOPDES, "2 4\n", "2 4\nBOUNDARY 3\n1\n1 1\n", "a second BOUNDARY 3"},
-      {GEOPDES, "2 4\n", "2 4\n2 3\n", "line 29: expected INTERFACE, SUBDOMAIN, BOUNDARY or the end"},
-      {GEOPDES, "BOUNDARY 3", "BOUNDARY 0", "must be from 1"},
-      {GEOPDES, "BOUNDARY 3", "SUBDOMAIN 1\n1 2\nBOUNDARY 3", "patch 2 is in two subdomains"}};
+      {GEOPDES, "2 4\n", "2 4\n2 3\n", "line 29: expected INTERFACE, SUBDOMAIN, BOUNDARY or the end"}};
 
   CheckRefusals(COUNT(edits), edits);
 }
@@ -221,7 +243,12 @@ TEST(mistakes_in_gismo_files_are_named)
       {GISMO, "10 2 11 1", "0 2 1 1", "line 21: the id 0 is not among the <patches>"},
       {GISMO, "0 1 1 0</i", "1 0 1 0</i", "the interface's directions"},
       {GISMO, "0 1 1 0</i", "0 1 1</i", "cut off where an orientation flag should follow"},
-      {GISMO, "</xml>", "<MultiPatch/></xml>", "a second <MultiPatch>"},
+      {GISMO, "</Geometry>", "<transform><scale>2</scale></transform></Geometry>", "line 10: <transform> could change"},
+      {GISMO, "<coefs", "<coefs order='rows'", "order=\"rows\", but only points and coordinates"},
+      {GISMO, "<coefs", "<coefs format='b64int16'", "the format 'b64int16' is not supported"},
+      {GISMO, "<coefs", "<coefs format='b64float64'", "ends in the middle of a number"},
+      {GISMO, "<KnotVector", "<KnotVector mode='graded'", "mode=\"graded\""},
+      {GISMO, "<KnotVector", "<KnotVector mode='uniform' csize='4000000'", "too few control points"},
       {ANNULUS, "1 0.70710678118654757", "", "expected 18 weights, found 16"}};
 
   CheckRefusals(COUNT(edits), edits);
@@ -246,7 +273,6 @@ TEST(huge_counts_are_refused)
                                {GEOPDES, "2 3\n0", "2000000 2000000\n0", "more than 4000000 control points"},
                                {GEOPDES, "2 3\n0", "2000000 2\n0", "expected 2000002 knots, found 4"},
                                {GEOPDES, "(y = 0)\n2", "\n2000000000", "a count of sides from 0 to 8"},
-                               {GEOPDES, "BOUNDARY 3", "BOUNDARY 99999999999999999999", "must be from 1 to"},
                                {GISMO, ">10 11<", ">0 1000000000<", "more than 10000 patches"}};
   char nested[3 * 100 + 1] = "";
   KwGeometry geometry;
@@ -297,6 +323,7 @@ int main(void)
 {
   const struct CMUnitTest tests[] = {cmocka_unit_test(headers_of_all_versions_are_read),
                                      cmocka_unit_test(other_spellings_give_the_same_geometry),
+                                     cmocka_unit_test(gismo_patches_come_in_several_forms),
                                      cmocka_unit_test(windows_files_are_read),
                                      cmocka_unit_test(what_no_record_lists_gets_further_numbers),
                                      cmocka_unit_test(gismo_files_can_declare_slits),

@@ -10,7 +10,7 @@ typedef struct KwGeometry_ *KwGeometry;
 KW_EXPORT PetscErrorCode KwGeometryCreateBox(MPI_Comm comm, PetscInt dim, const PetscReal bounds[],
                                              KwGeometry *geometry);
 
-/* Read a GeoPDEs or G+Smo file; its content tells which. */
+/* Read a Gmsh, GeoPDEs or G+Smo file; its content tells which. */
 KW_EXPORT PetscErrorCode KwGeometryCreateFromFile(MPI_Comm comm, const char path[], KwGeometry *geometry);
 
 /* Release this handle. Objects made from the geometry keep it alive. */
@@ -18,6 +18,13 @@ KW_EXPORT PetscErrorCode KwGeometryDestroy(KwGeometry *geometry);
 
 /* Not collective. */
 KW_EXPORT PetscErrorCode KwGeometryGetDimension(KwGeometry geometry, PetscInt *dim);
+
+typedef enum { KW_SIDES, KW_SUBDOMAINS } KwRegionKind;
+
+/* The numbers, rising and each once, for which a list such as "inlet" or "walls,3" stands. It holds numbers, and names
+   from the file; a name may stand for several numbers. Release them with PetscFree. Not collective. */
+KW_EXPORT PetscErrorCode KwGeometryFindRegions(KwGeometry geometry, KwRegionKind kind, const char list[],
+                                               PetscInt *count, PetscInt **numbers);
 
 /* List the patches, the subdomains and the numbered sides, with where they lie. NULL is the standard output. */
 KW_EXPORT PetscErrorCode KwGeometryView(KwGeometry geometry, PetscViewer viewer);

@@ -18,6 +18,11 @@ static PetscErrorCode Free(KwGeometry released)
     PetscCall(PetscFree(patch->nets));
     PetscCall(PetscFree(patch->bounds));
   }
+  for (PetscInt n = 0; !released->uncut && n < released->name_count; n++) {
+    PetscCall(PetscFree(released->names[n].text));
+    PetscCall(PetscFree(released->names[n].numbers));
+  }
+  if (!released->uncut) PetscCall(PetscFree(released->names));
   PetscCall(PetscFree(released->patches));
   PetscCall(PetscFree(released->text));
   PetscCall(PetscFree(released->cuts.items));

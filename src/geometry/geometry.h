@@ -39,6 +39,14 @@ typedef struct {
   KwBounds *bounds; /* a box around the patch, then boxes around ever fewer of its spans: see locate.c */
 } KwPatch;
 
+/* What the file calls some sides or subdomains. names.h looks them up. */
+typedef struct {
+  KwRegionKind kind;
+  char *text;
+  PetscInt count, *numbers;
+  bool inner; /* it also covers sides inside the domain, which have no number */
+} KwName;
+
 /* A further break, at one parameter of one direction of a patch. */
 typedef struct {
   PetscInt patch, direction, continuity;
@@ -59,8 +67,11 @@ struct KwGeometry_ {
   PetscInt side_count, subdomain_count;           /* the highest numbers in use */
   PetscReal lower[KW_MAX_DIM], upper[KW_MAX_DIM]; /* a box around the domain */
   PetscReal tolerance;                            /* a point this near to the domain counts as in it */
-  char *text; /* the decoded file, or a box in GeoPDEs' format: enough to make this geometry again */
-  /* Only for one that subdivision.h has made: */
+  PetscInt name_count;
+  KwName *names;
+  char remark[256]; /* what users should know of how the file was read; often empty */
+  char *text;       /* the decoded file, or a box in GeoPDEs' format: enough to make this geometry again */
+  /* Only for one that subdivision.h has made, which borrows its names: */
   KwGeometry uncut;
   KwCuts cuts;
 };

@@ -1,4 +1,5 @@
 /* The tables from which users choose boundary conditions and data by subdomain. */
+#include "geometry/names.h"
 #include "geometry/patch.h"
 #include "geometry/side.h"
 #include <petscviewer.h>
@@ -42,6 +43,12 @@ static PetscErrorCode ViewBounds(KwGeometry geometry, const KwBounds *bounds, Pe
   return 0;
 }
 
+static PetscErrorCode EndWithNames(KwGeometry geometry, KwRegionKind kind, PetscInt number, PetscViewer viewer)
+{
+  const KwNames names = KwGeometryNamesOf(geometry, kind, number);
+  return PetscViewerASCIIPrintf(viewer, "%s%s\n", *names.text ? "; named " : "", names.text);
+}
+
 static void JoinCounts(PetscInt dim, const PetscInt counts[], char text[], size_t size)
 {
   for (int d = 0, length = 0; d < dim; d++)
@@ -67,7 +74,7 @@ static PetscErrorCode ViewPatches(KwGeometry geometry, PetscViewer viewer)
     for (int s = 0; s < 2 * geometry->dim; s += 2)
       if (patch->sides[s].kind == KW_SIDE_INTERFACE && patch->sides[s].patch == p)
         PetscCall(PetscViewerASCIIPrintf(viewer, "; closed in %c", "uvw"[s / 2]));
-    PetscCall(PetscViewerASCIIPrintf(viewer, "\n"));
+    PetscCall(EndWithNames(geometry, KW_SUBDOMAINS, patch->subdomain, viewer));
   }
   return 0;
 }
@@ -121,7 +128,7 @@ static PetscErrorCode ViewSides(KwGeometry geometry, Piece pieces[], PetscViewer
                                      piece.side % 2));
     PetscCall(ViewBounds(geometry, &bounds, viewer));
     PetscCall(ViewRemarks(geometry, piece, &bounds, viewer));
-    PetscCall(PetscViewerASCIIPrintf(viewer, "\n"));
+    PetscCall(EndWithNames(geometry, KW_SIDES, piece.number, viewer));
   }
   return 0;
 }

@@ -1,5 +1,7 @@
 #include "problem/problem.h"
 
+#include "geometry/names.h"
+
 static const char *const names[KW_TERMS] = {"the exact solution", "the source",           "the diffusion",
                                             "the reaction",       "the Dirichlet datum",  "the Neumann datum",
                                             "the Robin datum",    "the Robin coefficient"};
@@ -69,18 +71,9 @@ PetscErrorCode KwProblemDestroy(KwProblem *handle)
   return 0;
 }
 
-static bool HasRegion(KwGeometry geometry, bool side, PetscInt number)
-{
-  for (PetscInt p = 0; p < geometry->patch_count; p++)
-    for (PetscInt s = 0; s < 2 * geometry->dim; s++)
-      if (number > 0 && number == (side ? geometry->patches[p].sides[s].number : geometry->patches[p].subdomain))
-        return true;
-  return false;
-}
-
 static PetscErrorCode RequireRegion(KwProblem problem, KwTerm term, PetscInt region)
 {
-  KwRequire(HasRegion(problem->geometry, OnBoundary(term), region),
+  KwRequire(KwGeometryHasRegion(problem->geometry, OnBoundary(term) ? KW_SIDES : KW_SUBDOMAINS, region),
             "the geometry has no %s %" PetscInt_FMT "; its numbers go up to %" PetscInt_FMT " (see -geometry_view)",
             OnBoundary(term) ? "side" : "subdomain", region, KwProblemLastRegion(problem, term));
   return 0;

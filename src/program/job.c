@@ -23,7 +23,10 @@ static PetscErrorCode OpenGeometry(Job *job)
 {
   const char *path = KwSettingsString(job->settings, "-restart");
 
-  if (!path) return KwConfigureGeometry(job->settings, job->comm, &job->geometry);
+  if (!path) {
+    PetscCall(KwConfigureGeometry(job->settings, job->comm, &job->geometry));
+    return KwSettingsResolveNames(job->settings, job->geometry);
+  }
   PetscCall(KwRestartOpen(job->comm, path, job->settings, &job->restart, &job->geometry));
   return KwSettingsInsert(job->settings);
 }
@@ -132,6 +135,7 @@ static PetscErrorCode Perform(Job *job, KwOutcome *outcome)
 {
   PetscCall(OpenGeometry(job));
   if (KwSettingsFlag(job->settings, "-geometry_view")) PetscCall(KwGeometryView(job->geometry, NULL));
+  if (*job->geometry->remark) PetscCall(PetscPrintf(job->comm, "%s\n", job->geometry->remark));
   if (KwJobOnlyViews(job->settings)) return 0;
   PetscCall(Prepare(job));
   PetscCall(Start(job));

@@ -130,12 +130,13 @@ PetscErrorCode KwRestartOpen(MPI_Comm comm, const char path[], KwSettings settin
 
   *restart = (KwRestart){.path = path};
   PetscCall(KwSavedRead(comm, path, &restart->saved));
+  (void)snprintf(label, sizeof label, "the geometry in %s", path);
+  PetscCall(KwGeometryCreateFromText(comm, label, restart->saved.geometry, geometry));
+  PetscCall(KwSettingsResolveNames(settings, *geometry));
   KwSettings old = KwSettingsCreate();
   const PetscErrorCode status = MergeOptions(settings, old, restart);
   KwSettingsDestroy(&old);
   PetscCall(status);
-  (void)snprintf(label, sizeof label, "the geometry in %s", path);
-  PetscCall(KwGeometryCreateFromText(comm, label, restart->saved.geometry, geometry));
   return RequireSameGeometry(settings, *geometry);
 }
 

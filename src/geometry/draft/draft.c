@@ -1,6 +1,8 @@
 /* What can be checked in a file without evaluating its patches. */
 #include "geometry/draft/draft.h"
 
+#include "base/memory.h"
+
 /* Magnitudes within this and its inverse keep products of coordinates and weights far from overflow. */
 static const PetscReal largest_value = 1e30;
 /* Knots, and coordinates that ought to be 0, may be off by this part of their range. */
@@ -14,7 +16,13 @@ PetscErrorCode KwDraftClear(KwDraft *draft)
     PetscCall(PetscFree(nurbs->points));
     PetscCall(PetscFree(nurbs->weights));
   }
+  for (int g = 0; g < draft->group_count; g++) {
+    PetscCall(PetscFree(draft->groups[g].name));
+    PetscCall(PetscFree(draft->groups[g].members));
+  }
   PetscCall(PetscFree(draft->patches));
+  PetscCall(PetscFree(draft->groups));
+  *draft = (KwDraft){0};
   return 0;
 }
 
@@ -25,16 +33,21 @@ int64_t KwNurbsSize(const KwNurbs *nurbs, int dim)
   return size;
 }
 
+static bool AreAlike(const KwSide *a, const KwSide *b)
+{
+  return a->kind == b->kind && a->patch == b->patch && a->side == b->side &&
+         !memcmp(a->direction, b->direction, sizeof a->direction) &&
+         !memcmp(a->reversed, b->reversed, sizeof a->reversed);
+}
+
 static PetscErrorCode ClaimSide(KwDraft *draft, int line, int patch, int side, KwSide role)
 {
   KwNurbs *nurbs = &draft->patches[patch];
-  const KwSideKind earlier = nurbs->sides[side].kind;
-  const char *both = earlier != role.kind           ? "an interface and a boundary"
-                     : earlier == KW_SIDE_INTERFACE ? "two interfaces"
-                                                    : "two boundaries";
 
+  if (nurbs->side_line[side] && AreAlike(&nurbs->sides[side], &role)) return 0;
   KwRequire(!nurbs->side_line[side], "line %d: side %d of patch %d is in %s; see also line %d", line, side + 1,
-            patch + 1, both, nurbs->side_line[side]);
+            patch + 1, nurbs->sides[side].kind == role.kind ? "two interfaces" : "an interface and a boundary",
+            nurbs->side_line[side]);
   nurbs->sides[side] = role;
   nurbs->side_line[side] = line;
   return 0;
@@ -58,9 +71,30 @@ PetscErrorCode KwDraftAddInterface(KwDraft *draft, int line, int patch, int side
   return 0;
 }
 
-PetscErrorCode KwDraftAddBoundary(KwDraft *draft, int line, int patch, int side, int number)
+PetscErrorCode KwDraftAddBoundary(KwDraft *draft, int line, int patch, int side)
 {
-  return ClaimSide(draft, line, patch, side, (KwSide){.kind = KW_SIDE_BOUNDARY, .number = number});
+  return ClaimSide(draft, line, patch, side, (KwSide){.kind = KW_SIDE_BOUNDARY});
+}
+
+PetscErrorCode KwDraftAddGroup(KwDraft *draft, KwRegionKind kind, int tag, const char name[], size_t length)
+{
+  KwRequire(draft->group_count < 4 * KW_MAX_LABEL, "more than %d groups of sides or patches", 4 * KW_MAX_LABEL);
+  if (draft->group_count == draft->group_room)
+    PetscCall(KwRealloc(draft->group_room = 2 * draft->group_room + 8, &draft->groups));
+  KwGroup *group = &draft->groups[draft->group_count++];
+  *group = (KwGroup){.kind = kind, .tag = tag};
+  for (; length && strchr(" \t", *name); name++) length--;
+  while (length && strchr(" \t", name[length - 1])) length--;
+  if (!length) return 0;
+  PetscCall(PetscCalloc1(length + 1, &group->name));
+  return PetscMemcpy(group->name, name, length);
+}
+
+PetscErrorCode KwGroupAdd(KwGroup *group, int patch, int side)
+{
+  if (group->count == group->room) PetscCall(KwRealloc(group->room = 2 * group->room + 4, &group->members));
+  group->members[group->count++] = (KwPlace){patch, side};
+  return 0;
 }
 
 static PetscErrorCode CheckMultiplicities(const PetscReal knots[], int degree, int count, PetscReal tolerance)

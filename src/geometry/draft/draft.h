@@ -17,16 +17,32 @@ typedef struct {
   PetscReal *knots[KW_MAX_DIM];
   int coordinates;             /* as stored: may exceed the dimension */
   PetscReal *points, *weights; /* points: [coordinate][k][j][i], times the weights */
-  int subdomain;               /* 0 if not stated */
   KwSide sides[2 * KW_MAX_DIM];
   /* Where the file says so. A side that it does not mention has line 0. */
   int line, knot_line[KW_MAX_DIM], point_line, weight_line, side_line[2 * KW_MAX_DIM];
 } KwNurbs;
 
+/* A side of a patch; for a subdomain, the patch alone counts. */
+typedef struct {
+  int patch, side;
+} KwPlace;
+
+/* Sides or patches that the file puts together. Groups may overlap. */
+typedef struct {
+  KwRegionKind kind;
+  int tag;    /* the file's number for it, or 0 */
+  char *name; /* or NULL */
+  int count, room;
+  KwPlace *members;
+} KwGroup;
+
 typedef struct {
   int dim, patch_count;
   KwNurbs *patches;
   bool declares_interfaces; /* if not, they are to be found */
+  int group_count, group_room;
+  KwGroup *groups;
+  char remark[sizeof((KwGeometry)NULL)->remark];
 } KwDraft;
 
 PetscErrorCode KwDraftClear(KwDraft *draft);
@@ -34,11 +50,21 @@ PetscErrorCode KwDraftClear(KwDraft *draft);
 /* The number of control points; 64 bits hold it for any counts that a reader lets through. */
 int64_t KwNurbsSize(const KwNurbs *nurbs, int dim);
 
-/* Record an interface on both its sides. */
+/* Record an interface on both its sides. To repeat one is harmless. */
 PetscErrorCode KwDraftAddInterface(KwDraft *draft, int line, int patch, int side, KwSide other);
 
-/* Record an outer side; its number may be 0 for none. */
-PetscErrorCode KwDraftAddBoundary(KwDraft *draft, int line, int patch, int side, int number);
+/* Record an outer side, which then is joined to none. */
+PetscErrorCode KwDraftAddBoundary(KwDraft *draft, int line, int patch, int side);
+
+/* Begin a group, whose name is the first `length` bytes of `name`; with none, it has no name. */
+PetscErrorCode KwDraftAddGroup(KwDraft *draft, KwRegionKind kind, int tag, const char name[], size_t length);
+
+PetscErrorCode KwGroupAdd(KwGroup *group, int patch, int side);
+
+static inline KwGroup *KwDraftLastGroup(KwDraft *draft)
+{
+  return &draft->groups[draft->group_count - 1];
+}
 
 /* Give an empty geometry the draft's shape, by the steps below. They change the draft. */
 PetscErrorCode KwGeometryBuild(KwGeometry geometry, KwDraft *draft);
@@ -61,5 +87,8 @@ PetscErrorCode KwDraftFindInterfaces(KwDraft *draft, KwGeometry geometry);
 
 /* Refuse interfaces whose sides do not coincide point by point, and widen the geometry's tolerance to the gaps left. */
 PetscErrorCode KwGeometryCheckInterfaces(KwGeometry geometry, const KwDraft *draft);
+
+/* Give the patches their sides and subdomains, numbered and named. */
+PetscErrorCode KwGeometrySetNumbers(KwGeometry geometry, const KwDraft *draft);
 
 #endif

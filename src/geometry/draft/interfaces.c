@@ -116,7 +116,7 @@ void KwDraftFindCollapsedSides(KwDraft *draft, KwGeometry geometry)
         if (!KwSideIsCollapsed(&geometry->patches[side->patch], draft->dim, (int)side->side)) continue;
         draft->patches[side->patch].sides[side->side] = (KwSide){.kind = KW_SIDE_COLLAPSED};
       }
-      *side = (KwSide){.kind = KW_SIDE_COLLAPSED, .number = side->number};
+      *side = (KwSide){.kind = KW_SIDE_COLLAPSED};
     }
 }
 

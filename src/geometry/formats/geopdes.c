@@ -1,4 +1,8 @@
-/* The text format of GeoPDEs, versions 0.6 to 2.1, for one patch or many. */
+/* The text format of GeoPDEs, versions 0.6 to 2.1, for one patch or many.
+
+   Each record starts with a line that names it. To GeoPDEs that line is free text, and a record's place gives its kind
+   and number. But people write "BOUNDARY 3" and mean it, whatever the place. So a file is read by its keywords, and by
+   place if that fails. */
 #include "geometry/formats/formats.h"
 #include "geometry/formats/scan.h"
 #include "geometry/side.h"
@@ -12,6 +16,7 @@ static const char *const keywords[] = {"INTERFACE", "SUBDOMAIN", "BOUNDARY", "PA
 typedef struct {
   KwScanner scanner;
   KwDraft *draft;
+  bool by_place;
   const char *old_version; /* NULL for 2.1 */
   int header_line, coordinates;
   int announced[PATCH], seen[PATCH]; /* records of each kind; -1 where the header does not say */
@@ -79,22 +84,47 @@ static bool AtName(KwScanner *scanner)
   return KwScanMore(scanner) && !strchr("0123456789+-.", *scanner->next);
 }
 
-/* A record's name is free text. Its first keyword gives the kind, and a number after that the label, else -1. */
-static RecordKind ReadName(KwScanner *scanner, long *label)
+/* A record's first line. */
+typedef struct {
+  const char *start, *end;
+  RecordKind kind;  /* by its first keyword */
+  long label;       /* the number after that, or -1 */
+  const char *rest; /* what follows both, if the line starts with them; else `end` */
+} Title;
+
+static Title ReadTitle(KwScanner *scanner)
 {
   const char *start = scanner->next, *end = start + strcspn(start, "\n#");
 
   scanner->next = end;
-  *label = -1;
   for (const char *c = start; c < end; c++)
     for (RecordKind kind = INTERFACE; kind < UNNAMED; kind++) {
       if (strncasecmp(c, keywords[kind], strlen(keywords[kind])) != 0) continue;
-      const char *number = c + strlen(keywords[kind]);
+      const char *number = c + strlen(keywords[kind]), *rest;
       number += strspn(number, " \t_:");
-      if (isdigit((unsigned char)*number)) *label = strtol(number, NULL, 10);
-      return kind;
+      rest = number + strspn(number, "0123456789");
+      const bool leads = c == start && rest > c + strlen(keywords[kind]);
+      return (Title){start, end, kind, rest > number ? strtol(number, NULL, 10) : -1,
+                     leads ? rest + strspn(rest, " \t_:(") : end};
     }
-  return UNNAMED;
+  return (Title){start, end, UNNAMED, -1, end};
+}
+
+/* "BOUNDARY 3", and nothing else. */
+static bool IsBare(const Title *title)
+{
+  return title->kind != UNNAMED && title->label >= 0 && title->rest == title->end &&
+         !strncasecmp(title->start, keywords[title->kind], strlen(keywords[title->kind]));
+}
+
+/* Begin a group. "BOUNDARY 3 (inlet)" is named inlet, and a remark such as "(x = 0)" is no name. */
+static PetscErrorCode AddGroup(Reader *reader, KwRegionKind kind, int tag, const Title *title)
+{
+  const bool has_rest = title->rest < title->end && title->label >= 0;
+  const char *name = has_rest ? title->rest : title->start;
+  const size_t length = has_rest ? strcspn(name, ")\n#") : (size_t)(title->end - name);
+
+  return KwDraftAddGroup(reader->draft, kind, tag, name, IsBare(title) || memchr(name, '=', length) ? 0 : length);
 }
 
 /* Check that `count` words fill the next line, or several lines if the row is wrapped. This comes before any
@@ -152,13 +182,15 @@ static PetscErrorCode ReadPatch(Reader *reader, KwNurbs *nurbs)
 {
   KwScanner *scanner = &reader->scanner;
 
-  const bool named = AtName(scanner);
+  const bool named = KwScanMore(scanner) && (reader->by_place ? !KwScanOnlyNumbersOnLine(*scanner) : AtName(scanner));
   nurbs->line = scanner->line;
   if (named) {
-    long label;
-    const RecordKind kind = ReadName(scanner, &label);
-    KwRequire(kind >= PATCH, "line %d: found %s, but the header announces %d patches", nurbs->line, keywords[kind],
+    const Title title = ReadTitle(scanner);
+    KwRequire(title.kind >= PATCH || (reader->by_place && !IsBare(&title)),
+              "line %d: found %s, but the header announces %d patches", nurbs->line, keywords[title.kind],
               reader->draft->patch_count);
+    PetscCall(AddGroup(reader, KW_SUBDOMAINS, 0, &title));
+    PetscCall(KwGroupAdd(KwDraftLastGroup(reader->draft), (int)(nurbs - reader->draft->patches), 0));
   }
   PetscCall(ReadKnots(scanner, reader->draft->dim, nurbs));
 
@@ -209,7 +241,7 @@ static PetscErrorCode ReadInterface(Reader *reader, int line)
   PetscCall(ReadSide(reader, &patch, &side));
   PetscCall(ReadSide(reader, &other_patch, &other_side));
   if (dim == 3) PetscCall(ReadFlags(&reader->scanner, 3, flags));
-  else if (dim == 2 || (KwScanMore(&reader->scanner) && !AtName(&reader->scanner)))
+  else if (dim == 2 || (KwScanMore(&reader->scanner) && KwScanOnlyNumbersOnLine(reader->scanner)))
     PetscCall(ReadFlags(&reader->scanner, 1, &flags[1]));
 
   const int orientation = flags[1] + 2 * flags[2] + 4 * flags[0];
@@ -217,23 +249,20 @@ static PetscErrorCode ReadInterface(Reader *reader, int line)
                              KwSideOriented(dim, side, other_patch, other_side, orientation));
 }
 
-static PetscErrorCode ReadSubdomain(Reader *reader, int label)
+static PetscErrorCode ReadSubdomain(Reader *reader)
 {
   KwScanner *scanner = &reader->scanner;
 
   if (!KwScanMore(scanner) || AtName(scanner)) return KwScanRefuse(*scanner, "the patches of a subdomain");
-  while (KwScanMore(scanner) && !AtName(scanner)) {
+  while (reader->by_place ? KwScanMoreOnLine(scanner) : KwScanMore(scanner) && !AtName(scanner)) {
     int patch;
     PetscCall(KwScanInteger(scanner, "a patch", 1, reader->draft->patch_count, &patch));
-    int *subdomain = &reader->draft->patches[patch - 1].subdomain;
-    KwRequire(!*subdomain || *subdomain == label, "line %d: patch %d is in two subdomains, %d and %d", scanner->line,
-              patch, *subdomain, label);
-    *subdomain = label;
+    PetscCall(KwGroupAdd(KwDraftLastGroup(reader->draft), patch - 1, 0));
   }
   return 0;
 }
 
-static PetscErrorCode ReadBoundary(Reader *reader, int label)
+static PetscErrorCode ReadBoundary(Reader *reader)
 {
   int count;
 
@@ -243,31 +272,44 @@ static PetscErrorCode ReadBoundary(Reader *reader, int label)
   for (int i = 0; i < count; i++) {
     int patch, side;
     PetscCall(ReadSide(reader, &patch, &side));
-    PetscCall(KwDraftAddBoundary(reader->draft, reader->scanner.line, patch, side, label));
+    PetscCall(KwDraftAddBoundary(reader->draft, reader->scanner.line, patch, side));
+    PetscCall(KwGroupAdd(KwDraftLastGroup(reader->draft), patch, side));
   }
   return 0;
 }
 
-/* One of the records after the patches. A name with no keyword takes its kind, and its number, from its place. */
+/* One of the records after the patches. */
 static PetscErrorCode ReadRecord(Reader *reader)
 {
-  if (!AtName(&reader->scanner)) return KwScanRefuse(reader->scanner, "INTERFACE, SUBDOMAIN, BOUNDARY or the end");
+  if (!reader->by_place && !AtName(&reader->scanner))
+    return KwScanRefuse(reader->scanner, "INTERFACE, SUBDOMAIN, BOUNDARY or the end");
   const int line = reader->scanner.line;
-  long label;
-  RecordKind kind = ReadName(&reader->scanner, &label);
+  const Title title = ReadTitle(&reader->scanner);
+  RecordKind kind = reader->by_place ? UNNAMED : title.kind;
 
   KwRequire(kind != PATCH, "line %d: a patch too many: the header announces %d", line, reader->draft->patch_count);
   if (kind == UNNAMED)
     for (kind = INTERFACE; kind < BOUNDARY && reader->seen[kind] >= reader->announced[kind];) kind++;
+  KwRequire(kind == title.kind || !IsBare(&title), "line %d: found %s, where the header announces %s", line,
+            keywords[title.kind], keywords[kind]);
   reader->seen[kind]++;
   if (kind == INTERFACE) return ReadInterface(reader, line);
 
-  if (label < 0) label = reader->seen[kind];
+  const long label = title.label < 0 || reader->by_place ? reader->seen[kind] : title.label;
   KwRequire(label >= 1 && label <= KW_MAX_LABEL, "line %d: the number of a %s must be from 1 to %d", line,
             keywords[kind], KW_MAX_LABEL);
   KwRequire(!PetscBTLookupSet(reader->labels, (PetscInt)(2 * label + (kind == BOUNDARY))), "line %d: a second %s %ld",
             line, keywords[kind], label);
-  return kind == SUBDOMAIN ? ReadSubdomain(reader, (int)label) : ReadBoundary(reader, (int)label);
+  PetscCall(AddGroup(reader, kind == SUBDOMAIN ? KW_SUBDOMAINS : KW_SIDES, (int)label, &title));
+  return kind == SUBDOMAIN ? ReadSubdomain(reader) : ReadBoundary(reader);
+}
+
+/* A patch's name would stand for all of its subdomain, so it counts only where each patch is one. */
+static PetscErrorCode ForgetPatchNames(KwDraft *draft)
+{
+  for (int g = 0; g < draft->group_count; g++)
+    if (!draft->groups[g].tag) PetscCall(PetscFree(draft->groups[g].name));
+  return 0;
 }
 
 static PetscErrorCode ReadBody(Reader *reader)
@@ -288,16 +330,29 @@ static PetscErrorCode ReadBody(Reader *reader)
               reader->announced[kind], keywords[kind], reader->seen[kind],
               reader->seen[kind] < reader->announced[kind] ? "; is it cut off?" : "");
   draft->declares_interfaces = reader->announced[INTERFACE] >= 0 || reader->seen[INTERFACE];
-  return 0;
+  return reader->seen[SUBDOMAIN] ? ForgetPatchNames(draft) : 0;
 }
 
-PetscErrorCode KwDraftReadGeoPDEs(KwDraft *draft, const char text[])
+/* Fill the draft afresh, and say on which line the reading ended. */
+static PetscErrorCode Read(KwDraft *draft, const char text[], bool by_place, int *line)
 {
-  Reader reader = {.scanner = {text, 1}, .draft = draft};
+  Reader reader = {.scanner = {text, 1}, .draft = draft, .by_place = by_place};
 
+  *line = 0;
+  PetscCall(KwDraftClear(draft));
   PetscCall(ReadHeader(&reader));
   PetscCall(PetscBTCreate(2 * (KW_MAX_LABEL + 1), &reader.labels));
   const PetscErrorCode status = ReadBody(&reader);
   PetscCall(PetscBTDestroy(&reader.labels));
+  *line = reader.scanner.line;
   return reader.old_version ? KwBlame(status, "read as GeoPDEs version %s", reader.old_version) : status;
+}
+
+PetscErrorCode KwDraftReadGeoPDEs(KwDraft *draft, const char text[])
+{
+  int by_keywords, by_place;
+
+  if (!Read(draft, text, false, &by_keywords) || !Read(draft, text, true, &by_place)) return 0;
+  /* The reading that came further, by more than a name's line, knows the mistake. */
+  return Read(draft, text, by_place > by_keywords + 1, &by_place);
 }

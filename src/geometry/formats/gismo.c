@@ -1,14 +1,16 @@
 /* The XML format of G+Smo: tensor-product B-spline and NURBS patches, with or without a MultiPatch. */
+#include "geometry/formats/base64.h"
 #include "geometry/formats/formats.h"
 #include "geometry/formats/xml.h"
 #include <petsc/private/hashmapi.h>
+#include <strings.h>
 
 enum { MAX_ID = 1000000000 };
 
 typedef struct {
   KwDraft *draft;
   const KwElement *first;     /* of the top-level elements */
-  const KwElement *multi;     /* the MultiPatch, if there is one */
+  const KwElement *multi;     /* the first MultiPatch, if there is one */
   PetscHMapI patch_of_id;     /* for the ids that it lists */
   const KwElement **elements; /* each patch's Geometry */
 } Reader;
@@ -34,13 +36,30 @@ static PetscErrorCode ReadAttribute(const KwElement *element, const char name[],
   return KwScanInteger(&scanner, what, lowest, highest, value);
 }
 
+/* An attribute that chooses how the element is read: whether it says `special`. Other words than `plain` are refused.
+ */
+static PetscErrorCode ReadSwitch(const KwElement *element, const char name[], const char plain[], const char special[],
+                                 bool *is_special)
+{
+  const char *value = KwXmlAttribute(element, name);
+
+  *is_special = value && !strcmp(value, special);
+  KwRequire(!value || *is_special || !strcmp(value, plain),
+            "line %d: <%s> has %s=\"%.32s\", but only %s and %s are known", element->line, element->name, name, value,
+            plain, special);
+  return 0;
+}
+
 /* All the numbers of an element. Memory is taken for what is there, not for what is announced. */
 static PetscErrorCode ReadNumbers(const KwElement *element, int *count, PetscReal **values)
 {
   KwScanner scanner = KwXmlScan(element);
+  const char *format = KwXmlAttribute(element, "format");
 
   *count = KwScanCount(scanner);
   KwRequire(!element->first_child, "line %d: <%s> must hold only numbers", element->line, element->name);
+  if (format && strcasecmp(format, "ascii") != 0)
+    return KwBlame(KwBase64Read(scanner.next, format, count, values), "line %d", element->line);
   KwRequire(*count <= KW_MAX_DIM * KW_MAX_CONTROL_POINTS, "line %d: more than %d control points", element->line,
             KW_MAX_CONTROL_POINTS);
   PetscCall(PetscMalloc1(*count, values));
@@ -74,14 +93,32 @@ static PetscErrorCode ReadType(const KwElement *geometry, int *dim, bool *ration
           geometry->line, type);
 }
 
-static PetscErrorCode ReadKnots(const KwElement *basis, int d, KwNurbs *nurbs)
+/* Evenly spaced knots, for `csize` control points. The text of these bounds their number. */
+static PetscErrorCode MakeUniformKnots(const KwElement *vector, const KwElement *coefs, int d, KwNurbs *nurbs)
+{
+  const int degree = nurbs->degree[d], most = (int)PetscMin(coefs->length, (size_t)KW_MAX_CONTROL_POINTS);
+  int multiplicity;
+
+  if (KwXmlAttribute(vector, "mult")) PetscCall(ReadAttribute(vector, "mult", 1, 1, &multiplicity));
+  PetscCall(ReadAttribute(vector, "csize", degree + 1, KW_MAX_CONTROL_POINTS, &nurbs->count[d]));
+  KwRequire(nurbs->count[d] <= most, "line %d: too few control points for csize=\"%d\"", coefs->line, nurbs->count[d]);
+  const int spans = nurbs->count[d] - degree;
+  PetscCall(PetscMalloc1(spans + 2 * degree + 1, &nurbs->knots[d]));
+  for (int i = -degree; i <= spans + degree; i++) nurbs->knots[d][degree + i] = PetscClipInterval(i, 0, spans);
+  return 0;
+}
+
+static PetscErrorCode ReadKnots(const KwElement *basis, const KwElement *coefs, int d, KwNurbs *nurbs)
 {
   const KwElement *vector;
+  bool uniform;
   int length;
 
   PetscCall(OnlyChild(basis, "KnotVector", &vector));
   nurbs->knot_line[d] = vector->line;
   PetscCall(ReadAttribute(vector, "degree", 1, KW_MAX_GEOMETRY_DEGREE, &nurbs->degree[d]));
+  PetscCall(ReadSwitch(vector, "mode", "default", "uniform", &uniform));
+  if (uniform) return MakeUniformKnots(vector, coefs, d, nurbs);
   PetscCall(ReadNumbers(vector, &length, &nurbs->knots[d]));
   nurbs->count[d] = length - nurbs->degree[d] - 1;
   KwRequire(nurbs->count[d] > nurbs->degree[d], "line %d: %d knots are too few for degree %d", vector->line, length,
@@ -89,11 +126,11 @@ static PetscErrorCode ReadKnots(const KwElement *basis, int d, KwNurbs *nurbs)
   return 0;
 }
 
-static PetscErrorCode ReadTensorBasis(const KwElement *tensor, int dim, KwNurbs *nurbs)
+static PetscErrorCode ReadTensorBasis(const KwElement *tensor, const KwElement *coefs, int dim, KwNurbs *nurbs)
 {
   const KwElement *basis = KwXmlFind(tensor->first_child, "Basis");
 
-  if (dim == 1 && !basis) return ReadKnots(tensor, 0, nurbs);
+  if (dim == 1 && !basis) return ReadKnots(tensor, coefs, 0, nurbs);
   for (int d = 0; d < dim; d++, basis = KwXmlFind(basis->next_sibling, "Basis")) {
     int index = d;
     KwRequire(basis, "line %d: expected a <Basis> for each of %d directions, found %d", tensor->line, dim, d);
@@ -101,7 +138,7 @@ static PetscErrorCode ReadTensorBasis(const KwElement *tensor, int dim, KwNurbs 
     /* Whether order or index decides would be a guess; equal indices are harmless slips. */
     KwRequire(index <= d, "line %d: the <Basis> with index %d stands in place %d; put them in order", basis->line,
               index, d);
-    PetscCall(ReadKnots(basis, d, nurbs));
+    PetscCall(ReadKnots(basis, coefs, d, nurbs));
   }
   KwRequire(!basis, "line %d: a <Basis> too many for %d directions", basis->line, dim);
   return 0;
@@ -125,17 +162,30 @@ static PetscErrorCode ReadWeights(const KwElement *basis, bool rational, int siz
   return 0;
 }
 
-/* G+Smo lists point after point, without the weights. */
-static PetscErrorCode WeighPoints(KwNurbs *nurbs, int size)
+/* G+Smo lists point after point, or else coordinate after coordinate, without the weights. */
+static PetscErrorCode WeighPoints(KwNurbs *nurbs, int size, bool by_coordinate)
 {
   PetscReal *listed = nurbs->points, *weighted;
 
   PetscCall(PetscMalloc1(size * nurbs->coordinates, &weighted));
   for (int i = 0; i < size; i++)
     for (int c = 0; c < nurbs->coordinates; c++)
-      weighted[c * size + i] = nurbs->weights[i] * listed[i * nurbs->coordinates + c];
+      weighted[c * size + i] = nurbs->weights[i] * listed[by_coordinate ? c * size + i : i * nurbs->coordinates + c];
   nurbs->points = weighted;
   PetscCall(PetscFree(listed));
+  return 0;
+}
+
+/* G+Smo parses a <transform>, but skips its translations and scalings. So no reading of it is sure to be the one meant.
+ */
+static PetscErrorCode RefuseOtherChildren(const KwElement *geometry)
+{
+  for (const KwElement *child = geometry->first_child; child; child = child->next_sibling)
+    KwRequire(
+        !strcmp(child->name, "Basis") || !strcmp(child->name, "coefs") ||
+            (!child->first_child && !*child->attributes && !KwScanCount(KwXmlScan(child))),
+        "line %d: <%.32s> could change the shape, and is not supported; apply it to the control points, or remove it",
+        child->line, child->name);
   return 0;
 }
 
@@ -143,22 +193,23 @@ static PetscErrorCode ReadPatch(const KwElement *geometry, KwDraft *draft, KwNur
 {
   const KwElement *basis, *tensor, *coefs;
   int dim = 0, count;
-  bool rational = false;
+  bool rational = false, by_coordinate;
 
   nurbs->line = geometry->line;
   PetscCall(ReadType(geometry, &dim, &rational));
   KwRequire(!draft->dim || dim == draft->dim, "line %d: its dimension is %d, but that of patch 1 is %d", nurbs->line,
             dim, draft->dim);
   draft->dim = dim;
+  PetscCall(RefuseOtherChildren(geometry));
   PetscCall(OnlyChild(geometry, "Basis", &basis));
+  PetscCall(OnlyChild(geometry, "coefs", &coefs));
   tensor = basis;
   if (rational) PetscCall(OnlyChild(basis, "Basis", &tensor));
-  PetscCall(ReadTensorBasis(tensor, dim, nurbs));
+  PetscCall(ReadTensorBasis(tensor, coefs, dim, nurbs));
   KwRequire(KwNurbsSize(nurbs, dim) <= KW_MAX_CONTROL_POINTS, "line %d: more than %d control points", basis->line,
             KW_MAX_CONTROL_POINTS);
 
   const int size = (int)KwNurbsSize(nurbs, dim);
-  PetscCall(OnlyChild(geometry, "coefs", &coefs));
   nurbs->point_line = coefs->line;
   PetscCall(ReadAttribute(coefs, "geoDim", dim, KW_MAX_DIM, &nurbs->coordinates));
   PetscCall(ReadNumbers(coefs, &count, &nurbs->points));
@@ -166,7 +217,8 @@ static PetscErrorCode ReadPatch(const KwElement *geometry, KwDraft *draft, KwNur
             "line %d: expected %d control points of %d coordinates, found %d numbers", coefs->line, size,
             nurbs->coordinates, count);
   PetscCall(ReadWeights(basis, rational, size, nurbs));
-  return WeighPoints(nurbs, size);
+  PetscCall(ReadSwitch(coefs, "order", "points", "coordinates", &by_coordinate));
+  return WeighPoints(nurbs, size, by_coordinate);
 }
 
 static PetscErrorCode ListPatch(Reader *reader, int line, int id)
@@ -270,7 +322,8 @@ static PetscErrorCode ReadBoundarySide(const Reader *reader, KwScanner *scanner)
   int patch, side;
 
   PetscCall(ReadSide(reader, scanner, &patch, &side));
-  return KwDraftAddBoundary(reader->draft, scanner->line, patch, side, 0);
+  PetscCall(KwDraftAddBoundary(reader->draft, scanner->line, patch, side));
+  return KwGroupAdd(KwDraftLastGroup(reader->draft), patch, side);
 }
 
 static PetscErrorCode ReadTopology(const Reader *reader)
@@ -279,6 +332,8 @@ static PetscErrorCode ReadTopology(const Reader *reader)
     const bool is_interfaces = !strcmp(list->name, "interfaces");
     if (!is_interfaces && strcmp(list->name, "boundary") != 0) continue;
     reader->draft->declares_interfaces |= is_interfaces;
+    const char *name = KwXmlAttribute(list, "name");
+    if (!is_interfaces) PetscCall(KwDraftAddGroup(reader->draft, KW_SIDES, 0, name, name ? strlen(name) : 0));
     for (KwScanner scanner = KwXmlScan(list); KwScanMore(&scanner);)
       PetscCall(is_interfaces ? ReadInterface(reader, &scanner) : ReadBoundarySide(reader, &scanner));
   }
@@ -290,7 +345,11 @@ static PetscErrorCode ReadDocument(Reader *reader, const KwElement *root)
   KwDraft *draft = reader->draft;
 
   reader->first = strcmp(root->name, "Geometry") ? root->first_child : root;
-  if (KwXmlFind(root->first_child, "MultiPatch")) PetscCall(OnlyChild(root, "MultiPatch", &reader->multi));
+  reader->multi = KwXmlFind(root->first_child, "MultiPatch");
+  if (reader->multi && KwXmlFind(reader->multi->next_sibling, "MultiPatch"))
+    (void)snprintf(draft->remark, sizeof draft->remark,
+                   "The file has several <MultiPatch> elements. The domain is the first, on line %d.",
+                   reader->multi->line);
   PetscCall(PetscHMapICreate(&reader->patch_of_id));
   PetscCall(PetscCalloc1(KW_MAX_PATCHES, &reader->elements));
   PetscCall(FindPatches(reader));

@@ -51,7 +51,7 @@ PetscErrorCode KwScanRefuse(KwScanner scanner, const char expected[])
 }
 
 /* Decimal notation only, with Fortran's D for E: strtod alone would also take nan, inf and hexadecimals. */
-static bool ParseNumber(const char word[], size_t length, PetscReal *value)
+static bool ParseDecimal(const char word[], size_t length, PetscReal *value)
 {
   char digits[LONGEST_NUMBER + 1], *end;
 
@@ -60,6 +60,27 @@ static bool ParseNumber(const char word[], size_t length, PetscReal *value)
   digits[length] = '\0';
   *value = strtod(digits, &end);
   return !*end && isfinite(*value);
+}
+
+/* A decimal, or a fraction of two. */
+static bool ParseNumber(const char word[], size_t length, PetscReal *value)
+{
+  const char *slash = memchr(word, '/', length);
+  PetscReal denominator;
+
+  if (!slash) return ParseDecimal(word, length, value);
+  const size_t before = (size_t)(slash - word);
+  return ParseDecimal(word, before, value) && ParseDecimal(slash + 1, length - before - 1, &denominator) &&
+         denominator != 0 && isfinite(*value /= denominator);
+}
+
+bool KwScanOnlyNumbersOnLine(KwScanner scanner)
+{
+  PetscReal ignored;
+
+  for (size_t length; KwScanMoreOnLine(&scanner); scanner.next += length)
+    if (!ParseNumber(scanner.next, length = strcspn(scanner.next, word_ends), &ignored)) return false;
+  return true;
 }
 
 PetscErrorCode KwScanReal(KwScanner *scanner, const char what[], PetscReal *value)

@@ -1,4 +1,4 @@
-/* Numbers in text, read strictly and with their line numbers. A '#' starts a comment. */
+/* Numbers in text, decimals or fractions, read strictly and with their line numbers. A '#' starts a comment. */
 #ifndef KW_GEOMETRY_FORMATS_SCAN_H
 #define KW_GEOMETRY_FORMATS_SCAN_H
 
@@ -18,6 +18,8 @@ bool KwScanMoreOnLine(KwScanner *scanner);
 /* How many words are left on this line, and in the text. */
 int KwScanCountOnLine(KwScanner scanner);
 int KwScanCount(KwScanner scanner);
+
+bool KwScanOnlyNumbersOnLine(KwScanner scanner);
 
 /* Read the next word. `what` names it in messages: "a degree". */
 PetscErrorCode KwScanReal(KwScanner *scanner, const char what[], PetscReal *value);

@@ -5,8 +5,8 @@ static bool BelongsInDatabase(const KwSetting *setting)
 {
   if (!KwSettingInForce(setting)) return false;
   /* The database has room for 512 options, and -help, -version and -geometry have meanings of their own there. */
-  return !setting->ours ||
-         (setting->number < 0 && setting->option->kind != KW_VALUE_FLAG && strcmp(setting->name, "-geometry") != 0);
+  return !setting->ours || (setting->number == KW_NO_MEMBER && setting->option->kind != KW_VALUE_FLAG &&
+                            strcmp(setting->name, "-geometry") != 0);
 }
 
 /* Keep the option out of the report of -options_left. */

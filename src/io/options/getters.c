@@ -38,7 +38,7 @@ const char *KwSettingsString(KwSettings settings, const char name[])
   if (KwSettingsGiven(settings, name)) return KwSettingsFind(settings, name)->value;
   PetscInt number;
   const KwOption *option = KwOptionOfOurs(name, &number);
-  return option && number < 0 ? KwSettingsDefault(settings, option) : NULL;
+  return option && number == KW_NO_MEMBER ? KwSettingsDefault(settings, option) : NULL;
 }
 
 bool KwSettingsFlag(KwSettings settings, const char name[])

@@ -70,6 +70,16 @@ static bool WriteRelative(const KwReader *reader, const KwOption *option, const 
   return fprintf(clean, "p%c%ld", sign, offset) > 0;
 }
 
+/* Of a side. The geometry judges it later. */
+static bool IsName(const char text[])
+{
+  char *end;
+
+  if (isalpha((unsigned char)*text)) return true;
+  (void)strtod(text, &end);
+  return *end && (isalpha((unsigned char)*end) || *end == '_' || (unsigned char)*end >= 0x80);
+}
+
 static bool WriteEntry(const KwReader *reader, const KwOption *option, const char text[], FILE *clean)
 {
   const KwValueKind kind = option->kind;
@@ -77,6 +87,7 @@ static bool WriteEntry(const KwReader *reader, const KwOption *option, const cha
 
   if ((kind == KW_VALUE_QUADRATURE || kind == KW_VALUE_REGULARITY) && tolower((unsigned char)*text) == 'p')
     return WriteRelative(reader, option, text, clean);
+  if (kind == KW_VALUE_SIDES && IsName(text)) return fputs(text, clean) >= 0;
   if (kind != KW_VALUE_REAL && kind != KW_VALUE_BOX && kind != KW_VALUE_PROBE)
     return WriteInteger(reader, option, text, clean);
   if (!ReadReal(reader, text, &value) || (kind == KW_VALUE_REAL && !CheckRange(reader, option, text, value)))

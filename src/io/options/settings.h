@@ -4,6 +4,7 @@
 #define KW_IO_OPTIONS_SETTINGS_H
 
 #include "base/base.h"
+#include <knotwork/geometry.h>
 
 typedef struct KwSettings_ *KwSettings;
 
@@ -71,6 +72,12 @@ PetscErrorCode KwSettingsBlame(KwSettings settings, const char name[], PetscErro
 
 /* Raise bad input, and blame it so. */
 PetscErrorCode KwSettingsRefuse(KwSettings settings, const char name[], const char cause[]);
+
+/* --- Names of sides and subdomains --- */
+
+/* Put the geometry's numbers in their place, in options such as -problem_dirichlet_inlet and in lists of sides; and
+   make one option of each entry of -problem_dirichlet_1,3. Until then, only KwSettingsNext shows such options. */
+PetscErrorCode KwSettingsResolveNames(KwSettings settings, KwGeometry geometry);
 
 /* --- PETSc's database --- */
 

@@ -123,7 +123,8 @@ bool KwSettingInForce(const KwSetting *setting)
   if (setting->overridden) return false;
   if (setting->option->kind == KW_VALUE_VIEWER || (setting->ours && setting->option->kind == KW_VALUE_FLAG))
     return strcmp(setting->value, "false") != 0;
-  return !setting->ours || strcmp(setting->value, "none") != 0 || (setting->option->fallback && setting->number < 0);
+  return !setting->ours || strcmp(setting->value, "none") != 0 ||
+         (setting->option->fallback && setting->number == KW_NO_MEMBER);
 }
 
 bool KwSettingIsBare(const KwSetting *setting)

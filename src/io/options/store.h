@@ -20,7 +20,7 @@ typedef struct {
   const char *name, *value, *origin;
   const KwOption *option;
   const KwSweepPlan *sweep; /* of -sweep */
-  PetscInt number;          /* the N of NAME_N, or -1 */
+  PetscInt number;          /* the N of NAME_N, or KW_NO_MEMBER or KW_BY_NAME */
   int source;               /* tells apart the readings of files */
   KwLayer layer;
   bool ours, overridden;

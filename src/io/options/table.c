@@ -23,7 +23,7 @@
 /* clang-format on */
 
 const KwOption kw_options[] = {
-    {"-geometry", "NAME|FILE", "a unit box, or a GeoPDEs or G+Smo file", "square", .kind = KW_VALUE_PATH,
+    {"-geometry", "NAME|FILE", "a unit box, or a Gmsh, GeoPDEs or G+Smo file", "square", .kind = KW_VALUE_PATH,
      WORDS("interval", "square", "cube"), .unsaved = true, .heading = "Domain"},
     {"-geometry_box", "X0,X1,...", "x0,x1[,y0,y1[,z0,z1]] in place of the unit box", .kind = KW_VALUE_BOX,
      .unsaved = true},
@@ -117,26 +117,39 @@ const KwOption kw_options[] = {
     {"-help", "", "print the options; -h does too", .kind = KW_VALUE_FLAG},
     {0}};
 
-/* The N of a name that ends in _N, or else -1; and the length of what comes before. */
-static PetscInt SplitNumber(const char name[], size_t *stem)
+/* What follows the name of a family in that of a member: "3" or "inlet" or "1,3"; else NULL. */
+static const char *MemberOf(const KwOption *family, const char name[])
 {
-  const char *last = strrchr(name, '_');
-  const size_t digits = last ? strlen(last + 1) : 0;
+  const size_t stem = strlen(family->name);
 
-  *stem = strlen(name);
-  if (!digits || digits > 9 || strspn(last + 1, "0123456789") < digits) return -1;
-  *stem -= digits + 1;
-  return (PetscInt)strtol(last + 1, NULL, 10);
+  return family->numbered && !strncmp(name, family->name, stem) && name[stem] == '_' && name[stem + 1] ? name + stem + 1
+                                                                                                       : NULL;
+}
+
+static PetscInt NumberOf(const char member[])
+{
+  const size_t digits = strspn(member, "0123456789");
+  return digits <= 9 && !member[digits] ? (PetscInt)strtol(member, NULL, 10) : KW_BY_NAME;
 }
 
 const KwOption *KwOptionOfOurs(const char name[], PetscInt *number)
 {
-  size_t stem;
-  const PetscInt member = SplitNumber(name, &stem);
+  const KwOption *longest = NULL;
 
-  if (number) *number = member;
   for (const KwOption *option = kw_options; option->name; option++)
-    if (!strncmp(option->name, name, stem) && !option->name[stem] && (member < 0 || option->numbered)) return option;
+    if ((!strcmp(option->name, name) || MemberOf(option, name)) &&
+        (!longest || strlen(option->name) > strlen(longest->name)))
+      longest = option;
+  if (number) *number = longest && MemberOf(longest, name) ? NumberOf(MemberOf(longest, name)) : KW_NO_MEMBER;
+  return longest;
+}
+
+const KwOption *KwOptionRival(const char name[], const KwOption *after, const char **member)
+{
+  const KwOption *chosen = KwOptionOfOurs(name, NULL);
+
+  for (const KwOption *option = after ? after + 1 : kw_options; option->name; option++)
+    if (option != chosen && (*member = MemberOf(option, name))) return option;
   return NULL;
 }
 

@@ -9,6 +9,14 @@ static size_t DashLength(const char text[])
   return !strncmp(text, "\xE2\x80", 2) && (unsigned char)text[2] >= 0x90 && (unsigned char)text[2] <= 0x94 ? 3 : 0;
 }
 
+/* The names of sides may come in lists, and hold letters beyond ASCII. Blanks, quotes and dashes begin with C2 or E2.
+ */
+static bool ContinuesMember(const KwKey *key, size_t length, const char at[])
+{
+  if (!memchr(key->name, '_', length)) return false;
+  return *at == ',' ? !strchr(KW_BLANKS, at[1]) : (unsigned char)*at >= 0x80 && !strchr("\xC2\xE2", *at);
+}
+
 bool KwScanKey(const char text[], KwKey *key)
 {
   const char *at = text + DashLength(text);
@@ -17,7 +25,7 @@ bool KwScanKey(const char text[], KwKey *key)
   at += DashLength(at);
   *key = (KwKey){.name = "-", .dashed = at > text};
   if (!isalpha((unsigned char)*at)) return false;
-  for (; isalnum((unsigned char)*at) || *at == '_' || *at == '-'; at++) {
+  for (; isalnum((unsigned char)*at) || *at == '_' || *at == '-' || ContinuesMember(key, length, at); at++) {
     if (length + 1 == sizeof key->name) return false;
     key->name[length++] = *at == '-' ? '_' : (char)tolower((unsigned char)*at);
   }

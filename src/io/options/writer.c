@@ -20,7 +20,7 @@ bool KwSettingsNext(KwSettings settings, KwSettingsItem *item)
   PetscInt number;
 
   while (kw_options[rows].name) rows++;
-  for (const KwOption *family = item->name ? KwOptionOfOurs(item->name, &number) : NULL;;) {
+  for (const KwOption *family = item->name && item->cursor <= rows ? KwOptionOfOurs(item->name, &number) : NULL;;) {
     const char *member = family && family->numbered ? KwSettingsNextMember(settings, family->name, &number) : NULL;
     if (member) return Yield(KwSettingsFind(settings, member), item);
     if (item->cursor >= rows) break;
@@ -34,7 +34,7 @@ bool KwSettingsNext(KwSettings settings, KwSettingsItem *item)
   }
   while (item->cursor < rows + settings->count) {
     const KwSetting *setting = &settings->entries[item->cursor++ - rows];
-    if (!setting->ours && KwSettingInForce(setting)) return Yield(setting, item);
+    if ((!setting->ours || setting->number == KW_BY_NAME) && KwSettingInForce(setting)) return Yield(setting, item);
   }
   return false;
 }
