@@ -212,7 +212,8 @@ static PetscErrorCode AddFlows(KwBalance *balance, const PetscReal potentials[],
 static void FindImbalance(KwBalance *balance, const PetscReal load[], const PetscReal vector[])
 {
   for (PetscInt place = 0; place < balance->outflow.rows; place++)
-    balance->imbalance[place] = -(load ? load[place] : 0) - KwSparseDot(&balance->outflow, place, vector);
+    balance->imbalance[place] =
+        -(load ? load[place] : 0) - (vector ? KwSparseDot(&balance->outflow, place, vector) : 0);
 }
 
 PetscErrorCode KwBalanceCorrect(KwBalance *balance, const PetscReal load[], PetscReal tolerance, PetscReal reduction,

@@ -31,7 +31,8 @@ PetscErrorCode KwBalanceCorrect(KwBalance *balance, const PetscReal load[], Pets
                                 PetscReal potentials[], PetscReal vector[]);
 
 /* A proved bound of the imbalance r = load + B vector that is left: the sum over the cells of r times the mean of v is
-   at most `norm` times the energy norm of v, for every v that vanishes on the Dirichlet sides. */
+   at most `norm` times the energy norm of v, for every v that vanishes on the Dirichlet sides. The vector may be NULL.
+ */
 PetscErrorCode KwBalanceBoundRest(KwBalance *balance, const PetscReal load[], const PetscReal vector[],
                                   PetscReal *norm);
 

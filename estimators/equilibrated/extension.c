@@ -38,6 +38,7 @@ typedef struct {
   KwSolution solution;
   const KwLayout *layout;
   KwRanges *ranges;
+  PetscInt degree;
   PetscInt count, capacity;
   Term *terms; /* those of a cell follow each other */
   PetscReal *doubts;
@@ -206,7 +207,7 @@ static PetscReal SumEnergies(const Extension *extension, PetscReal power, PetscR
 
   for (PetscInt i = 0; i < extension->count; i++) {
     const Term *term = &extension->terms[i];
-    norm += BoundTerm(extension, term, power);
+    norm += BoundTerm(extension, term, power) + extension->doubts[i];
     if (i + 1 < extension->count && term[1].cell == term->cell) continue;
     if (squares) squares[term->cell] += PetscSqr(norm);
     total += PetscSqr(norm);
@@ -283,7 +284,7 @@ static PetscErrorCode MeasureLoaded(Extension *extension, const Probe *probe)
 static PetscErrorCode MeasureAlike(Extension *extension, KwList terms, PetscInt points)
 {
   const Term *first = &extension->terms[terms.items[0]];
-  const KwRule gauss = KwRuleGauss(points);
+  const KwRule along = KwChooseRule(extension->degree, points);
   PetscReal differentiation[KW_MAX_POINTS * KW_MAX_POINTS];
   KwList cells = {.count = terms.count};
   Probe probe = {.terms = terms.items};
@@ -291,12 +292,12 @@ static PetscErrorCode MeasureAlike(Extension *extension, KwList terms, PetscInt 
   KwRule rules[KW_MAX_DIM];
 
   for (PetscInt d = 0; d < KW_MAX_DIM; d++)
-    rules[d] = IsAcross(first->facet, d) ? KwRulePoint(first->facet >> 2 * d & 1 ? inset : 1 - inset) : gauss;
+    rules[d] = IsAcross(first->facet, d) ? KwRulePoint(first->facet >> 2 * d & 1 ? inset : 1 - inset) : along;
   PetscCall(KwBatchCreate(extension->layout, rules, first->side, KW_GRADIENTS, &probe.batch));
   PetscCall(KwBatchTake(probe.batch, &probe.misfit));
   PetscCall(KwBatchTake(probe.batch, &probe.derivative));
   PetscCall(KwPoolTake(&probe.batch->pool, (size_t)points * points, &probe.differentiation));
-  KwRuleDifferentiation(&gauss, differentiation);
+  KwFindDerivatives(&along, differentiation);
   for (PetscInt i = 0; i < points * points; i++) probe.differentiation[i] += differentiation[i];
   PetscCall(KwMalloc(cells.count, &cells.items));
   for (PetscInt i = 0; i < cells.count; i++) cells.items[i] = extension->terms[terms.items[i]].cell;
@@ -339,7 +340,7 @@ static PetscErrorCode FindTerms(Extension *extension, PetscInt points, PetscReal
       PetscCall(ListTerms(extension, layout->side_cells[i]));
   PetscCall(KwMalloc(extension->count, &extension->doubts));
   PetscCall(Measure((KwList){.count = extension->count}, points, extension));
-  return KwSettleIntegrals((KwIntegrals){layout->grid->dim - 1, Measure, extension, extension->doubts},
+  return KwSettleIntegrals((KwIntegrals){layout->grid->dim - 1, extension->degree, Measure, extension, extension->doubts},
                            extension->count, points, negligible);
 }
 
@@ -359,19 +360,24 @@ static PetscErrorCode ChoosePower(const Extension *extension, PetscReal *power)
   return 0;
 }
 
-PetscErrorCode KwAddDirichletEnergies(KwSolution solution, KwRanges *ranges, PetscInt points, PetscReal negligible,
-                                      PetscReal squares[], PetscReal *doubt)
+PetscErrorCode KwBoundExtension(const KwTarget *target, PetscReal *norm, PetscReal *doubt, PetscReal squares[])
 {
-  Extension extension = {.solution = solution, .layout = solution.space->layout, .ranges = ranges};
-  const PetscErrorCode status = KwAgree(solution.space->comm, FindTerms(&extension, points, negligible));
-  PetscReal power;
+  const KwLayout *layout = target->skeleton->layout;
+  Extension extension = {.solution = target->solution,
+                         .layout = layout,
+                         .ranges = target->ranges,
+                         .degree = target->skeleton->element->order - 1};
+  const PetscErrorCode status = KwAgree(layout->comm, FindTerms(&extension, target->points, target->negligible));
+  PetscReal power, sums[2] = {0, 0};
 
-  *doubt = 0;
   if (!status) {
     PetscCall(ChoosePower(&extension, &power));
-    (void)SumEnergies(&extension, power, squares);
-    for (PetscInt i = 0; i < extension.count; i++) *doubt += PetscSqr(extension.doubts[i]);
+    sums[0] = SumEnergies(&extension, power, squares);
+    for (PetscInt i = 0; i < extension.count; i++) sums[1] += PetscSqr(extension.doubts[i]);
+    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 2, MPIU_REAL, MPI_SUM, layout->comm));
   }
+  *norm = sqrt(sums[0]);
+  *doubt = sqrt(sums[1]);
   PetscCall(PetscFree(extension.terms));
   PetscCall(PetscFree(extension.doubts));
   PetscCall(PetscFree(extension.images));

@@ -2,12 +2,10 @@
 #ifndef KW_EQUILIBRATED_EXTENSION_H
 #define KW_EQUILIBRATED_EXTENSION_H
 
-#include "estimators/equilibrated/ranges.h"
-#include "integrate/solution.h"
+#include "estimators/equilibrated/target.h"
 
-/* Add a bound of that energy on each owned active cell to `squares`, by the layout's cells. `doubt` gets this rank's
-   part of it that rests on integrals which did not settle; see KwSettleIntegrals. Collective. */
-PetscErrorCode KwAddDirichletEnergies(KwSolution solution, KwRanges *ranges, PetscInt points, PetscReal negligible,
-                                      PetscReal squares[], PetscReal *doubt);
+/* `norm` bounds the root of that energy, and `doubt` is its part that stands for integrals which did not settle. Each
+   owned active cell's share of norm^2 is added to `squares`, by the layout's cells, unless that is NULL. Collective. */
+PetscErrorCode KwBoundExtension(const KwTarget *target, PetscReal *norm, PetscReal *doubt, PetscReal squares[]);
 
 #endif

@@ -268,7 +268,7 @@ static PetscErrorCode Rebalance(Search *search)
     tolerance *= wanted / flux->imbalance / 3;
   }
   FitCells(search);
-  return 0;
+  return KwBalanceBoundRest(&search->balance, flux->target.shift, NULL, &flux->doubt_of_means);
 }
 
 static PetscErrorCode Equilibrate(Search *search)

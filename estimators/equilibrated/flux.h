@@ -15,10 +15,11 @@ typedef struct {
   KwRanges ranges;
   KwTarget target;
 
-  bool exists;         /* false if some part of the domain has nothing that could take its load */
-  PetscReal *outflows; /* a face vector */
-  KwLanes *defects;    /* by block: y less the target, and the sink */
-  PetscReal imbalance; /* bounds those constants: see KwBalanceBoundRest */
+  bool exists;              /* false if some part of the domain has nothing that could take its load */
+  PetscReal *outflows;      /* a face vector */
+  KwLanes *defects;         /* by block: y less the target, and the sink */
+  PetscReal imbalance;      /* bounds those constants: see KwBalanceBoundRest */
+  PetscReal doubt_of_means; /* the same for the target's shifts */
   PetscInt sweeps;
 } KwFlux;
 
@@ -29,6 +30,12 @@ PetscErrorCode KwFluxDestroy(KwFlux *flux);
 static inline KwLanes *KwFluxDefects(const KwFlux *flux, PetscInt block)
 {
   return flux->defects + (size_t)block * flux->element.size;
+}
+
+/* A moment of the outflow through an outer side of a cell. */
+static inline PetscReal KwFluxOutflow(const KwFlux *flux, PetscInt place, PetscInt side, PetscInt moment)
+{
+  return flux->outflows[moment * flux->skeleton.face_count + KwSkeletonLink(&flux->skeleton, place, side).face];
 }
 
 /* The plain values of y - A grad U at the points of a sampler of the flux's solution, after KwSamplerFindFlux. */

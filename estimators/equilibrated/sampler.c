@@ -1,20 +1,29 @@
 #include "estimators/equilibrated/sampler.h"
 
-static PetscErrorCode SetUp(KwSampler *sampler, PetscInt points)
+#include "estimators/equilibrated/rules.h"
+
+static PetscErrorCode SetUp(KwSampler *sampler, const KwRule *rule)
 {
+  const PetscInt points = rule->count;
   const KwElement *element = sampler->element;
   KwBatch *batch = sampler->form.batch;
   const size_t stage = (size_t)PetscPowInt(PetscMax(points, element->order + 1), element->dim);
-  const KwRule rule = KwRuleGauss(points);
+  PetscReal antiderivatives[KW_MAX_POINTS * KW_MAX_POINTS];
   KwLanes at[KW_MAX_POINTS];
 
-  for (PetscInt q = 0; q < points; q++) at[q] = (KwLanes){0} + rule.point[q];
+  for (PetscInt q = 0; q < points; q++) at[q] = (KwLanes){0} + rule->point[q];
+  KwFindAntiderivatives(rule, antiderivatives);
+  PetscCall(KwPoolTake(&batch->pool, (size_t)points * points, &sampler->antiderivatives));
+  PetscCall(KwPoolTake(&batch->pool, (size_t)points, &sampler->weights));
+  for (PetscInt i = 0; i < points * points; i++) sampler->antiderivatives[i] += antiderivatives[i];
+  for (PetscInt q = 0; q < points; q++) sampler->weights[q] += rule->weight[q];
   for (KwFamily family = KW_MODES; family < KW_FAMILIES; family++) {
     PetscCall(KwPoolTake(&batch->pool, (size_t)points * KW_MAX_SHAPES, &sampler->tables[family]));
     KwElementTabulate(element, family, points, at, sampler->tables[family]);
   }
   for (PetscInt d = 0; d < element->dim; d++) {
     PetscCall(KwBatchTake(batch, &sampler->flux[d]));
+    PetscCall(KwBatchTake(batch, &sampler->lift[d]));
     for (PetscInt e = 0; e <= d; e++) {
       PetscCall(KwBatchTake(batch, &sampler->resistance[d][e]));
       sampler->resistance[e][d] = sampler->resistance[d][e];
@@ -42,15 +51,35 @@ PetscErrorCode KwSampleCells(KwSolution solution, const KwElement *element, KwLi
                              PetscInt points, KwSampleVisitor visit, void *context)
 {
   KwSampler sampler = {.solution = solution, .element = element};
+  KwBatch *batch;
 
   if (!cells.count) return PetscFree(cells.items);
-  PetscCall(KwFormCreate(solution.problem, solution.space->layout, (const PetscInt[]){points, points, points}, side,
-                         KW_GRADIENTS, &sampler.form));
-  PetscCall(KwBatchSetList(sampler.form.batch, cells));
-  PetscCall(SetUp(&sampler, points));
+  const KwRule rule = KwChooseRule(element->order - 1, points);
+  PetscCall(KwBatchCreate(solution.space->layout, (const KwRule[]){rule, rule, rule}, side, KW_GRADIENTS, &batch));
+  PetscCall(KwFormCreateOn(solution.problem, batch, &sampler.form));
+  PetscCall(KwBatchSetList(batch, cells));
+  PetscCall(SetUp(&sampler, &rule));
   const PetscErrorCode status = VisitAll(&sampler, visit, context);
   PetscCall(KwFormDestroy(&sampler.form));
   return status;
+}
+
+PetscErrorCode KwSampleByRule(KwSolution solution, const KwSkeleton *skeleton, PetscInt side, KwRuleOfPlace rule_of,
+                              KwSampleVisitor visit, void *context)
+{
+  const KwList own = skeleton->cells;
+  PetscInt counts[KW_MAX_POINTS + 1] = {0};
+
+  for (PetscInt place = 0; place < own.count; place++) counts[rule_of(place, context)]++;
+  for (PetscInt points = 1; points <= KW_MAX_POINTS; points++) {
+    KwList cells = {0};
+    if (!counts[points]) continue;
+    PetscCall(KwMalloc(counts[points], &cells.items));
+    for (PetscInt place = 0; place < own.count; place++)
+      if (rule_of(place, context) == points) cells.items[cells.count++] = own.items[place];
+    PetscCall(KwSampleCells(solution, skeleton->element, cells, side, points, visit, context));
+  }
+  return 0;
 }
 
 /* Gauss-Jordan elimination, in place; it forms no determinant, which small units could make underflow. */
@@ -126,6 +155,60 @@ PetscErrorCode KwSamplerFindLoad(KwSampler *sampler, KwLanes load[])
   KwLanesMultiply(batch->points, absorbed, batch->spline.value, absorbed);
   KwLanesSubtract(batch->points, load, absorbed, load);
   return 0;
+}
+
+PetscErrorCode KwSamplerSplitLoad(KwSampler *sampler, KwLanes modes[], KwLanes missed[])
+{
+  KwLanes *load = sampler->lift[0];
+
+  PetscCall(KwSamplerFindLoad(sampler, load));
+  KwSamplerProject(sampler, KW_VALUE, load, modes);
+  KwSamplerCompare(sampler, KW_VALUE, modes, load, missed);
+  return 0;
+}
+
+/* Take the means along direction d from `values`, or with `keep` put them in their place. */
+KW_VECTORISED static void TakeMeans(const KwSampler *sampler, PetscInt d, bool keep, KwLanes values[])
+{
+  const KwBatch *batch = sampler->form.batch;
+  const PetscInt n = batch->rules[d].count, inner = PetscPowInt(n, d);
+
+  for (PetscInt line = 0; line < batch->points / n; line++) {
+    KwLanes *first = values + line / inner * inner * n + line % inner, mean = {0};
+    for (PetscInt q = 0; q < n; q++) mean += sampler->weights[q] * first[q * inner];
+    for (PetscInt q = 0; keep && q < n; q++) first[q * inner] = mean;
+    for (PetscInt q = 0; !keep && q < n; q++) first[q * inner] -= mean;
+  }
+}
+
+/* The function is a sum of parts, each of which varies with mean 0 along some directions and is constant along the
+   rest. Those directions carry it away along their lines, and share it as their conductances do. */
+void KwSamplerLift(const KwSampler *sampler, const KwLanes plain[])
+{
+  const KwBatch *batch = sampler->form.batch;
+  const PetscInt dim = batch->dim, n = batch->rules[0].count;
+  KwLanes *part = sampler->work[0], *share = sampler->work[1], conductance[KW_MAX_DIM];
+
+  for (PetscInt d = 0; d < dim; d++) {
+    memset(sampler->lift[d], 0, batch->points * sizeof(KwLanes));
+    conductance[d] =
+        1 / sampler->resistance[d][d][CountResistances(sampler) > 1 ? (batch->points - 1) / (n - 1) * (n / 2) : 0];
+  }
+  for (unsigned varying = 1; varying < 1U << dim; varying++) {
+    KwLanes sum = {0};
+    memcpy(part, plain, batch->points * sizeof(KwLanes));
+    for (PetscInt d = 0; d < dim; d++) {
+      TakeMeans(sampler, d, !(varying >> d & 1), part);
+      if (varying >> d & 1) sum += conductance[d];
+    }
+    for (PetscInt d = 0, inner = 1; d < dim; d++, inner *= n) {
+      if (!(varying >> d & 1)) continue;
+      const KwLanes fraction = conductance[d] / sum;
+      for (PetscInt q = 0; q < batch->points; q++) share[q] = fraction * part[q];
+      KwContract((KwFactor){sampler->antiderivatives, n, n, n, 1}, batch->points / (inner * n), inner, share, true,
+                 sampler->lift[d]);
+    }
+  }
 }
 
 /* From coefficients to points, in direction d. A face has nothing to do across itself. */

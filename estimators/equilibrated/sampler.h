@@ -1,9 +1,9 @@
-/* The equation's terms and the element's fields at the Gauss points of a batch, in the cells' local coordinates.
+/* The equation's terms and the element's fields at the points of a batch, in the cells' local coordinates.
    Arrays over the points include the rule's weights, unless they are called plain. */
 #ifndef KW_EQUILIBRATED_SAMPLER_H
 #define KW_EQUILIBRATED_SAMPLER_H
 
-#include "estimators/equilibrated/element.h"
+#include "estimators/equilibrated/skeleton.h"
 #include "integrate/solution.h"
 
 typedef struct {
@@ -16,8 +16,11 @@ typedef struct {
   KwLanes *flux[KW_MAX_DIM];                   /* A grad U */
   KwLanes *resistance[KW_MAX_DIM][KW_MAX_DIM]; /* the plain inverse of A; at one point only if the form is constant */
 
-  KwLanes *field; /* room for the coefficients of a field and its sink, for the sampler's users */
-  KwLanes *tables[KW_FAMILIES], *unit, *work[2];
+  KwLanes *lift[KW_MAX_DIM]; /* set by KwSamplerLift; else free for the sampler's users, */
+  KwLanes *field;            /* as is this room for the coefficients of a field and its sink */
+
+  /* Private. */
+  KwLanes *tables[KW_FAMILIES], *antiderivatives, *weights, *unit, *work[2];
 } KwSampler;
 
 /* Called for each batch, once U is evaluated and the form's terms are prepared. */
@@ -27,10 +30,23 @@ typedef PetscErrorCode (*KwSampleVisitor)(KwSampler *sampler, void *context);
 PetscErrorCode KwSampleCells(KwSolution solution, const KwElement *element, KwList cells, PetscInt side,
                              PetscInt points, KwSampleVisitor visit, void *context);
 
+/* The points of the rule for a place; 0 leaves it out. */
+typedef PetscInt (*KwRuleOfPlace)(PetscInt place, const void *context);
+
+/* Visit the skeleton's cells, or this side of them, each with its own rule. Not collective. */
+PetscErrorCode KwSampleByRule(KwSolution solution, const KwSkeleton *skeleton, PetscInt side, KwRuleOfPlace rule_of,
+                              KwSampleVisitor visit, void *context);
+
 void KwSamplerFindFlux(KwSampler *sampler);
 
 /* f - c U in cells, and g - alpha U on natural sides. */
 PetscErrorCode KwSamplerFindLoad(KwSampler *sampler, KwLanes load[]);
+
+/* The same as its projection on the modes, and the plain values of that less the load. */
+PetscErrorCode KwSamplerSplitLoad(KwSampler *sampler, KwLanes modes[], KwLanes missed[]);
+
+/* Find the plain values of a field with no outflow, whose divergence is `plain` less its mean. */
+void KwSamplerLift(const KwSampler *sampler, const KwLanes plain[]);
 
 /* The L2 projection on a component of the element, or for KW_VALUE on the modes of the cell or the face. */
 void KwSamplerProject(const KwSampler *sampler, PetscInt component, const KwLanes values[], KwLanes coefficients[]);

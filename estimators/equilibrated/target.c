@@ -84,49 +84,67 @@ static void Store(KwTarget *target, const KwSampler *sampler, const KwMetric *me
   }
 }
 
+/* The integrals on a batch of cells. */
+typedef struct {
+  KwMetric metric;
+  KwLanes oscillation, lift, residual, size; /* squares of norms */
+  PetscReal volumes[KW_LANES];
+} Integrals;
+
 /* Without a second rule to compare with, all the oscillation is in doubt. */
+static void Enter(Pass *pass, const KwSampler *sampler, PetscInt lane, Integrals *integrals)
+{
+  KwTarget *target = pass->target;
+  const KwElement *element = sampler->element;
+  const PetscInt index = sampler->form.batch->cells[lane], place = target->skeleton->place[index];
+  const KwCellRanges ranges = KwRangesOfCell(target->ranges, index);
+  const PetscReal poincare = KwPoincare(element->order - 1);
+  const PetscReal resistance = 1 / (1 / KwLargestResistance(&ranges, -1) + PetscSqr(poincare) * ranges.reaction.least);
+  const KwCellData old = target->cells[place];
+  const KwCellData cell = {sqrt(integrals->oscillation[lane]), pass->again ? sqrt(integrals->lift[lane]) : INFINITY,
+                           (uint8_t)pass->points, !KwFormIsConstant(&sampler->form)};
+  const PetscReal by_poincare = sqrt(resistance) * poincare;
+ PetscReal doubt = by_poincare * fabs(cell.oscillation - old.oscillation);
+
+  if (pass->again) {
+    doubt = fmin(doubt, fabs(cell.lift - old.lift)) + MeasureChange(target, sampler, lane, place, resistance);
+    if (doubt < small_doubt * fmin(cell.lift, by_poincare * cell.oscillation)) doubt = 0;
+ target->shift[place] =
+        sampler->field[element->sink][lane] - KwTargetField(target, place / KW_LANES)[element->sink][place % KW_LANES];
+  }
+  target->doubt[place] = doubt - rounding * sqrt(resistance * integrals->size[lane]);
+  target->cells[place] = cell;
+  if (target->volumes) target->volumes[place] = integrals->volumes[lane];
+  integrals->metric.reaction[lane] = ranges.reaction.least;
+  pass->sums[0] += PetscSqr(poincare) * resistance * integrals->residual[lane];
+  pass->sums[1]++;
+}
+
 static PetscErrorCode ProjectCells(KwSampler *sampler, void *context)
 {
   Pass *pass = context;
-  KwTarget *target = pass->target;
   const KwElement *element = sampler->element;
   const KwBatch *batch = sampler->form.batch;
-  KwLanes *load = sampler->form.spare[0], *missed = sampler->form.spare[1], *modes = sampler->field + element->sink;
-  KwLanes oscillation, residual, size;
-  PetscReal volumes[KW_LANES] = {0};
-  KwMetric metric = {0};
+  KwLanes *missed = sampler->form.spare[0], *modes = sampler->field + element->sink;
+  Integrals integrals = {0};
 
   KwSamplerFindFlux(sampler);
-  AverageMetric(sampler, &metric);
+  AverageMetric(sampler, &integrals.metric);
   for (PetscInt d = 0; d < batch->dim; d++)
     KwSamplerProject(sampler, d, sampler->flux[d], sampler->field + d * element->component);
-  PetscCall(KwSamplerFindLoad(sampler, load));
-  KwSamplerProject(sampler, KW_VALUE, load, modes);
-  KwSamplerCompare(sampler, KW_VALUE, modes, load, missed);
-  KwSamplerIntegrate(sampler, missed, missed, &oscillation);
+  PetscCall(KwSamplerSplitLoad(sampler, modes, missed));
+  KwSamplerIntegrate(sampler, missed, missed, &integrals.oscillation);
+  if (pass->again) {
+    KwSamplerLift(sampler, missed);
+    KwSamplerIntegrateFluxes(sampler, sampler->lift, sampler->lift, &integrals.lift);
+  }
   PetscCall(PetscArraycpy(missed, modes, element->modes));
   KwElementAddDivergence(element, sampler->field, missed);
-  SumSquares(element->modes, missed, &residual);
-  SumSquares(element->sink + element->modes, sampler->field, &size);
-  if (target->volumes) KwBatchIntegrateLanes(batch, NULL, volumes);
-  for (PetscInt lane = 0; lane < batch->count; lane++) {
-    const PetscInt place = target->skeleton->place[batch->cells[lane]];
-    const KwCellRanges ranges = KwRangesOfCell(target->ranges, batch->cells[lane]);
-    const PetscReal poincare = KwPoincare(element->order - 1), norm = sqrt(oscillation[lane]);
-    const PetscReal resistance =
-        1 / (1 / KwLargestResistance(&ranges, -1) + PetscSqr(poincare) * ranges.reaction.least);
-    PetscReal doubt =
-        sqrt(resistance) * (poincare * fabs(norm - target->oscillation[place]) - rounding * sqrt(size[lane]));
-    if (pass->again) doubt += MeasureChange(target, sampler, lane, place, resistance);
-    target->doubt[place] = doubt;
-    target->oscillation[place] = norm;
-    target->points[place] = KwFormIsConstant(&sampler->form) ? 0 : (uint8_t)pass->points;
-    if (target->volumes) target->volumes[place] = volumes[lane];
-    metric.reaction[lane] = ranges.reaction.least;
-    pass->sums[0] += PetscSqr(poincare) * resistance * residual[lane];
-    pass->sums[1]++;
-  }
-  Store(target, sampler, &metric);
+  SumSquares(element->modes, missed, &integrals.residual);
+  SumSquares(element->sink + element->modes, sampler->field, &integrals.size);
+  if (pass->target->volumes) KwBatchIntegrateLanes(batch, NULL, integrals.volumes);
+  for (PetscInt lane = 0; lane < batch->count; lane++) Enter(pass, sampler, lane, &integrals);
+  Store(pass->target, sampler, &integrals.metric);
   return 0;
 }
 
@@ -151,11 +169,9 @@ static PetscErrorCode ProjectFaces(KwSampler *sampler, void *context)
   KwTarget *target = pass->target;
   const KwBatch *batch = sampler->form.batch;
   const PetscInt n = sampler->element->face_modes;
-  KwLanes *load = sampler->form.spare[0], *missed = sampler->form.spare[1], oscillation, size;
+  KwLanes *missed = sampler->form.spare[0], oscillation, size;
 
-  PetscCall(KwSamplerFindLoad(sampler, load));
-  KwSamplerProject(sampler, KW_VALUE, load, sampler->field);
-  KwSamplerCompare(sampler, KW_VALUE, sampler->field, load, missed);
+  PetscCall(KwSamplerSplitLoad(sampler, sampler->field, missed));
   KwSamplerIntegrate(sampler, missed, missed, &oscillation);
   SumSquares(n, sampler->field, &size);
   for (PetscInt lane = 0; lane < batch->count; lane++) {
@@ -164,6 +180,8 @@ static PetscErrorCode ProjectFaces(KwSampler *sampler, void *context)
     KwNaturalFace *face = &target->naturals[index];
     PetscReal *moments = target->natural_moments + (size_t)index * n;
     PetscReal change = PetscSqr(sqrt(oscillation[lane]) - face->oscillation);
+    face->shift = pass->again ? sampler->field[0][lane] - moments[0] : 0;
+    face->points = pass->points;
     for (PetscInt m = 0; m < n; m++) {
       if (pass->again) change += PetscSqr(sampler->field[m][lane] - moments[m]);
       moments[m] = sampler->field[m][lane];
@@ -182,6 +200,7 @@ static PetscErrorCode IntegrateFaces(KwList faces, PetscInt points, void *contex
   const KwTarget *target = pass->target;
   const KwSkeleton *skeleton = target->skeleton;
 
+  pass->points = points;
   pass->next = faces.items;
   for (PetscInt side = 0, i = 0; side < skeleton->sides; side++) {
     KwList cells = {0};
@@ -213,7 +232,8 @@ static PetscErrorCode ListNaturals(KwTarget *target, KwList *with_data)
         continue;
       PetscCall(KwRangesOfSide(target->ranges, index, side, &robin));
       if (kind == KW_SIDE_BOUNDARY) with_data->items[with_data->count++] = target->natural_count;
-      target->naturals[target->natural_count++] = (KwNaturalFace){skeleton->place[index], side, robin.least, 0};
+      target->naturals[target->natural_count++] =
+          (KwNaturalFace){.place = skeleton->place[index], .side = side, .robin = robin.least};
     }
   }
   PetscCall(KwCalloc((size_t)target->natural_count * skeleton->element->face_modes, &target->natural_moments));
@@ -231,14 +251,14 @@ static PetscErrorCode ProjectNaturals(KwTarget *target, PetscInt points)
   PetscCall(status);
   pass.again = true;
   return KwSettleIntegrals(
-      (KwIntegrals){target->skeleton->element->dim - 1, IntegrateFaces, &pass, target->natural_doubt},
+      (KwIntegrals){target->skeleton->element->dim - 1, target->skeleton->element->order - 1, IntegrateFaces, &pass, target->natural_doubt},
       target->natural_count, points, target->negligible);
 }
 
 /* --- Both --- */
 
 /* A problem without an anchor is solved with the constant source that makes its load sum to 0. Only the cells' means
-   are changed; on a curved cell the rest counts as oscillation, with the constant for degree 0. */
+   are changed. */
 static PetscErrorCode RemoveNetLoad(KwTarget *target)
 {
   const KwSkeleton *skeleton = target->skeleton;
@@ -252,13 +272,10 @@ static PetscErrorCode RemoveNetLoad(KwTarget *target)
   for (PetscInt i = 0; i < target->natural_count; i++)
     sums[0] += target->natural_moments[(size_t)i * element->face_modes];
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 2, MPIU_REAL, MPI_SUM, skeleton->layout->comm));
-  for (PetscInt place = 0; place < skeleton->cells.count; place++) {
-    const KwRange volume = KwRangesOfCell(target->ranges, skeleton->cells.items[place]).volume;
+  target->net_source = sums[0] / sums[1];
+  for (PetscInt place = 0; place < skeleton->cells.count; place++)
     KwTargetField(target, place / KW_LANES)[element->sink][place % KW_LANES] -=
-        sums[0] / sums[1] * target->volumes[place];
-    target->oscillation[place] +=
-        fabs(sums[0] / sums[1]) * (volume.most - volume.least) / 2 * KwPoincare(0) / KwPoincare(element->order - 1);
-  }
+        target->net_source * target->volumes[place];
   return 0;
 }
 
@@ -270,27 +287,29 @@ PetscErrorCode KwTargetCreate(KwSolution solution, const KwSkeleton *skeleton, K
   MPI_Comm comm = skeleton->layout->comm;
   Pass pass = {.target = target};
 
-  *target = (KwTarget){.solution = solution, .skeleton = skeleton, .ranges = ranges};
+  *target = (KwTarget){.solution = solution, .skeleton = skeleton, .ranges = ranges, .points = points};
   PetscCall(KwCalloc((size_t)skeleton->blocks * (element->sink + element->modes), &target->fields));
   PetscCall(KwCalloc(skeleton->blocks, &target->metrics));
   /* Idle lanes must not divide by 0. */
   for (PetscInt d = 0; count && d < element->dim; d++) target->metrics[skeleton->blocks - 1].resistance[d][d] += 1;
-  PetscCall(KwCalloc(count, &target->oscillation));
+  PetscCall(KwCalloc(count, &target->cells));
   PetscCall(KwMalloc(count, &target->doubt));
-  PetscCall(KwMalloc(count, &target->points));
+  PetscCall(KwCalloc(count, &target->shift));
   if (KwProblemIsFloating(solution.problem)) PetscCall(KwMalloc(count, &target->volumes));
   PetscCall(KwAgree(comm, IntegrateCells((KwList){.count = count}, points, &pass)));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, pass.sums, 2, MPIU_REAL, MPI_SUM, comm));
   target->negligible = small_doubt * sqrt(pass.sums[0] / pass.sums[1]);
-  PetscCall(KwAgree(comm, KwSettleIntegrals((KwIntegrals){element->dim, IntegrateCells, &pass, target->doubt}, count,
+  PetscCall(KwAgree(comm, KwSettleIntegrals((KwIntegrals){element->dim, element->order - 1, IntegrateCells, &pass, target->doubt}, count,
                                             points, target->negligible)));
   PetscCall(KwAgree(comm, ProjectNaturals(target, points)));
+  for (PetscInt i = 0; i < target->natural_count; i++)
+    target->shift[target->naturals[i].place] += target->naturals[i].shift;
   return KwProblemIsFloating(solution.problem) ? RemoveNetLoad(target) : 0;
 }
 
 PetscErrorCode KwTargetDestroy(KwTarget *target)
 {
-  void *arrays[] = {target->fields,   target->metrics,         target->oscillation,   target->doubt,  target->points,
+  void *arrays[] = {target->fields,   target->metrics,         target->cells,         target->doubt,  target->shift,
                     target->naturals, target->natural_moments, target->natural_doubt, target->volumes};
 
   for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++) PetscCall(PetscFree(arrays[i]));

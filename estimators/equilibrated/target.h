@@ -6,11 +6,21 @@
 #include "estimators/equilibrated/skeleton.h"
 #include "integrate/solution.h"
 
+/* What the projection leaves of a cell's data. */
+typedef struct {
+  PetscReal oscillation; /* the L2 norm of what it misses of f - c U */
+  PetscReal lift;        /* the energy norm of a flux that carries this away within the cell; infinite if not known */
+  uint8_t points;        /* of the rule that settled its integrals */
+  bool varies;           /* if not, the metric and the projection of A grad U are exact */
+} KwCellData;
+
 /* A face on a Neumann, Robin or collapsed side. */
 typedef struct {
   PetscInt place, side;
   PetscReal robin;       /* the least coefficient; where it is 0, the outflow is fixed */
   PetscReal oscillation; /* the L2 norm of what the projection misses of g - alpha U */
+  PetscReal shift;       /* what the last rule has changed of its integral */
+  PetscInt points;
 } KwNaturalFace;
 
 typedef struct {
@@ -23,11 +33,14 @@ typedef struct {
   KwLanes *fields;   /* A grad U; and in the sink's place, even if the element has none, f - c U */
 
   /* By place. */
-  PetscReal *oscillation; /* the L2 norm of what the projection misses of f - c U */
-  PetscReal *doubt;       /* see KwSettleIntegrals */
-  uint8_t *points;        /* of the rule that settled its integrals; 0 if metric and flux are exact on it */
-  PetscReal *volumes;     /* only if the problem is floating */
-  PetscReal negligible;   /* a doubt that is small beside the mean cell's error */
+  KwCellData *cells;
+  PetscReal *doubt;   /* see KwSettleIntegrals */
+  PetscReal *shift;   /* what the last rule has changed of the cell's whole load, with its natural faces */
+  PetscReal *volumes; /* only if the problem is floating */
+
+  PetscInt points;      /* of the first rule */
+  PetscReal negligible; /* a doubt that is small beside the mean cell's error */
+  PetscReal net_source; /* the constant that is taken from f, so that a floating problem's load sums to 0 */
 
   PetscInt natural_count;
   KwNaturalFace *naturals;                    /* by side, then by place */

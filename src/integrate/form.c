@@ -3,8 +3,15 @@
 PetscErrorCode KwFormCreate(KwProblem problem, const KwLayout *layout, const PetscInt points[], PetscInt side,
                             KwBatchOrder order, KwForm *form)
 {
-  *form = (KwForm){.problem = problem};
-  PetscCall(KwBatchCreateGauss(layout, points, side, order, &form->batch));
+  KwBatch *batch;
+
+  PetscCall(KwBatchCreateGauss(layout, points, side, order, &batch));
+  return KwFormCreateOn(problem, batch, form);
+}
+
+PetscErrorCode KwFormCreateOn(KwProblem problem, KwBatch *batch, KwForm *form)
+{
+  *form = (KwForm){.problem = problem, .batch = batch};
   KwLanes **arrays[] = {&form->diffusion.value, &form->reaction.value, &form->exact, &form->load};
   for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++) PetscCall(KwBatchTake(form->batch, arrays[i]));
   for (PetscInt i = 0; i < KW_MAX_DIM + 2; i++) PetscCall(KwBatchTake(form->batch, &form->spare[i]));

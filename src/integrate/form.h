@@ -33,6 +33,9 @@ typedef struct {
 /* Make a batch of Gauss points, as KwBatchCreateGauss does, and a form on it. */
 PetscErrorCode KwFormCreate(KwProblem problem, const KwLayout *layout, const PetscInt points[], PetscInt side,
                             KwBatchOrder order, KwForm *form);
+
+/* The same on any batch, which the form takes over. */
+PetscErrorCode KwFormCreateOn(KwProblem problem, KwBatch *batch, KwForm *form);
 PetscErrorCode KwFormDestroy(KwForm *form);
 
 /* --- The bilinear form: the sum of term (r, c) times D_r v times D_c u. D is a derivative in the cell's local
