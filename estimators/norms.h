@@ -8,7 +8,8 @@ typedef struct {
   PetscReal h1, l2, energy; /* the first is the seminorm */
 } KwNorms;
 
-/* The norms of u - U; up to a constant, if the problem floats. */
+/* The norms of u - U; up to a constant, if the problem floats. With degree + 2 points or more, a cell is
+   subdivided where the error varies too fast for them, as at a singularity. */
 PetscErrorCode KwErrorNorms(KwSolution solution, const PetscInt points[], KwNorms *norms);
 
 /* The mean value of U, or of U - u. */

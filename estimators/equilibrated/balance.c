@@ -51,7 +51,7 @@ static PetscReal SideWeight(const KwSkeleton *skeleton, const KwCellRanges *rang
   return skeleton->sides * (whole ? ranges->resistance[side / 2] / 3 : PetscSqr(KwTraceConstant(ranges, side, 0)));
 }
 
-static PetscErrorCode DescribeMasters(const KwTarget *target, Draft *draft)
+static PetscErrorCode DescribeMasters(const KwFluxTarget *target, Draft *draft)
 {
   const KwSkeleton *skeleton = target->skeleton;
   PetscMPIInt rank;
@@ -82,7 +82,7 @@ static void AddGround(KwBalance *balance, Draft *draft, PetscInt place, PetscRea
 
 static void Connect(KwBalance *balance, PetscMPIInt rank, PetscInt place, Draft *draft)
 {
-  const KwTarget *target = balance->target;
+  const KwFluxTarget *target = balance->target;
   const KwSkeleton *skeleton = target->skeleton;
   const KwCell *cell = &skeleton->layout->cells[skeleton->cells.items[place]];
   const KwCellRanges ranges = KwRangesOfCell(target->ranges, skeleton->cells.items[place]);
@@ -126,7 +126,7 @@ static PetscErrorCode Pin(KwBalance *balance, PetscMPIInt rank, Draft *draft)
 
 static PetscErrorCode BuildNetwork(KwBalance *balance)
 {
-  const KwTarget *target = balance->target;
+  const KwFluxTarget *target = balance->target;
   const KwSkeleton *skeleton = target->skeleton;
   const PetscInt count = skeleton->cells.count, most_edges = count * skeleton->sides - skeleton->own_face_count;
   PetscMPIInt rank;
@@ -151,7 +151,7 @@ static PetscErrorCode BuildNetwork(KwBalance *balance)
   return PetscFree4(draft.masters, draft.master_weights, draft.edges, draft.ground);
 }
 
-PetscErrorCode KwBalanceCreate(const KwTarget *target, const PetscReal conductance[], KwBalance *balance)
+PetscErrorCode KwBalanceCreate(const KwFluxTarget *target, const PetscReal conductance[], KwBalance *balance)
 {
   *balance = (KwBalance){.target = target, .conductance = conductance};
   PetscCall(BuildNetwork(balance));

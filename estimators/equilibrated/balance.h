@@ -7,7 +7,7 @@
 #include "estimators/equilibrated/target.h"
 
 typedef struct {
-  const KwTarget *target;
+  const KwFluxTarget *target;
   const PetscReal *conductance;
   KwNetwork network; /* resembles B C B^T, with an edge for each pair of cells that touch */
 
@@ -22,7 +22,7 @@ typedef struct {
 } KwBalance;
 
 /* The conductance is a face vector, which is borrowed. After an error too, the balance must be destroyed. */
-PetscErrorCode KwBalanceCreate(const KwTarget *target, const PetscReal conductance[], KwBalance *balance);
+PetscErrorCode KwBalanceCreate(const KwFluxTarget *target, const PetscReal conductance[], KwBalance *balance);
 PetscErrorCode KwBalanceDestroy(KwBalance *balance);
 
 /* Add C B^T p to a face vector, so that load + B vector = 0 nearly; see KwNetworkSolve. `load` may be NULL, and so may

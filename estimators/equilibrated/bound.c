@@ -1,6 +1,7 @@
 #include "estimators/equilibrated/bound.h"
 
 #include "estimators/equilibrated/caveats.h"
+#include "estimators/equilibrated/certificate.h"
 #include "estimators/equilibrated/extension.h"
 #include "estimators/jumps.h"
 
@@ -31,8 +32,8 @@ static PetscErrorCode CheckEnergy(KwSolution solution, unsigned *caveats)
 }
 
 /* The error has two orthogonal parts: one that the residual drives, and the harmonic extension of g - U. */
-static PetscErrorCode Certify(KwSolution solution, PetscInt points, bool with_data, KwCertificate *certificate,
-                              PetscReal squares[])
+static PetscErrorCode Certify(KwSolution solution, PetscInt points, bool with_data, KwCertificate certificate,
+                              PetscReal *total, PetscReal squares[])
 {
   KwFlux *flux = &certificate->flux;
   PetscReal doubt = 0;
@@ -46,56 +47,61 @@ static PetscErrorCode Certify(KwSolution solution, PetscInt points, bool with_da
   }
   PetscCall(KwBoundResidual(flux, &certificate->residual, squares));
   if (with_data) PetscCall(KwBoundExtension(&flux->target, &certificate->extension, &doubt, squares));
-  certificate->bound.total = KW_ALLOWANCE * hypot(certificate->residual.total, certificate->extension);
-  for (PetscInt cell = 0; squares && cell < solution.space->layout->cell_count; cell++) squares[cell] *= PetscSqr(KW_ALLOWANCE);
+  *total = KW_ALLOWANCE * hypot(certificate->residual.total, certificate->extension);
+  for (PetscInt cell = 0; squares && cell < solution.space->layout->cell_count; cell++)
+    squares[cell] *= PetscSqr(KW_ALLOWANCE);
   certificate->caveats = flux->ranges.caveats | KwFindCaveats(solution.problem);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &certificate->caveats, 1, MPI_UNSIGNED, MPI_BOR, solution.space->comm));
-  if (hypot(certificate->residual.doubt, doubt) > tolerated_doubt * certificate->bound.total)
-    certificate->caveats |= KW_UNRESOLVED_DATA;
+  if (hypot(certificate->residual.doubt, doubt) > tolerated_doubt * *total) certificate->caveats |= KW_UNRESOLVED_DATA;
   return 0;
 }
 
 /* The bound looks at the data in places where the solver has not. If they are refused there, only the bound is lost. */
-static PetscErrorCode Create(KwSolution solution, const PetscInt points[], bool with_data, KwCertificate *certificate,
-                             PetscReal squares[])
+static PetscErrorCode Create(KwSolution solution, const PetscInt points[], bool with_data, KwBound *bound,
+                             PetscReal squares[], KwCertificate *result)
 {
   const KwLayout *layout = solution.space->layout;
-  KwBound *bound = &certificate->bound;
 
-  *certificate = (KwCertificate){.bound.total = NAN};
+  PetscCall(PetscNew(result));
+  KwCertificate certificate = *result;
   if (squares) PetscCall(PetscArrayzero(squares, layout->cell_count));
-  const PetscErrorCode status = Certify(solution, ChoosePoints(layout, points), with_data, certificate, squares);
+  *bound = (KwBound){.total = NAN};
+  const PetscErrorCode status =
+      Certify(solution, ChoosePoints(layout, points), with_data, certificate, &bound->total, squares);
   const bool exists = isfinite(bound->total);
   const char *caveat = exists || certificate->caveats ? KwExplainCaveats(certificate->caveats) : "its terms overflow";
   (void)snprintf(bound->caveat, sizeof bound->caveat, "%s", status ? KwLastError() : caveat);
   bound->guaranteed = exists && !certificate->caveats;
   if (!exists) bound->total = NAN;
   if (!exists && squares) PetscCall(PetscArrayzero(squares, layout->cell_count));
+  certificate->exists = exists;
+  (void)snprintf(certificate->caveat, sizeof certificate->caveat, "%s", bound->caveat);
   return status == PETSC_ERR_USER_INPUT ? 0 : status;
 }
 
-PetscErrorCode KwCertificateCreate(KwSolution solution, const PetscInt points[], KwCertificate *certificate,
-                                   PetscReal cell_squares[])
+PetscErrorCode KwCertificateCreate(KwSolution solution, const PetscInt points[], KwBound *bound,
+                                   PetscReal cell_squares[], KwCertificate *certificate)
 {
-  return Create(solution, points, true, certificate, cell_squares);
+  return Create(solution, points, true, bound, cell_squares, certificate);
 }
 
-PetscErrorCode KwCertificateCreateForTrace(KwSolution solution, const PetscInt points[], KwCertificate *certificate)
+PetscErrorCode KwCertificateCreateForTrace(KwSolution solution, const PetscInt points[], KwBound *bound,
+                                           KwCertificate *certificate)
 {
-  return Create(solution, points, false, certificate, NULL);
+  return Create(solution, points, false, bound, NULL, certificate);
 }
 
 PetscErrorCode KwCertificateDestroy(KwCertificate *certificate)
 {
-  return KwFluxDestroy(&certificate->flux);
+  if (*certificate) PetscCall(KwFluxDestroy(&(*certificate)->flux));
+  return PetscFree(*certificate);
 }
 
 PetscErrorCode KwComputeBound(KwSolution solution, const PetscInt points[], KwBound *bound, PetscReal cell_squares[])
 {
   KwCertificate certificate;
-  const PetscErrorCode status = KwCertificateCreate(solution, points, &certificate, cell_squares);
+  const PetscErrorCode status = KwCertificateCreate(solution, points, bound, cell_squares, &certificate);
 
-  *bound = certificate.bound;
   PetscCall(KwCertificateDestroy(&certificate));
   return status;
 }

@@ -1,9 +1,10 @@
 /* An upper bound of the error in the energy norm, with no unknown constant, from an equilibrated flux. It holds for any
-   spline, however it was found. docs/bound.md explains it. For intervals of quantities, see duality.h. */
+   spline, however it was found. docs/bound.md explains it. For intervals of quantities, see
+   duality.h. */
 #ifndef KW_EQUILIBRATED_BOUND_H
 #define KW_EQUILIBRATED_BOUND_H
 
-#include "estimators/equilibrated/residual.h"
+#include "integrate/solution.h"
 
 typedef struct {
   PetscReal total; /* of the energy norm of u - U, with a, c and the Robin sides' alpha; NaN if there is none */
@@ -15,23 +16,16 @@ typedef struct {
    other entries, and all if there is no bound, get 0. `points` are the least Gauss points to use in each direction. */
 PetscErrorCode KwComputeBound(KwSolution solution, const PetscInt points[], KwBound *bound, PetscReal cell_squares[]);
 
-/* A bound together with the flux that proves it. It points into itself, and must not be copied. */
-typedef struct {
-  KwBound bound;
-
-  /* For this folder only. */
-  KwFlux flux;
-  KwResidualNorms residual;
-  PetscReal extension; /* bounds the energy norm of the harmonic extension of g - U */
-  unsigned caveats;
-} KwCertificate;
+/* The flux that proves a bound, kept so that quantities can be enclosed. */
+typedef struct KwCertificate_ *KwCertificate;
 
 /* As KwComputeBound. The solution is borrowed. After an error too, the certificate must be destroyed. */
-PetscErrorCode KwCertificateCreate(KwSolution solution, const PetscInt points[], KwCertificate *certificate,
-                                   PetscReal cell_squares[]);
+PetscErrorCode KwCertificateCreate(KwSolution solution, const PetscInt points[], KwBound *bound,
+                                   PetscReal cell_squares[], KwCertificate *certificate);
 
 /* The same, as if the Dirichlet data were the solution's own values there. */
-PetscErrorCode KwCertificateCreateForTrace(KwSolution solution, const PetscInt points[], KwCertificate *certificate);
+PetscErrorCode KwCertificateCreateForTrace(KwSolution solution, const PetscInt points[], KwBound *bound,
+                                           KwCertificate *certificate);
 
 PetscErrorCode KwCertificateDestroy(KwCertificate *certificate);
 

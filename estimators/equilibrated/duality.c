@@ -4,6 +4,7 @@
    the fields' inner product (the hypercircle of Prager and Synge). */
 #include "estimators/equilibrated/duality.h"
 
+#include "estimators/equilibrated/certificate.h"
 #include "estimators/equilibrated/rules.h"
 
 /* What a sum loses by rounding, as a part of its terms' magnitudes. */
@@ -26,7 +27,7 @@ static void Add(PetscReal term, Sum *sum)
 /* --- A residual, tested with a spline --- */
 
 typedef struct {
-  const KwTarget *target;
+  const KwFluxTarget *target;
   const PetscReal *test; /* its pieces */
   uint8_t *points;       /* by place, on the side at hand */
   Sum *sum;
@@ -35,7 +36,7 @@ typedef struct {
 static PetscErrorCode TestBatch(KwSampler *sampler, void *context)
 {
   const Testing *testing = context;
-  const KwTarget *target = testing->target;
+  const KwFluxTarget *target = testing->target;
   KwBatch *batch = sampler->form.batch;
   const bool in_cells = batch->side == KW_INTERIOR;
   KwLanes *load = sampler->form.spare[0], of_load = {0}, of_flux = {0}, mean = {0}, energy = {0};
@@ -71,7 +72,7 @@ static PetscInt SettledRule(PetscInt place, const void *context)
 }
 
 /* Add load(test) - form(trial, test) for the target's problem, by the rules that settled its data. */
-static PetscErrorCode AddResidual(const KwTarget *target, const PetscReal trial[], const PetscReal test[], Sum *sum)
+static PetscErrorCode AddResidual(const KwFluxTarget *target, const PetscReal trial[], const PetscReal test[], Sum *sum)
 {
   const KwSkeleton *skeleton = target->skeleton;
   Testing testing = {target, test, NULL, sum};
@@ -133,7 +134,7 @@ static PetscInt RuleIfDirichlet(PetscInt place, const void *context)
 }
 
 /* By two rules, whose difference is the doubt. */
-static PetscErrorCode SubtractMisfit(const KwTarget *primal, const KwFlux *dual, Sum *sum, PetscReal *mean_square)
+static PetscErrorCode SubtractMisfit(const KwFluxTarget *primal, const KwFlux *dual, Sum *sum, PetscReal *mean_square)
 {
   const PetscInt finer = KwFinerRule(dual->element.dim - 1, dual->element.order - 1, primal->points);
   Misfit misfits[2] = {{.dual = dual, .points = primal->points},
@@ -169,8 +170,7 @@ static PetscErrorCode SumKnownTerms(const KwFlux *primal, const KwFlux *dual, Pe
   return status;
 }
 
-static PetscErrorCode Enclose(const KwCertificate *primal, const KwCertificate *dual, PetscReal *value,
-                              PetscReal *radius)
+static PetscErrorCode Enclose(KwCertificate primal, KwCertificate dual, PetscReal *value, PetscReal *radius)
 {
   const KwResidualNorms a = primal->residual, b = dual->residual;
   MPI_Comm comm = primal->flux.skeleton.layout->comm;
@@ -180,24 +180,29 @@ static PetscErrorCode Enclose(const KwCertificate *primal, const KwCertificate *
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, SUMS, MPIU_REAL, MPI_SUM, comm));
   PetscCall(KwMultiplyResiduals(&primal->flux, &dual->flux, &product));
   const PetscReal reach = a.field * b.field / 2 + a.rest * b.total + a.field * b.rest + primal->extension * b.total;
-  const PetscReal plain = hypot(a.total, primal->extension) * b.total; /* by Cauchy and Schwarz, which is less if the rests are large */
+  const PetscReal plain =
+      hypot(a.total, primal->extension) * b.total; /* by Cauchy and Schwarz, which is less if the rests are large */
   const PetscReal lower = fmax(product / 2 - reach, -plain), upper = fmin(product / 2 + reach, plain);
   *value = sums[VALUE] + (lower + upper) / 2;
   *radius = PetscSqr(KW_ALLOWANCE) * (upper - lower) / 2 + sums[DOUBT] + dual->flux.imbalance * sqrt(sums[MEAN_SQUARE]);
   return 0;
 }
 
-PetscErrorCode KwEncloseQuantity(const KwCertificate *primal, KwSolution dual, PetscReal *value, KwBound *radius)
+PetscErrorCode KwEncloseQuantity(KwCertificate primal, KwSolution dual, PetscReal *value, KwBound *radius)
 {
   const PetscInt points = primal->flux.target.points;
-  KwCertificate certificate;
+  KwCertificate certificate = NULL;
 
   *value = NAN;
-  *radius = primal->bound;
-  if (isnan(primal->bound.total)) return 0;
-  PetscErrorCode status = KwCertificateCreateForTrace(dual, (const PetscInt[]){points, points, points}, &certificate);
-  if (primal->bound.guaranteed || isnan(certificate.bound.total)) *radius = certificate.bound;
-  if (!status && !isnan(certificate.bound.total)) status = Enclose(primal, &certificate, value, &radius->total);
+  *radius = (KwBound){.total = NAN};
+  PetscErrorCode status = 0;
+  if (primal->exists)
+    status = KwCertificateCreateForTrace(dual, (const PetscInt[]){points, points, points}, radius, &certificate);
+  if (!status && !isnan(radius->total)) status = Enclose(primal, certificate, value, &radius->total);
+  if (!primal->exists || (primal->caveats && !isnan(radius->total))) {
+    radius->guaranteed = false;
+    (void)snprintf(radius->caveat, sizeof radius->caveat, "%s", primal->caveat);
+  }
   PetscCall(KwCertificateDestroy(&certificate));
   return status;
 }

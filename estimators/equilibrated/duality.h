@@ -15,6 +15,6 @@
 
    Q(u) lies within `radius->total` of `value`; both are NaN where there is no interval. The radius covers the errors of
    U and Z, of the linear solver, of the data and of the quadrature. Collective. */
-PetscErrorCode KwEncloseQuantity(const KwCertificate *primal, KwSolution dual, PetscReal *value, KwBound *radius);
+PetscErrorCode KwEncloseQuantity(KwCertificate primal, KwSolution dual, PetscReal *value, KwBound *radius);
 
 #endif

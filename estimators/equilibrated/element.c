@@ -111,7 +111,7 @@ PetscErrorCode KwElementDestroy(KwElement *element)
   return KwPoolDestroy(&element->pool);
 }
 
-void KwElementTabulate(const KwElement *element, KwFamily family, PetscInt count, const KwLanes points[],
+void KwElementTabulate(const KwElement *element, KwElementFamily family, PetscInt count, const KwLanes points[],
                        KwLanes table[])
 {
   const PetscInt size = KwFamilySize(element, family);

@@ -16,7 +16,7 @@
 enum { KW_MAX_SHAPES = KW_MAX_ORDER + 1, KW_MAX_FACE_MODES = KW_MAX_ORDER * KW_MAX_ORDER };
 
 /* The duals give the coefficients of the L2 projection on the shapes. */
-typedef enum { KW_MODES, KW_SHAPES, KW_DUALS, KW_FAMILIES } KwFamily;
+typedef enum { KW_MODES, KW_SHAPES, KW_DUALS, KW_FAMILIES } KwElementFamily;
 
 typedef struct {
   PetscInt dim, order;                   /* k + 1 */
@@ -43,7 +43,7 @@ typedef struct {
 PetscErrorCode KwElementCreate(PetscInt dim, PetscInt degree, bool has_sink, KwElement *element);
 PetscErrorCode KwElementDestroy(KwElement *element);
 
-static inline PetscInt KwFamilySize(const KwElement *element, KwFamily family)
+static inline PetscInt KwFamilySize(const KwElement *element, KwElementFamily family)
 {
   return element->order + (family != KW_MODES);
 }
@@ -55,7 +55,7 @@ static inline PetscInt KwOutflowAt(const KwElement *element, PetscInt side, Pets
 }
 
 /* table[point][function], at points of [0, 1]. */
-void KwElementTabulate(const KwElement *element, KwFamily family, PetscInt count, const KwLanes points[],
+void KwElementTabulate(const KwElement *element, KwElementFamily family, PetscInt count, const KwLanes points[],
                        KwLanes table[]);
 
 /* Half the gradient of a field's cost, and the cost. */

@@ -340,8 +340,9 @@ static PetscErrorCode FindTerms(Extension *extension, PetscInt points, PetscReal
       PetscCall(ListTerms(extension, layout->side_cells[i]));
   PetscCall(KwMalloc(extension->count, &extension->doubts));
   PetscCall(Measure((KwList){.count = extension->count}, points, extension));
-  return KwSettleIntegrals((KwIntegrals){layout->grid->dim - 1, extension->degree, Measure, extension, extension->doubts},
-                           extension->count, points, negligible);
+  return KwSettleIntegrals(
+      (KwIntegrals){layout->grid->dim - 1, extension->degree, Measure, extension, extension->doubts}, extension->count,
+      points, negligible);
 }
 
 /* Continuity needs one power everywhere. Fast oscillations and strong reactions want a high one. */
@@ -360,7 +361,7 @@ static PetscErrorCode ChoosePower(const Extension *extension, PetscReal *power)
   return 0;
 }
 
-PetscErrorCode KwBoundExtension(const KwTarget *target, PetscReal *norm, PetscReal *doubt, PetscReal squares[])
+PetscErrorCode KwBoundExtension(const KwFluxTarget *target, PetscReal *norm, PetscReal *doubt, PetscReal squares[])
 {
   const KwLayout *layout = target->skeleton->layout;
   Extension extension = {.solution = target->solution,

@@ -6,6 +6,6 @@
 
 /* `norm` bounds the root of that energy, and `doubt` is its part that stands for integrals which did not settle. Each
    owned active cell's share of norm^2 is added to `squares`, by the layout's cells, unless that is NULL. Collective. */
-PetscErrorCode KwBoundExtension(const KwTarget *target, PetscReal *norm, PetscReal *doubt, PetscReal squares[]);
+PetscErrorCode KwBoundExtension(const KwFluxTarget *target, PetscReal *norm, PetscReal *doubt, PetscReal squares[]);
 
 #endif

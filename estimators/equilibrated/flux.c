@@ -109,7 +109,7 @@ static PetscErrorCode Average(Search *search)
   PetscCall(WeighSides(flux, weights));
   if (element->has_sink) search->step[element->sink] = (KwLanes){0};
   for (PetscInt block = 0; block < skeleton->blocks; block++) {
-    const KwLanes *target = KwTargetField(&flux->target, block);
+    const KwLanes *target = KwFluxTargetField(&flux->target, block);
     for (PetscInt side = 0; side < skeleton->sides; side++) {
       KwLanes trust = {0};
       for (PetscInt lane = 0; lane < KwBlockCount(skeleton, block); lane++) {
@@ -139,7 +139,7 @@ static void FitCells(Search *search)
   KwLanes *step = search->step, *load = step + element->size, cost;
 
   for (PetscInt block = 0; block < flux->skeleton.blocks; block++) {
-    const KwLanes *target = KwTargetField(&flux->target, block);
+    const KwLanes *target = KwFluxTargetField(&flux->target, block);
     KwLanes *defect = KwFluxDefects(flux, block);
     Combine((size_t)element->sink * KW_LANES, target, 1, defect, step);
     if (element->has_sink)
@@ -285,7 +285,7 @@ static PetscErrorCode Equilibrate(Search *search)
   PetscCall(KwPoolTake(&flux->element.pool, size, &search->gradient));
   PetscCall(KwPoolTake(&flux->element.pool, size + (size_t)flux->element.modes, &search->step));
   for (PetscInt place = 0; place < skeleton->cells.count; place++)
-    search->load[place] = KwTargetField(&flux->target, place / KW_LANES)[flux->element.sink][place % KW_LANES];
+    search->load[place] = KwFluxTargetField(&flux->target, place / KW_LANES)[flux->element.sink][place % KW_LANES];
   PetscCall(FindConductances(search));
   PetscCall(KwBalanceCreate(&flux->target, search->conductance, &search->balance));
   flux->exists = KwNetworkIsGrounded(search->balance.network);
@@ -321,7 +321,7 @@ PetscErrorCode KwFluxCreate(KwSolution solution, PetscInt points, KwFlux *flux)
   PetscCall(KwElementCreate(layout->grid->dim, degree, HasReaction(solution.problem), &flux->element));
   PetscCall(KwSkeletonCreate(layout, &flux->element, &flux->skeleton));
   PetscCall(KwAgree(layout->comm, KwRangesCreate(solution.problem, layout, &flux->ranges)));
-  PetscCall(KwTargetCreate(solution, &flux->skeleton, &flux->ranges, points, &flux->target));
+  PetscCall(KwFluxTargetCreate(solution, &flux->skeleton, &flux->ranges, points, &flux->target));
   const PetscErrorCode status = Equilibrate(&search);
   void *arrays[] = {search.conductance, search.descent,    search.direction,
                     search.load,        search.potentials, search.directions};
@@ -334,7 +334,7 @@ PetscErrorCode KwFluxDestroy(KwFlux *flux)
 {
   PetscCall(PetscFree(flux->outflows));
   PetscCall(PetscFree(flux->defects));
-  PetscCall(KwTargetDestroy(&flux->target));
+  PetscCall(KwFluxTargetDestroy(&flux->target));
   PetscCall(KwRangesDestroy(&flux->ranges));
   PetscCall(KwSkeletonDestroy(&flux->skeleton));
   return KwElementDestroy(&flux->element);
@@ -346,7 +346,7 @@ void KwFluxSampleDefect(const KwFlux *flux, const KwSampler *sampler, KwLanes *c
 
   for (PetscInt lane = 0; lane < KW_LANES; lane++) {
     const PetscInt place = flux->skeleton.place[sampler->form.batch->cells[lane]], from = place % KW_LANES;
-    const KwLanes *target = KwTargetField(&flux->target, place / KW_LANES),
+    const KwLanes *target = KwFluxTargetField(&flux->target, place / KW_LANES),
                   *own = KwFluxDefects(flux, place / KW_LANES);
     for (PetscInt i = 0; i < element->sink; i++) sampler->field[i][lane] = target[i][from] + own[i][from];
   }

@@ -13,7 +13,7 @@ typedef struct {
   KwElement element;
   KwSkeleton skeleton;
   KwRanges ranges;
-  KwTarget target;
+  KwFluxTarget target;
 
   bool exists;              /* false if some part of the domain has nothing that could take its load */
   PetscReal *outflows;      /* a face vector */

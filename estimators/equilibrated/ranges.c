@@ -9,7 +9,7 @@
 enum { MOST_HALVINGS = 9 };
 
 /* The ranges on a part of a span, in the span's coordinates. */
-typedef struct KwSurvey {
+typedef struct KwPartRanges {
   KwCellRanges ranges;
   bool narrow;  /* enough to serve the part's own parts */
   bool uniform; /* the same all over the span */

@@ -22,7 +22,7 @@ typedef struct {
   unsigned caveats;
   /* Private. Cells share an ancestor's survey, if little varies on it. */
   PetscInt *survey_of, count, capacity;
-  struct KwSurvey *surveys;
+  struct KwPartRanges *surveys;
   PetscReal *nets;
 } KwRanges;
 

@@ -71,7 +71,7 @@ static PetscReal Excess(const KwFlux *flux, PetscInt natural, PetscInt moment)
 /* The caller frees the products, even after an error. */
 static PetscErrorCode Multiply(Pair *pair)
 {
-  const KwTarget *target = &pair->a->target;
+  const KwFluxTarget *target = &pair->a->target;
 
   PetscCall(KwMalloc(target->skeleton->cells.count, &pair->products));
   PetscCall(MultiplyInMetrics(pair));
@@ -122,7 +122,7 @@ static PetscErrorCode MeasureLifted(KwSampler *sampler, void *context)
   KwSamplerLift(sampler, missed);
   KwFluxSampleDefect(cells->flux, sampler, field);
   for (PetscInt d = 0; d < batch->dim; d++)
- for (PetscInt q = 0; q < batch->points; q++) field[d][q] += sampler->lift[d][q];
+    for (PetscInt q = 0; q < batch->points; q++) field[d][q] += sampler->lift[d][q];
   KwSamplerIntegrateFluxes(sampler, field, field, &square);
   for (PetscInt lane = 0; lane < batch->count; lane++)
     cells->terms[cells->flux->skeleton.place[batch->cells[lane]]].lifted = sqrt(square[lane]);
@@ -131,7 +131,7 @@ static PetscErrorCode MeasureLifted(KwSampler *sampler, void *context)
 
 static PetscInt RuleIfOscillating(PetscInt place, const void *context)
 {
-  const KwTarget *target = &((const Cells *)context)->flux->target;
+  const KwFluxTarget *target = &((const Cells *)context)->flux->target;
   const KwCellData *cell = &target->cells[place];
 
   return isfinite(cell->lift) && cell->lift > target->negligible ? cell->points : 0;
@@ -156,7 +156,7 @@ static void AddOscillation(PetscReal by_slope, PetscReal by_value, Terms *terms)
   terms->rest += fmin(by_slope, by_value);
 }
 
-static void AddCellData(const KwTarget *target, PetscInt place, Terms *terms)
+static void AddCellData(const KwFluxTarget *target, PetscInt place, Terms *terms)
 {
   const KwCellData *cell = &target->cells[place];
   const KwCellRanges ranges = KwRangesOfCell(target->ranges, target->skeleton->cells.items[place]);
@@ -174,7 +174,7 @@ static void AddCellData(const KwTarget *target, PetscInt place, Terms *terms)
   AddOscillation(target->doubt[place], INFINITY, terms);
 }
 
-static void AddFaceData(const KwTarget *target, PetscInt natural, Terms *terms)
+static void AddFaceData(const KwFluxTarget *target, PetscInt natural, Terms *terms)
 {
   const KwNaturalFace *face = &target->naturals[natural];
   const KwCellRanges ranges = KwRangesOfCell(target->ranges, target->skeleton->cells.items[face->place]);
@@ -189,7 +189,7 @@ enum { TOTAL, FIELD, REST, DOUBT, CELLS, SUMS };
 /* The sums are of squares, over this rank. */
 static PetscErrorCode FindTerms(Cells *cells, PetscReal sums[SUMS])
 {
-  const KwTarget *target = &cells->flux->target;
+  const KwFluxTarget *target = &cells->flux->target;
   const PetscInt count = target->skeleton->cells.count;
   Pair pair = {cells->flux, cells->flux, NULL};
 

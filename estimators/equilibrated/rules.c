@@ -3,7 +3,7 @@
 #include <float.h>
 #include <gsl/gsl_sf_legendre.h>
 
-enum {  MOST_POINTS_IN_3D = 24 };
+enum { MOST_POINTS_IN_3D = 24 };
 
 /* A finer rule may take this many evaluations, or else so many times as many as the first one did. */
 static const PetscReal free_evaluations = 2e6, most_effort = 4;

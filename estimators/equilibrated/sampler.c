@@ -17,7 +17,7 @@ static PetscErrorCode SetUp(KwSampler *sampler, const KwRule *rule)
   PetscCall(KwPoolTake(&batch->pool, (size_t)points, &sampler->weights));
   for (PetscInt i = 0; i < points * points; i++) sampler->antiderivatives[i] += antiderivatives[i];
   for (PetscInt q = 0; q < points; q++) sampler->weights[q] += rule->weight[q];
-  for (KwFamily family = KW_MODES; family < KW_FAMILIES; family++) {
+  for (KwElementFamily family = KW_MODES; family < KW_FAMILIES; family++) {
     PetscCall(KwPoolTake(&batch->pool, (size_t)points * KW_MAX_SHAPES, &sampler->tables[family]));
     KwElementTabulate(element, family, points, at, sampler->tables[family]);
   }
@@ -183,16 +183,16 @@ KW_VECTORISED static void TakeMeans(const KwSampler *sampler, PetscInt d, bool k
 
 /* The function is a sum of parts, each of which varies with mean 0 along some directions and is constant along the
    rest. Those directions carry it away along their lines, and share it as their conductances do. */
-void KwSamplerLift(const KwSampler *sampler, const KwLanes plain[])
+KW_VECTORISED static void Lift(const KwSampler *sampler, const KwLanes plain[])
 {
   const KwBatch *batch = sampler->form.batch;
   const PetscInt dim = batch->dim, n = batch->rules[0].count;
-  KwLanes *part = sampler->work[0], *share = sampler->work[1], conductance[KW_MAX_DIM];
+  const PetscInt middle = (CountResistances(sampler) - 1) / (n - 1) * (n / 2);
+  KwLanes *part = sampler->work[0], conductance[KW_MAX_DIM];
 
   for (PetscInt d = 0; d < dim; d++) {
     memset(sampler->lift[d], 0, batch->points * sizeof(KwLanes));
-    conductance[d] =
-        1 / sampler->resistance[d][d][CountResistances(sampler) > 1 ? (batch->points - 1) / (n - 1) * (n / 2) : 0];
+    conductance[d] = 1 / sampler->resistance[d][d][middle];
   }
   for (unsigned varying = 1; varying < 1U << dim; varying++) {
     KwLanes sum = {0};
@@ -201,18 +201,25 @@ void KwSamplerLift(const KwSampler *sampler, const KwLanes plain[])
       TakeMeans(sampler, d, !(varying >> d & 1), part);
       if (varying >> d & 1) sum += conductance[d];
     }
-    for (PetscInt d = 0, inner = 1; d < dim; d++, inner *= n) {
-      if (!(varying >> d & 1)) continue;
+    for (PetscInt d = 0; d < dim; d++) {
       const KwLanes fraction = conductance[d] / sum;
-      for (PetscInt q = 0; q < batch->points; q++) share[q] = fraction * part[q];
-      KwContract((KwFactor){sampler->antiderivatives, n, n, n, 1}, batch->points / (inner * n), inner, share, true,
-                 sampler->lift[d]);
+      for (PetscInt q = 0; varying >> d & 1 && q < batch->points; q++) sampler->lift[d][q] += fraction * part[q];
     }
+  }
+  for (PetscInt d = 0, inner = 1; d < dim; d++, inner *= n) {
+    memcpy(part, sampler->lift[d], batch->points * sizeof(KwLanes));
+    KwContract((KwFactor){sampler->antiderivatives, n, n, n, 1}, batch->points / (inner * n), inner, part, false,
+               sampler->lift[d]);
   }
 }
 
+void KwSamplerLift(const KwSampler *sampler, const KwLanes plain[])
+{
+  Lift(sampler, plain);
+}
+
 /* From coefficients to points, in direction d. A face has nothing to do across itself. */
-static KwFactor Factor(const KwSampler *sampler, PetscInt d, KwFamily family)
+static KwFactor Factor(const KwSampler *sampler, PetscInt d, KwElementFamily family)
 {
   const KwBatch *batch = sampler->form.batch;
   const PetscInt size = KwFamilySize(sampler->element, family);

@@ -9,7 +9,7 @@ static const PetscReal small_doubt = 0.02, rounding = 1e-13;
 static const PetscReal small_shear = 0.01;
 
 typedef struct {
-  KwTarget *target;
+  KwFluxTarget *target;
   PetscInt points;
   bool again;           /* with a finer rule */
   const PetscInt *next; /* among the natural faces */
@@ -50,11 +50,11 @@ static void CopyLane(PetscInt count, const KwLanes from[], PetscInt from_lane, K
 }
 
 /* About the energy of the difference between a lane's field and the stored one. */
-static PetscReal MeasureChange(const KwTarget *target, const KwSampler *sampler, PetscInt lane, PetscInt place,
+static PetscReal MeasureChange(const KwFluxTarget *target, const KwSampler *sampler, PetscInt lane, PetscInt place,
                                PetscReal resistance)
 {
   const KwElement *element = sampler->element;
-  const KwLanes *old = KwTargetField(target, place / KW_LANES);
+  const KwLanes *old = KwFluxTargetField(target, place / KW_LANES);
   const KwMetric *metric = &target->metrics[place / KW_LANES];
   PetscReal sum = 0;
 
@@ -66,20 +66,20 @@ static PetscReal MeasureChange(const KwTarget *target, const KwSampler *sampler,
   return sqrt(sum);
 }
 
-static void Store(KwTarget *target, const KwSampler *sampler, const KwMetric *metric)
+static void Store(KwFluxTarget *target, const KwSampler *sampler, const KwMetric *metric)
 {
   const KwBatch *batch = sampler->form.batch;
   const PetscInt *place = target->skeleton->place, first = place[batch->cells[0]];
   const PetscInt size = sampler->element->sink + sampler->element->modes;
 
   if (first % KW_LANES == 0 && place[batch->cells[KW_LANES - 1]] == first + KW_LANES - 1) {
-    memcpy(KwTargetField(target, first / KW_LANES), sampler->field, size * sizeof(KwLanes));
+    memcpy(KwFluxTargetField(target, first / KW_LANES), sampler->field, size * sizeof(KwLanes));
     target->metrics[first / KW_LANES] = *metric;
     return;
   }
   for (PetscInt lane = 0; lane < batch->count; lane++) {
     const PetscInt block = place[batch->cells[lane]] / KW_LANES, to = place[batch->cells[lane]] % KW_LANES;
-    CopyLane(size, sampler->field, lane, KwTargetField(target, block), to);
+    CopyLane(size, sampler->field, lane, KwFluxTargetField(target, block), to);
     CopyLane(sizeof *metric / sizeof(KwLanes), (const KwLanes *)metric, lane, (KwLanes *)&target->metrics[block], to);
   }
 }
@@ -94,7 +94,7 @@ typedef struct {
 /* Without a second rule to compare with, all the oscillation is in doubt. */
 static void Enter(Pass *pass, const KwSampler *sampler, PetscInt lane, Integrals *integrals)
 {
-  KwTarget *target = pass->target;
+  KwFluxTarget *target = pass->target;
   const KwElement *element = sampler->element;
   const PetscInt index = sampler->form.batch->cells[lane], place = target->skeleton->place[index];
   const KwCellRanges ranges = KwRangesOfCell(target->ranges, index);
@@ -104,13 +104,13 @@ static void Enter(Pass *pass, const KwSampler *sampler, PetscInt lane, Integrals
   const KwCellData cell = {sqrt(integrals->oscillation[lane]), pass->again ? sqrt(integrals->lift[lane]) : INFINITY,
                            (uint8_t)pass->points, !KwFormIsConstant(&sampler->form)};
   const PetscReal by_poincare = sqrt(resistance) * poincare;
- PetscReal doubt = by_poincare * fabs(cell.oscillation - old.oscillation);
+  PetscReal doubt = by_poincare * fabs(cell.oscillation - old.oscillation);
 
   if (pass->again) {
     doubt = fmin(doubt, fabs(cell.lift - old.lift)) + MeasureChange(target, sampler, lane, place, resistance);
     if (doubt < small_doubt * fmin(cell.lift, by_poincare * cell.oscillation)) doubt = 0;
- target->shift[place] =
-        sampler->field[element->sink][lane] - KwTargetField(target, place / KW_LANES)[element->sink][place % KW_LANES];
+    target->shift[place] = sampler->field[element->sink][lane] -
+                           KwFluxTargetField(target, place / KW_LANES)[element->sink][place % KW_LANES];
   }
   target->doubt[place] = doubt - rounding * sqrt(resistance * integrals->size[lane]);
   target->cells[place] = cell;
@@ -166,7 +166,7 @@ static PetscErrorCode IntegrateCells(KwList places, PetscInt points, void *conte
 static PetscErrorCode ProjectFaces(KwSampler *sampler, void *context)
 {
   Pass *pass = context;
-  KwTarget *target = pass->target;
+  KwFluxTarget *target = pass->target;
   const KwBatch *batch = sampler->form.batch;
   const PetscInt n = sampler->element->face_modes;
   KwLanes *missed = sampler->form.spare[0], oscillation, size;
@@ -197,7 +197,7 @@ static PetscErrorCode ProjectFaces(KwSampler *sampler, void *context)
 static PetscErrorCode IntegrateFaces(KwList faces, PetscInt points, void *context)
 {
   Pass *pass = context;
-  const KwTarget *target = pass->target;
+  const KwFluxTarget *target = pass->target;
   const KwSkeleton *skeleton = target->skeleton;
 
   pass->points = points;
@@ -213,7 +213,7 @@ static PetscErrorCode IntegrateFaces(KwList faces, PetscInt points, void *contex
 }
 
 /* Collapsed faces are listed too, but have no data. */
-static PetscErrorCode ListNaturals(KwTarget *target, KwList *with_data)
+static PetscErrorCode ListNaturals(KwFluxTarget *target, KwList *with_data)
 {
   const KwSkeleton *skeleton = target->skeleton;
   const KwLayout *layout = skeleton->layout;
@@ -240,7 +240,7 @@ static PetscErrorCode ListNaturals(KwTarget *target, KwList *with_data)
   return KwCalloc(target->natural_count, &target->natural_doubt);
 }
 
-static PetscErrorCode ProjectNaturals(KwTarget *target, PetscInt points)
+static PetscErrorCode ProjectNaturals(KwFluxTarget *target, PetscInt points)
 {
   Pass pass = {.target = target};
   KwList faces = {0};
@@ -250,23 +250,23 @@ static PetscErrorCode ProjectNaturals(KwTarget *target, PetscInt points)
   PetscCall(PetscFree(faces.items));
   PetscCall(status);
   pass.again = true;
-  return KwSettleIntegrals(
-      (KwIntegrals){target->skeleton->element->dim - 1, target->skeleton->element->order - 1, IntegrateFaces, &pass, target->natural_doubt},
-      target->natural_count, points, target->negligible);
+  return KwSettleIntegrals((KwIntegrals){target->skeleton->element->dim - 1, target->skeleton->element->order - 1,
+                                         IntegrateFaces, &pass, target->natural_doubt},
+                           target->natural_count, points, target->negligible);
 }
 
 /* --- Both --- */
 
 /* A problem without an anchor is solved with the constant source that makes its load sum to 0. Only the cells' means
    are changed. */
-static PetscErrorCode RemoveNetLoad(KwTarget *target)
+static PetscErrorCode RemoveNetLoad(KwFluxTarget *target)
 {
   const KwSkeleton *skeleton = target->skeleton;
   const KwElement *element = skeleton->element;
   PetscReal sums[2] = {0, 0}; /* of the load, and of the volume */
 
   for (PetscInt place = 0; place < skeleton->cells.count; place++) {
-    sums[0] += KwTargetField(target, place / KW_LANES)[element->sink][place % KW_LANES];
+    sums[0] += KwFluxTargetField(target, place / KW_LANES)[element->sink][place % KW_LANES];
     sums[1] += target->volumes[place];
   }
   for (PetscInt i = 0; i < target->natural_count; i++)
@@ -274,20 +274,20 @@ static PetscErrorCode RemoveNetLoad(KwTarget *target)
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 2, MPIU_REAL, MPI_SUM, skeleton->layout->comm));
   target->net_source = sums[0] / sums[1];
   for (PetscInt place = 0; place < skeleton->cells.count; place++)
-    KwTargetField(target, place / KW_LANES)[element->sink][place % KW_LANES] -=
+    KwFluxTargetField(target, place / KW_LANES)[element->sink][place % KW_LANES] -=
         target->net_source * target->volumes[place];
   return 0;
 }
 
-PetscErrorCode KwTargetCreate(KwSolution solution, const KwSkeleton *skeleton, KwRanges *ranges, PetscInt points,
-                              KwTarget *target)
+PetscErrorCode KwFluxTargetCreate(KwSolution solution, const KwSkeleton *skeleton, KwRanges *ranges, PetscInt points,
+                                  KwFluxTarget *target)
 {
   const KwElement *element = skeleton->element;
   const PetscInt count = skeleton->cells.count;
   MPI_Comm comm = skeleton->layout->comm;
   Pass pass = {.target = target};
 
-  *target = (KwTarget){.solution = solution, .skeleton = skeleton, .ranges = ranges, .points = points};
+  *target = (KwFluxTarget){.solution = solution, .skeleton = skeleton, .ranges = ranges, .points = points};
   PetscCall(KwCalloc((size_t)skeleton->blocks * (element->sink + element->modes), &target->fields));
   PetscCall(KwCalloc(skeleton->blocks, &target->metrics));
   /* Idle lanes must not divide by 0. */
@@ -299,15 +299,16 @@ PetscErrorCode KwTargetCreate(KwSolution solution, const KwSkeleton *skeleton, K
   PetscCall(KwAgree(comm, IntegrateCells((KwList){.count = count}, points, &pass)));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, pass.sums, 2, MPIU_REAL, MPI_SUM, comm));
   target->negligible = small_doubt * sqrt(pass.sums[0] / pass.sums[1]);
-  PetscCall(KwAgree(comm, KwSettleIntegrals((KwIntegrals){element->dim, element->order - 1, IntegrateCells, &pass, target->doubt}, count,
-                                            points, target->negligible)));
+  PetscCall(KwAgree(
+      comm, KwSettleIntegrals((KwIntegrals){element->dim, element->order - 1, IntegrateCells, &pass, target->doubt},
+                              count, points, target->negligible)));
   PetscCall(KwAgree(comm, ProjectNaturals(target, points)));
   for (PetscInt i = 0; i < target->natural_count; i++)
     target->shift[target->naturals[i].place] += target->naturals[i].shift;
   return KwProblemIsFloating(solution.problem) ? RemoveNetLoad(target) : 0;
 }
 
-PetscErrorCode KwTargetDestroy(KwTarget *target)
+PetscErrorCode KwFluxTargetDestroy(KwFluxTarget *target)
 {
   void *arrays[] = {target->fields,   target->metrics,         target->cells,         target->doubt,  target->shift,
                     target->naturals, target->natural_moments, target->natural_doubt, target->volumes};

@@ -45,14 +45,14 @@ typedef struct {
   PetscInt natural_count;
   KwNaturalFace *naturals;                    /* by side, then by place */
   PetscReal *natural_moments, *natural_doubt; /* of g - alpha U */
-} KwTarget;
+} KwFluxTarget;
 
 /* `points` are the least to be used. Collective. After an error too, it must be destroyed. */
-PetscErrorCode KwTargetCreate(KwSolution solution, const KwSkeleton *skeleton, KwRanges *ranges, PetscInt points,
-                              KwTarget *target);
-PetscErrorCode KwTargetDestroy(KwTarget *target);
+PetscErrorCode KwFluxTargetCreate(KwSolution solution, const KwSkeleton *skeleton, KwRanges *ranges, PetscInt points,
+                                  KwFluxTarget *target);
+PetscErrorCode KwFluxTargetDestroy(KwFluxTarget *target);
 
-static inline KwLanes *KwTargetField(const KwTarget *target, PetscInt block)
+static inline KwLanes *KwFluxTargetField(const KwFluxTarget *target, PetscInt block)
 {
   const KwElement *element = target->skeleton->element;
 

@@ -1,0 +1,16 @@
+/* The fields of a KwCertificate, for this folder and its tests. */
+#ifndef KW_EQUILIBRATED_CERTIFICATE_H
+#define KW_EQUILIBRATED_CERTIFICATE_H
+
+#include "estimators/equilibrated/residual.h"
+
+struct KwCertificate_ {
+  KwFlux flux;
+  KwResidualNorms residual;
+  PetscReal extension; /* bounds the energy norm of the harmonic extension of g - U */
+  unsigned caveats;
+  bool exists;
+  char caveat[256];
+};
+
+#endif
