@@ -18,8 +18,9 @@ static void Prolong(const KwLevel *level, PetscReal correction[], PetscReal piec
       sum += extraction->value[k] * correction[slot[extraction->column[k]]];
     pieces[piece] = sum;
   }
+  KwTwoScaleProlong(&layout->two_scale, l, pieces);
   for (PetscInt node = layout->first_node[l]; node < layout->first_node[l + 1]; node++)
-    correction[slot[node]] = KwSparseDot(&layout->two_scale, layout->node_piece[node], pieces);
+    correction[slot[node]] = pieces[layout->node_piece[node]];
 }
 
 static void Restrict(const KwLevel *level, PetscReal residual[], PetscReal pieces[])
@@ -28,9 +29,10 @@ static void Restrict(const KwLevel *level, PetscReal residual[], PetscReal piece
   const KwSparse *extraction = &layout->extraction;
   const PetscInt l = level->number, *slot = level->slots->slot;
 
-  for (PetscInt piece = layout->first_piece[l - 1]; piece < layout->first_piece[l]; piece++) pieces[piece] = 0;
+  for (PetscInt piece = layout->first_piece[l - 1]; piece < layout->first_piece[l + 1]; piece++) pieces[piece] = 0;
   for (PetscInt node = layout->first_node[l]; node < layout->first_node[l + 1]; node++)
-    KwSparseSpread(&layout->two_scale, layout->node_piece[node], residual[slot[node]], pieces);
+    pieces[layout->node_piece[node]] = residual[slot[node]];
+  KwTwoScaleRestrict(&layout->two_scale, l, pieces);
   for (PetscInt piece = layout->first_piece[l - 1]; piece < layout->first_piece[l]; piece++)
     for (PetscInt k = extraction->start[piece]; k < extraction->start[piece + 1]; k++)
       residual[slot[extraction->column[k]]] += extraction->value[k] * pieces[piece];

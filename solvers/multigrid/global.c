@@ -4,8 +4,8 @@
 
 #include "solvers/multigrid/coarsening.h"
 #include "solvers/multigrid/stage.h"
+#include "solvers/system/assembled.h"
 #include "solvers/system/direct.h"
-#include "solvers/system/operator.h"
 #include "space/bisection/bisection.h"
 #include <petsc/private/pcimpl.h>
 

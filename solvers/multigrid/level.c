@@ -110,7 +110,7 @@ static bool CanBorrow(const KwLevel *level, const KwSmoothed *smoothed, const Kw
                       const bool on_refined[])
 {
   const KwSlots *slots = level->slots;
-  const KwSparse *other = &slots->op->other;
+  const KwSparse *other = &KwAssembledOf(slots->op)->other;
   const PetscInt first_piece = slots->layout->first_piece[level->number];
 
   if (smoothed->slot >= other->rows || other->start[smoothed->slot] < other->start[smoothed->slot + 1]) return false;

@@ -9,7 +9,7 @@
 #define KW_SOLVERS_MULTIGRID_LEVEL_H
 
 #include "solvers/multigrid/icc.h"
-#include "solvers/system/operator.h"
+#include "solvers/system/assembled.h"
 
 /* What all levels share. */
 typedef struct {
@@ -43,7 +43,7 @@ typedef struct {
 /* The matrix and the row that hold a smoothed node's entries. Callers sweep the rows in order. */
 static inline const KwSparse *KwLevelRow(const KwLevel *level, const KwSmoothed *smoothed, PetscInt *row)
 {
-  const KwSparse *matrix = smoothed->row == KW_BORROWED ? &level->slots->op->own : &level->rows;
+  const KwSparse *matrix = smoothed->row == KW_BORROWED ? &KwAssembledOf(level->slots->op)->own : &level->rows;
 
   *row = smoothed->row == KW_BORROWED ? smoothed->slot : smoothed->row;
   KwSparsePrefetch(matrix, *row);

@@ -41,7 +41,7 @@ static PetscErrorCode Destroy(PC pc)
 static PetscErrorCode AssembleLevels(Multigrid *multigrid, KwOperator *op)
 {
   KwStencils stencils;
-  PetscErrorCode status = KwOperatorTakeStencils(op, &stencils);
+  PetscErrorCode status = KwAssembledTakeStencils(op, &stencils);
 
   for (PetscInt l = multigrid->level_count - 1; l >= 0 && !status; l--)
     status = KwLevelAssemble(&multigrid->levels[l], &stencils);

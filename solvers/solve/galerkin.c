@@ -13,22 +13,24 @@ static PetscErrorCode CompleteCase(const KwGalerkin *galerkin, PetscReal nodes[]
 {
   const KwQuadrature quadrature = Quadrature(galerkin, load_case->problem);
 
-  PetscCall(KwProjectDirichlet(quadrature, galerkin->fixed, nodes, &load_case->projection_residual));
+  PetscCall(galerkin->op.ops->project_dirichlet(quadrature, galerkin->fixed, nodes, &load_case->projection_residual));
   PetscCall(MatCreateVecs(galerkin->op.matrix, &load_case->unknowns, &load_case->right_side));
-  PetscCall(KwOperatorLift(&galerkin->op, load_case->load.by_node, nodes, load_case->right_side));
-  return KwOperatorGather(&galerkin->op, nodes, load_case->unknowns);
+  PetscCall(galerkin->op.ops->lift(&galerkin->op, load_case->load.by_node, nodes, load_case->right_side));
+  return galerkin->op.ops->gather(&galerkin->op, nodes, load_case->unknowns);
 }
 
 PetscErrorCode KwGalerkinAssemble(KwGalerkin *galerkin, KwSpace space, KwProblem problem, const PetscInt points[],
                                   PetscReal nodes[], KwLoadCase *load_case)
 {
   const KwQuadrature quadrature = {problem, space->layout, galerkin->points};
+  const KwOperatorOps *kind;
 
   *load_case = (KwLoadCase){.problem = problem};
   PetscCall(PetscArraycpy(galerkin->points, points, KW_MAX_DIM));
   PetscCall(KwFindFixedNodes(space, problem, &galerkin->fixed));
   PetscCall(KwLoadBegin(space->layout, &load_case->load));
-  PetscCall(KwOperatorCreate(space, quadrature, galerkin->fixed, &load_case->load, &galerkin->op));
+  PetscCall(KwLinearSolverChooseOperator(&galerkin->linear, space, points, &kind));
+  PetscCall(KwOperatorCreate(kind, space, quadrature, galerkin->fixed, &load_case->load, &galerkin->op));
   PetscCall(KwLoadEnd(quadrature, &load_case->load));
   return CompleteCase(galerkin, nodes, load_case);
 }
@@ -83,7 +85,7 @@ PetscErrorCode KwGalerkinSolve(KwGalerkin *galerkin, KwLoadCase *load_case, Pets
 {
   PetscCall(KwLinearSolve(&galerkin->linear, &galerkin->op, load_case->right_side, wanted, load_case->unknowns,
                           &load_case->last));
-  PetscCall(KwOperatorScatter(&galerkin->op, load_case->unknowns, nodes));
+  PetscCall(galerkin->op.ops->scatter(&galerkin->op, load_case->unknowns, nodes));
   return KwProblemIsFloating(load_case->problem) ? RemoveMean(galerkin, load_case->problem, nodes) : 0;
 }
 
@@ -97,7 +99,7 @@ static PetscErrorCode GatherResidual(const KwGalerkin *galerkin, const KwLoadCas
   PetscReal *pieces = by_node + quadrature.layout->node_count;
   KwLayoutExtract(quadrature.layout, nodes, pieces);
   PetscCall(KwLoadResidual(quadrature, &load_case->load, pieces, by_node));
-  PetscCall(KwOperatorGather(&galerkin->op, by_node, residual));
+  PetscCall(galerkin->op.ops->gather_moments(&galerkin->op, by_node, residual));
   return PetscFree(by_node);
 }
 
@@ -115,7 +117,7 @@ static PetscErrorCode CorrectOnce(KwGalerkin *galerkin, KwLoadCase *load_case, P
   PetscCall(VecDot(residual, correction, size));
   *size = sqrt(fabs(*size));
   PetscCall(VecAXPY(load_case->unknowns, 1, correction));
-  return KwOperatorScatter(&galerkin->op, load_case->unknowns, nodes);
+  return galerkin->op.ops->scatter(&galerkin->op, load_case->unknowns, nodes);
 }
 
 PetscErrorCode KwGalerkinCorrect(KwGalerkin *galerkin, KwLoadCase *load_case, PetscReal wanted, PetscReal floor,
@@ -127,7 +129,7 @@ PetscErrorCode KwGalerkinCorrect(KwGalerkin *galerkin, KwLoadCase *load_case, Pe
 
   load_case->last = (KwIterations){0};
   load_case->corrected = true;
-  PetscCall(KwOperatorGather(&galerkin->op, nodes, load_case->unknowns));
+  PetscCall(galerkin->op.ops->gather(&galerkin->op, nodes, load_case->unknowns));
   PetscCall(VecDuplicateVecs(load_case->unknowns, 2, &work));
   while (!status && size > fmax(wanted, floor) && size < 0.7 * before) {
     before = size;

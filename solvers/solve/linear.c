@@ -3,6 +3,8 @@
 #include "base/compat.h"
 #include "solvers/multigrid/global.h"
 #include "solvers/multigrid/multigrid.h"
+#include "solvers/nodal/degrees.h"
+#include "solvers/nodal/operator.h"
 #include "solvers/system/differences.h"
 
 static const PetscReal TIGHT = 1e-12; /* the default relative tolerance */
@@ -15,6 +17,7 @@ PetscErrorCode KwLinearSolverCreate(MPI_Comm comm, const char preconditioner[], 
   *linear = (KwLinearSolver){0};
   PetscCall(KwMultigridRegister());
   PetscCall(KwGlobalMultigridRegister());
+  PetscCall(KwDegreeMultigridRegister());
   PetscCall(KSPCreate(comm, &linear->ksp));
   PetscCall(KSPSetType(linear->ksp, KSPCG));
   PetscCall(KSPSetTolerances(linear->ksp, TIGHT, 0, KW_CURRENT, KW_CURRENT));
@@ -58,6 +61,28 @@ PetscErrorCode KwLinearSolverReset(KwLinearSolver *linear)
   return KSPSetFromOptions(linear->ksp); /* the reset has dropped the viewers that they ask for */
 }
 
+/* A user who has a say in the preconditioner, the projection or the matrix may need its entries. */
+PetscErrorCode KwLinearSolverChooseOperator(KwLinearSolver *linear, KwSpace space, const PetscInt points[],
+                                            const KwOperatorOps **kind)
+{
+  const char *const wishes[] = {"pc_", "_mat", "-mat_", "-dirichlet_", "-coarse_", "-ksp_type", "-ksp_diagonal"};
+  bool nodal = KwNodalSuits(space, points) && !linear->lent;
+  PetscBool was_nodal;
+  char *options;
+  PC pc;
+
+  PetscCall(PetscOptionsGetAll(NULL, &options));
+  PetscCall(PetscStrtolower(options));
+  for (size_t i = 0; i < sizeof wishes / sizeof *wishes; i++) nodal &= !strstr(options, wishes[i]);
+  PetscCall(PetscFree(options));
+  *kind = nodal ? &kw_nodal_operator : &kw_assembled_operator;
+  PetscCall(KSPGetPC(linear->ksp, &pc));
+  PetscCall(PetscObjectTypeCompare((PetscObject)pc, KW_PC_DEGREES, &was_nodal));
+  if (nodal) return PCSetType(pc, KW_PC_DEGREES);
+  if (was_nodal) PetscCall(PCSetType(pc, space->ops->preconditioner));
+  return was_nodal ? PCSetFromOptions(pc) : 0;
+}
+
 /* With one of our multigrids, CG's natural norm is close to the energy norm of the algebraic error. */
 PetscErrorCode KwLinearSolverNoteChoices(KwLinearSolver *linear)
 {
@@ -69,7 +94,7 @@ PetscErrorCode KwLinearSolverNoteChoices(KwLinearSolver *linear)
 
   PetscCall(KSPGetPC(linear->ksp, &pc));
   PetscCall(PetscObjectTypeCompare((PetscObject)linear->ksp, KSPCG, &is_cg));
-  PetscCall(PetscObjectTypeCompareAny((PetscObject)pc, &is_multigrid, KW_PC_LOCAL, KW_PC_GLOBAL, ""));
+  PetscCall(PetscObjectTypeCompareAny((PetscObject)pc, &is_multigrid, KW_PC_LOCAL, KW_PC_GLOBAL, KW_PC_DEGREES, ""));
   PetscCall(KSPGetNormType(linear->ksp, &norm));
   PetscCall(KSPGetTolerances(linear->ksp, &relative, &absolute, NULL, NULL));
   PetscCall(PetscOptionsGetAll(NULL, &options));
@@ -105,7 +130,8 @@ PetscErrorCode KwLinearSolverSetUp(KwLinearSolver *linear, KwOperator *op)
   PetscCall(KSPGetPC(linear->ksp, &pc));
   PetscCall(RefuseHazards(linear->ksp, pc, op->quadrature.layout->ghosts));
   PetscCall(PetscObjectTypeCompare((PetscObject)pc, KW_PC_LOCAL, &is_local));
-  if (!is_local) PetscCall(KwStencilsDestroy(&op->stencils)); /* to make room */
+  if (!is_local && op->ops == &kw_assembled_operator)
+    PetscCall(KwStencilsDestroy(&KwAssembledOf(op)->stencils)); /* to make room */
   PetscCall(PetscObjectTypeCompare((PetscObject)linear->ksp, KSPPREONLY, &direct));
   PetscCall(KSPSetInitialGuessNonzero(linear->ksp, direct ? PETSC_FALSE : PETSC_TRUE));
   linear->ready = true;
@@ -160,6 +186,7 @@ static PetscErrorCode Iterate(KwLinearSolver *linear, Vec right_side, PetscReal 
     again = false;
     if (reason == KSP_DIVERGED_INDEFINITE_PC) PetscCall(KwMultigridRetreat(pc, &again));
     if (reason == KSP_DIVERGED_INDEFINITE_PC && !again) PetscCall(KwGlobalMultigridRetreat(pc, &again));
+    if (reason == KSP_DIVERGED_INDEFINITE_PC && !again) PetscCall(KwDegreeMultigridRetreat(pc, &again));
   }
   PetscCheck(reason > 0, PetscObjectComm((PetscObject)ksp), PETSC_ERR_NOT_CONVERGED,
              "the linear solver failed with %s after %" PetscInt_FMT " iterations", KSPConvergedReasons[reason],
@@ -171,8 +198,10 @@ static PetscErrorCode Iterate(KwLinearSolver *linear, Vec right_side, PetscReal 
 PetscErrorCode KwLinearSolve(KwLinearSolver *linear, KwOperator *op, Vec right_side, PetscReal wanted, Vec unknowns,
                              KwIterations *result)
 {
-  if (linear->is_ours) PetscCall(KwOperatorUseDifferences(op, true));
+  const bool differences = linear->is_ours && op->ops == &kw_assembled_operator;
+
+  if (differences) PetscCall(KwOperatorUseDifferences(op, true));
   const PetscErrorCode status = Iterate(linear, right_side, wanted, unknowns, result);
-  if (linear->is_ours) PetscCall(KwOperatorUseDifferences(op, false));
+  if (differences) PetscCall(KwOperatorUseDifferences(op, false));
   return status;
 }

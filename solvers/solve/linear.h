@@ -18,6 +18,10 @@ typedef struct {
 PetscErrorCode KwLinearSolverCreate(MPI_Comm comm, const char preconditioner[], KwLinearSolver *linear);
 PetscErrorCode KwLinearSolverDestroy(KwLinearSolver *linear);
 
+/* The kind of operator for a space: with no matrix where that is faster and nothing needs one. Sets the PC to suit. */
+PetscErrorCode KwLinearSolverChooseOperator(KwLinearSolver *linear, KwSpace space, const PetscInt points[],
+                                            const KwOperatorOps **kind);
+
 /* Find out `measures_error` and `trusted`, as the KSP and the options now stand. */
 PetscErrorCode KwLinearSolverNoteChoices(KwLinearSolver *linear);
 

@@ -22,22 +22,23 @@ static PetscErrorCode Multiply(Mat matrix, Vec input, Vec output)
   PetscReal *y;
 
   PetscCall(KwOperatorOfMatrix(matrix, &op));
-  if (op->quadrature.layout->ghosts) PetscCall(KwOperatorScatter(op, input, op->work));
+  const KwAssembled *rows = op->data;
+  if (op->quadrature.layout->ghosts) PetscCall(op->ops->scatter(op, input, rows->work));
   PetscCall(VecGetArrayRead(input, &x));
   PetscCall(VecGetArrayWrite(output, &y));
-  for (PetscInt row = 0; row < op->own.rows; row++) {
-    KwSparsePrefetch(&op->own, row);
-    y[row] = DotDifferences(&op->own, row, x, x[row]) + DotDifferences(&op->coupling, row, op->work, x[row]) +
-             op->row_sums[row] * x[row];
+  for (PetscInt row = 0; row < rows->own.rows; row++) {
+    KwSparsePrefetch(&rows->own, row);
+    y[row] = DotDifferences(&rows->own, row, x, x[row]) + DotDifferences(&rows->coupling, row, rows->work, x[row]) +
+             rows->row_sums[row] * x[row];
   }
   PetscCall(VecRestoreArrayWrite(output, &y));
   return VecRestoreArrayRead(input, &x);
 }
 
 /* The spring of a floating problem is the one sum that is more than rounding. */
-static PetscReal Spring(const KwOperator *op, PetscInt row)
+static PetscReal Spring(const KwAssembled *rows, PetscInt row)
 {
-  const KwSparse *parts[] = {&op->own, &op->coupling};
+  const KwSparse *parts[] = {&rows->own, &rows->coupling};
   PetscReal sum = 0, size = 0;
 
   for (int i = 0; i < 2; i++)
@@ -50,25 +51,28 @@ static PetscErrorCode FindRowSums(KwOperator *op)
 {
   const KwLayout *layout = op->quadrature.layout;
   const bool floating = KwProblemIsFloating(op->quadrature.problem);
+  KwAssembled *rows = op->data;
 
-  PetscCall(KwCalloc(layout->node_count, &op->work));
-  PetscCall(KwCalloc(layout->row_count, &op->row_sums));
-  PetscCall(KwApplyToOne(op->quadrature, op->work));
+  PetscCall(KwCalloc(layout->node_count, &rows->work));
+  PetscCall(KwCalloc(layout->row_count, &rows->row_sums));
+  PetscCall(KwApplyToOne(op->quadrature, rows->work));
   for (PetscInt node = 0; node < layout->node_count; node++) {
     const PetscInt row = layout->row[node] - layout->first_row;
     if (KwHasFlags(layout->node_flags[node], KW_MINE))
-      op->row_sums[row] = op->fixed[node] ? 1 : floating ? Spring(op, row) : op->work[node];
-    op->work[node] = 0;
+      rows->row_sums[row] = op->fixed[node] ? 1 : floating ? Spring(rows, row) : rows->work[node];
+    rows->work[node] = 0;
   }
   return 0;
 }
 
 PetscErrorCode KwOperatorUseDifferences(KwOperator *op, bool differences)
 {
-  if (!op->row_sums) {
+  KwAssembled *rows = op->data;
+
+  if (!rows->row_sums) {
     PetscCall(FindRowSums(op));
-    op->plain_product = op->matrix->ops->mult;
+    rows->plain_product = op->matrix->ops->mult;
   }
-  op->matrix->ops->mult = differences ? Multiply : op->plain_product;
+  op->matrix->ops->mult = differences ? Multiply : rows->plain_product;
   return 0;
 }

@@ -2,128 +2,24 @@
 
 static const char operator_key[] = "KwOperator";
 
-/* The row of an owned node that is not fixed, among this rank's; else -1. */
-static PetscInt UnknownOf(const KwOperator *op, PetscInt node)
+PetscErrorCode KwOperatorCreate(const KwOperatorOps *ops, KwSpace space, KwQuadrature quadrature, const bool fixed[],
+                                KwLoad *load, KwOperator *op)
 {
-  const KwLayout *layout = op->quadrature.layout;
-
-  return KwHasFlags(layout->node_flags[node], KW_MINE) && !op->fixed[node] ? layout->row[node] - layout->first_row : -1;
-}
-
-/* Share the last row of `own`, which is by nodes, among the three kinds of column. */
-static PetscErrorCode SplitRow(KwOperator *op, const PetscInt unknown[])
-{
-  KwSparse *own = &op->own;
-  const PetscInt end = own->start[own->rows];
-  PetscInt kept = own->start[own->rows - 1], others = 0, couplings = 0;
-  KwRowBuffer other, coupling;
-
-  /* Up to the first column that leaves, the values stay where they are. */
-  for (PetscInt *column = own->column; kept < end && unknown[column[kept]] >= 0; kept++)
-    column[kept] = unknown[column[kept]];
-  PetscCall(KwSparseBeginRow(&op->other, end - kept, &other));
-  PetscCall(KwSparseBeginRow(&op->coupling, end - kept, &coupling));
-  for (PetscInt k = kept; k < end; k++) {
-    const PetscInt node = own->column[k];
-    if (unknown[node] >= 0) {
-      own->column[kept] = unknown[node];
-      own->value[kept++] = own->value[k];
-      continue;
-    }
-    coupling.column[couplings] = node;
-    coupling.value[couplings++] = own->value[k];
-    if (!op->fixed[node]) {
-      other.column[others] = op->quadrature.layout->row[node];
-      other.value[others++] = own->value[k];
-    }
-  }
-  own->start[own->rows] = kept;
-  if (others) PetscCall(PetscSortIntWithScalarArray(others, other.column, other.value));
-  KwSparseEndRow(&op->other, others);
-  KwSparseEndRow(&op->coupling, couplings);
-  return 0;
-}
-
-static PetscErrorCode AppendIdentityRow(KwOperator *op)
-{
-  KwRowBuffer row;
-
-  PetscCall(KwSparseBeginRow(&op->own, 1, &row));
-  row.column[0] = op->own.rows;
-  row.value[0] = 1;
-  KwSparseEndRow(&op->own, 1);
-  KwSparseEndRow(&op->other, 0);
-  KwSparseEndRow(&op->coupling, 0);
-  return 0;
-}
-
-static PetscErrorCode BuildRows(KwOperator *op, KwLoad *load)
-{
-  const KwLayout *layout = op->quadrature.layout;
-  KwStencils *stencils = &op->stencils;
-  PetscInt *unknown;
-
-  PetscCall(KwAssembleActive(op->quadrature, load, stencils));
-  PetscCall(KwSparseCreate(layout->row_count, (size_t)layout->row_count * stencils->lines * stencils->width * 3 / 2,
-                           &op->own));
-  PetscCall(KwSparseCreate(layout->row_count, 0, &op->other));
-  PetscCall(KwSparseCreate(layout->row_count, 0, &op->coupling));
-  PetscCall(KwMalloc(layout->node_count, &unknown));
-  for (PetscInt node = 0; node < layout->node_count; node++) unknown[node] = UnknownOf(op, node);
-  for (PetscInt node = 0; node < layout->node_count; node++) {
-    if (unknown[node] >= 0) {
-      PetscCall(KwStencilsAppendRow(stencils, node, layout->piece_count, &op->own));
-      PetscCall(SplitRow(op, unknown));
-    } else if (KwHasFlags(layout->node_flags[node], KW_MINE)) {
-      PetscCall(AppendIdentityRow(op));
-    }
-  }
-  PetscCall(PetscFree(unknown));
-  return KwSparseShrink(&op->own);
-}
-
-/* PETSc uses the arrays as they are, so the matrix takes exactly the room of its entries. */
-static PetscErrorCode WrapMatrix(KwOperator *op)
-{
-  const KwLayout *layout = op->quadrature.layout;
-  const KwSparse *own = &op->own, *other = &op->other;
-  const PetscInt n = layout->row_count;
   PetscContainer container;
 
-  if (layout->ghosts)
-    PetscCall(MatCreateMPIAIJWithSplitArrays(layout->comm, n, n, layout->global_row_count, layout->global_row_count,
-                                             own->start, own->column, own->value, other->start, other->column,
-                                             other->value, &op->matrix));
-  else PetscCall(MatCreateSeqAIJWithArrays(layout->comm, n, n, own->start, own->column, own->value, &op->matrix));
-  PetscCall(MatSetOption(op->matrix, MAT_SPD, PETSC_TRUE));
-  /* An entry that cancels to 0 is left out, while its mirror image may keep a rounding error. PETSc's nested dissection
-     never ends if it trusts such a pattern to be symmetric. */
-  PetscCall(MatSetOption(op->matrix, MAT_STRUCTURALLY_SYMMETRIC, PETSC_FALSE));
-  PetscCall(PetscContainerCreate(layout->comm, &container));
+  *op = (KwOperator){.ops = ops, .space = space, .quadrature = quadrature, .fixed = fixed};
+  PetscCall(ops->set_up(op, load));
+  PetscCall(PetscContainerCreate(space->comm, &container));
   PetscCall(PetscContainerSetPointer(container, op));
   PetscCall(PetscObjectCompose((PetscObject)op->matrix, operator_key, (PetscObject)container));
-  PetscCall(PetscContainerDestroy(&container));
-  return 0;
-}
-
-PetscErrorCode KwOperatorCreate(KwSpace space, KwQuadrature quadrature, const bool fixed[], KwLoad *load,
-                                KwOperator *op)
-{
-  *op = (KwOperator){.space = space, .quadrature = quadrature, .fixed = fixed};
-  PetscCall(KwAgree(space->comm, BuildRows(op, load)));
-  return WrapMatrix(op);
+  return PetscContainerDestroy(&container);
 }
 
 PetscErrorCode KwOperatorDestroy(KwOperator *op)
 {
   if (op->matrix) PetscCall(PetscObjectCompose((PetscObject)op->matrix, operator_key, NULL));
   PetscCall(MatDestroy(&op->matrix));
-  PetscCall(KwSparseDestroy(&op->own));
-  PetscCall(KwSparseDestroy(&op->other));
-  PetscCall(KwSparseDestroy(&op->coupling));
-  PetscCall(PetscFree(op->row_sums));
-  PetscCall(PetscFree(op->work));
-  return KwStencilsDestroy(&op->stencils);
+  return op->ops ? op->ops->destroy(op) : 0;
 }
 
 PetscErrorCode KwOperatorOfMatrix(Mat matrix, KwOperator **op)
@@ -133,46 +29,4 @@ PetscErrorCode KwOperatorOfMatrix(Mat matrix, KwOperator **op)
   *op = NULL;
   PetscCall(PetscObjectQuery((PetscObject)matrix, operator_key, (PetscObject *)&container));
   return container ? PetscContainerGetPointer(container, (void **)op) : 0;
-}
-
-PetscErrorCode KwOperatorTakeStencils(KwOperator *op, KwStencils *stencils)
-{
-  *stencils = op->stencils;
-  op->stencils = (KwStencils){0};
-  return stencils->values ? 0 : KwAssembleActive(op->quadrature, NULL, stencils);
-}
-
-PetscErrorCode KwOperatorGather(const KwOperator *op, const PetscReal nodes[], Vec unknowns)
-{
-  PetscReal *values;
-
-  PetscCall(VecSet(unknowns, 0));
-  PetscCall(VecGetArray(unknowns, &values));
-  for (PetscInt node = 0; node < op->quadrature.layout->node_count; node++)
-    if (UnknownOf(op, node) >= 0) values[UnknownOf(op, node)] = nodes[node];
-  return VecRestoreArray(unknowns, &values);
-}
-
-PetscErrorCode KwOperatorScatter(const KwOperator *op, Vec unknowns, PetscReal nodes[])
-{
-  const PetscReal *values;
-
-  PetscCall(VecGetArrayRead(unknowns, &values));
-  for (PetscInt node = 0; node < op->quadrature.layout->node_count; node++)
-    if (UnknownOf(op, node) >= 0) nodes[node] = values[UnknownOf(op, node)];
-  PetscCall(VecRestoreArrayRead(unknowns, &values));
-  return KwGhostsUpdate(op->quadrature.layout->ghosts, MPIU_REAL, nodes);
-}
-
-PetscErrorCode KwOperatorLift(const KwOperator *op, const PetscReal load[], const PetscReal nodes[], Vec right_side)
-{
-  const KwSparse *coupling = &op->coupling;
-  PetscReal *values;
-
-  PetscCall(KwOperatorGather(op, load, right_side));
-  PetscCall(VecGetArray(right_side, &values));
-  for (PetscInt row = 0; row < coupling->rows; row++)
-    for (PetscInt k = coupling->start[row]; k < coupling->start[row + 1]; k++)
-      if (op->fixed[coupling->column[k]]) values[row] -= coupling->value[k] * nodes[coupling->column[k]];
-  return VecRestoreArray(right_side, &values);
 }

@@ -1,25 +1,7 @@
 #include "integrate/batch.h"
 
 #include "integrate/mapping.h"
-
-enum { CACHE_SIZE = 64 };
-
-/* Identifies a univariate table. Cells with the same neighbourhood share one, so that few are ever computed. */
-typedef struct {
-  const KwAxis *axis;
-  PetscInt level;
-  KwIndex cell;
-} TableKey;
-
-struct KwTableCache {
-  TableKey stored[KW_MAX_DIM][CACHE_SIZE], loaded[KW_MAX_DIM][KW_LANES];
-  PetscReal *values[KW_MAX_DIM]; /* [slot][order][point][function] */
-};
-
-static bool SameKey(TableKey a, TableKey b)
-{
-  return a.cell == b.cell && a.level == b.level && a.axis == b.axis;
-}
+#include "integrate/tables.h"
 
 static PetscErrorCode SetUpDirection(KwBatch *batch, PetscInt d)
 {
@@ -34,7 +16,6 @@ static PetscErrorCode SetUpDirection(KwBatch *batch, PetscInt d)
   }
   for (PetscInt order = 0; order < 3; order++)
     PetscCall(KwPoolTake(&batch->pool, table_size, &batch->basis.table[d][order]));
-  PetscCall(PetscMalloc1(3 * table_size * CACHE_SIZE, &batch->tables->values[d]));
   return KwBatchTake(batch, &batch->gradient[d]);
 }
 
@@ -51,7 +32,6 @@ PetscErrorCode KwBatchCreate(const KwLayout *layout, const KwRule rules[], Petsc
   batch->side = side;
   batch->order = order;
   batch->points = batch->size = 1;
-  PetscCall(PetscNew(&batch->tables));
   for (PetscInt d = 0; d < grid->dim; d++) {
     batch->rules[d] = side != KW_INTERIOR && d == side / 2 ? KwRulePoint((PetscReal)(side % 2)) : rules[d];
     batch->points *= batch->basis.points[d] = batch->rules[d].count;
@@ -65,6 +45,7 @@ PetscErrorCode KwBatchCreate(const KwLayout *layout, const KwRule rules[], Petsc
     PetscCall(SetUpDirection(batch, d));
     PetscCall(KwPoolTake(&batch->pool, stage, &batch->work[d]));
   }
+  PetscCall(KwBatchCreateTables(batch));
   PetscCall(KwPoolTake(&batch->pool, stage, &batch->net));
   PetscCall(KwPoolTake(&batch->pool, (size_t)batch->size, &batch->coefficients));
   PetscCall(KwJetCreate(&batch->pool, grid->dim, batch->points, &batch->spline));
@@ -84,8 +65,7 @@ PetscErrorCode KwBatchCreateGauss(const KwLayout *layout, const PetscInt points[
 PetscErrorCode KwBatchDestroy(KwBatch **batch)
 {
   if (!*batch) return 0;
-  for (PetscInt d = 0; (*batch)->tables && d < KW_MAX_DIM; d++) PetscCall(PetscFree((*batch)->tables->values[d]));
-  PetscCall(PetscFree((*batch)->tables));
+  PetscCall(KwBatchDestroyTables(*batch));
   PetscCall(PetscFree((*batch)->list.items));
   PetscCall(KwPoolDestroy(&(*batch)->pool));
   PetscCall(PetscFree(*batch));
@@ -118,48 +98,6 @@ static void SetCells(KwBatch *batch, PetscInt count, const PetscInt cells[])
   batch->patch = &batch->layout->grid->geometry->patches[batch->patch_number];
 }
 
-static inline TableKey KeyOfLane(const KwBatch *batch, PetscInt d, PetscInt lane)
-{
-  const KwCell *cell = &batch->layout->cells[batch->cells[lane]];
-  const KwAxis *axis = &batch->layout->grid->axes[cell->patch][d];
-  const PetscInt level = KwGridAxisLevel(batch->layout->grid, cell->level, d);
-
-  return (TableKey){axis, level, KwAxisTypicalCell(axis, level, cell->at[d])};
-}
-
-/* Tabulate a lane's B-splines at its points. */
-static void ComputeTable(const KwBatch *batch, PetscInt d, PetscInt lane, TableKey key, PetscReal *values)
-{
-  PetscReal knots[2 * KW_MAX_DEGREE];
-
-  KwAxisLocalKnots(key.axis, key.level, key.cell, knots);
-  for (PetscInt order = 0; order <= (PetscInt)batch->order; order++)
-    for (PetscInt q = 0; q < batch->basis.points[d]; q++, values += batch->basis.size[d])
-      KwBsplineEvaluate(key.axis->degree, knots, order, batch->point[d][q][lane], values);
-}
-
-static void CopyToLane(KwBatch *batch, PetscInt d, PetscInt lane, const PetscReal *values)
-{
-  const PetscInt size = batch->basis.points[d] * batch->basis.size[d];
-
-  batch->table_state[d]++;
-  for (PetscInt order = 0; order <= (PetscInt)batch->order; order++)
-    for (PetscInt i = 0; i < size; i++) batch->basis.table[d][order][i][lane] = *values++;
-}
-
-static void LoadTable(KwBatch *batch, PetscInt d, PetscInt lane)
-{
-  KwTableCache *cache = batch->tables;
-  const TableKey key = KeyOfLane(batch, d, lane);
-
-  if (SameKey(key, cache->loaded[d][lane])) return;
-  const size_t slot = (size_t)key.cell % (CACHE_SIZE - 3);
-  PetscReal *values = cache->values[d] + slot * 3 * batch->basis.points[d] * batch->basis.size[d];
-  if (!SameKey(key, cache->stored[d][slot])) ComputeTable(batch, d, lane, key, values);
-  CopyToLane(batch, d, lane, values);
-  cache->loaded[d][lane] = cache->stored[d][slot] = key;
-}
-
 bool KwBatchNext(KwBatch *batch)
 {
   const PetscInt left = batch->list.count - batch->next;
@@ -171,8 +109,7 @@ bool KwBatchNext(KwBatch *batch)
   while (count < PetscMin(left, KW_LANES) && all[cells[count]].patch == all[cells[0]].patch) count++;
   batch->next += count;
   SetCells(batch, count, cells);
-  for (PetscInt d = 0; d < batch->dim; d++)
-    for (PetscInt lane = 0; lane < KW_LANES; lane++) LoadTable(batch, d, lane);
+  KwBatchLoadTables(batch, false);
   KwBatchMap(batch);
   return true;
 }
@@ -181,16 +118,14 @@ void KwBatchLoadAt(KwBatch *batch, PetscInt count, const PetscInt cells[])
 {
   SetCells(batch, count, cells);
   for (PetscInt d = 0; d < batch->dim; d++) {
-    PetscReal values[3 * KW_MAX_POINTS * KW_MAX_ORDER] = {0};
-    for (PetscInt lane = 0; lane < KW_LANES; lane++) {
-      for (PetscInt q = 0; lane >= count && q < batch->basis.points[d]; q++) {
+    for (PetscInt lane = count; lane < KW_LANES; lane++) {
+      for (PetscInt q = 0; q < batch->basis.points[d]; q++) {
         batch->point[d][q][lane] = batch->point[d][q][count - 1];
         batch->rest[d][q][lane] = batch->rest[d][q][count - 1];
       }
-      if (lane < count) ComputeTable(batch, d, lane, KeyOfLane(batch, d, lane), values);
-      CopyToLane(batch, d, lane, values);
     }
   }
+  KwBatchLoadTables(batch, true);
   KwBatchMap(batch);
 }
 
@@ -220,47 +155,75 @@ KW_VECTORISED static void ToPhysical(KwBatch *batch)
   }
 }
 
-/* The pieces sum to 1, so one coefficient can be taken from all. Then an offset leaves no rounding in the derivatives.
- */
-KW_VECTORISED static void EvaluateDifferences(KwBatch *batch)
+/* The pieces that count, and the basis of just those: on a face, the layers whose derivatives reach it. */
+typedef struct {
+  KwTensorBasis basis;
+  PetscInt first[KW_MAX_DIM], count[KW_MAX_DIM];
+} Window;
+
+static Window OpenWindow(const KwBatch *batch, PetscInt order)
+{
+  const KwGrid *grid = batch->layout->grid;
+  Window window = {batch->basis, {0}, {grid->degree[0] + 1, grid->degree[1] + 1, grid->degree[2] + 1}};
+
+  if (batch->side == KW_INTERIOR) return window;
+  const PetscInt d = batch->side / 2, layers = PetscMin(grid->regularity[d] + 1 + order, window.count[d]);
+  window.first[d] = batch->side % 2 * (window.count[d] - layers);
+  window.count[d] = window.basis.size[d] = layers;
+  for (PetscInt i = 0; i < 3; i++) window.basis.table[d][i] += window.first[d];
+  return window;
+}
+
+/* Copy the window's pieces to the coefficients; or add these to them. */
+KW_INLINE void Exchange(const KwBatch *batch, const Window *window, bool add, const PetscReal from[], PetscReal to[])
+{
+  const PetscInt length = window->count[0], across = batch->layout->grid->degree[1] + 1;
+
+  for (PetscInt lane = 0; lane < (add ? batch->count : KW_LANES); lane++) {
+    const PetscInt *start = KwBatchLines(batch, lane) + window->first[2] * across + window->first[1];
+    PetscReal *coefficient = (PetscReal *)batch->coefficients + lane;
+    for (PetscInt k = 0; k < window->count[2]; k++) {
+      for (PetscInt j = 0; j < window->count[1]; j++) {
+        const PetscInt first = start[k * across + j] + window->first[0];
+        for (PetscInt i = 0; i < length; i++, coefficient += KW_LANES) {
+          if (add) to[first + i] += *coefficient;
+          else *coefficient = from[first + i];
+        }
+      }
+    }
+  }
+}
+
+/* The pieces sum to 1, so one coefficient can be taken from all. Then an offset leaves no rounding in derivatives. */
+KW_VECTORISED static void EvaluateDifferences(KwBatch *batch, const Window *window)
 {
   const KwLanes offset = batch->coefficients[0];
+  const PetscInt size = window->count[0] * window->count[1] * window->count[2];
 
-  for (PetscInt i = 0; i < batch->size; i++) batch->coefficients[i] -= offset;
-  KwTensorEvaluate(&batch->basis, batch->order, batch->coefficients, batch->work, &batch->spline);
+  for (PetscInt i = 0; i < size; i++) batch->coefficients[i] -= offset;
+  KwTensorEvaluate(&window->basis, batch->order, batch->coefficients, batch->work, &batch->spline);
   for (PetscInt q = 0; q < batch->points; q++) batch->spline.value[q] += offset;
 }
 
 KwField KwBatchEvaluate(KwBatch *batch, const PetscReal pieces[])
 {
-  const PetscInt length = batch->basis.size[0], lines = batch->layout->lines;
-  PetscReal *coefficients = (PetscReal *)batch->coefficients;
+  const Window window = OpenWindow(batch, batch->order);
 
-  for (PetscInt lane = 0; lane < KW_LANES; lane++) {
-    const PetscInt *start = KwBatchLines(batch, lane);
-    for (PetscInt line = 0; line < lines; line++)
-      for (PetscInt i = 0; i < length; i++)
-        coefficients[(line * length + i) * KW_LANES + lane] = pieces[start[line] + i];
-  }
-  EvaluateDifferences(batch);
+  Exchange(batch, &window, false, pieces, NULL);
+  EvaluateDifferences(batch, &window);
   if (batch->order >= KW_GRADIENTS) ToPhysical(batch);
   return (KwField){batch->spline.value, batch->gradient, batch->laplacian};
 }
 
 void KwBatchAddMoments(KwBatch *batch, PetscInt direction, const KwLanes *values, PetscReal pieces[])
 {
-  const PetscInt length = batch->basis.size[0], lines = batch->layout->lines;
-  const PetscReal *moments = (const PetscReal *)batch->coefficients;
+  const Window window = OpenWindow(batch, direction != KW_VALUE);
   KwFactor factors[KW_MAX_DIM] = {{0}};
 
   for (PetscInt d = 0; d < batch->dim; d++)
-    factors[d] = KwFactorTranspose(KwTensorFactor(&batch->basis, d, d == direction));
+    factors[d] = KwFactorTranspose(KwTensorFactor(&window.basis, d, d == direction));
   KwContractAll(batch->dim, factors, values, batch->work, false, batch->coefficients);
-  for (PetscInt lane = 0; lane < batch->count; lane++) {
-    const PetscInt *start = KwBatchLines(batch, lane);
-    for (PetscInt line = 0; line < lines; line++)
-      for (PetscInt i = 0; i < length; i++) pieces[start[line] + i] += moments[(line * length + i) * KW_LANES + lane];
-  }
+  Exchange(batch, &window, true, NULL, pieces);
 }
 
 static PetscErrorCode TabulateDifferentiation(KwBatch *batch, PetscInt d)

@@ -206,8 +206,12 @@ KW_INLINE void Invert(KwBatch *batch, PetscInt dim, PetscInt q)
   batch->measure[q] = determinant;
 }
 
-static inline void Repeat(PetscInt points, KwLanes values[])
+/* Most batches have the shape of the one before. */
+static inline void Repeat(const KwBatch *batch, KwLanes values[])
 {
+  const PetscInt points = batch->points;
+
+  if (points > 1 && batch->repeats && !memcmp(values, values + 1, sizeof *values)) return;
   for (PetscInt q = 1; q < points; q++) values[q] = values[0];
 }
 
@@ -222,31 +226,40 @@ KW_VECTORISED static void InvertAll(KwBatch *batch)
     else Invert(batch, 3, q);
   }
   for (PetscInt d = 0; affine && d < dim; d++) {
-    for (PetscInt e = 0; e < dim; e++) Repeat(points, batch->inverse[d][e]);
-    for (PetscInt e = 0; e <= d; e++) Repeat(points, batch->metric[d][e]);
+    for (PetscInt e = 0; e < dim; e++) Repeat(batch, batch->inverse[d][e]);
+    for (PetscInt e = 0; e <= d; e++) Repeat(batch, batch->metric[d][e]);
   }
-  if (affine) Repeat(points, batch->measure);
-  PetscReal *measure = (PetscReal *)batch->measure;
-  const PetscReal *weight = (const PetscReal *)batch->weight;
+  batch->repeats = affine;
+  const KwLanes first = batch->measure[0];
+  for (PetscInt q = 0; q < points; q++) {
+    const PetscReal *determinant = (const PetscReal *)(affine ? &first : &batch->measure[q]);
 #pragma omp simd
-  for (PetscInt i = 0; i < points * KW_LANES; i++) measure[i] = fabs(measure[i]) * weight[i];
+    for (PetscInt lane = 0; lane < KW_LANES; lane++)
+      batch->measure[q][lane] = fabs(determinant[lane]) * batch->weight[q][lane];
+  }
 }
 
 /* The normal is along the gradient of the local coordinate across the face, whatever the patch's handedness. */
-static void FindNormals(KwBatch *batch)
+KW_VECTORISED static void FindNormals(KwBatch *batch)
 {
   const PetscInt d = batch->side / 2;
   const PetscReal sign = batch->side % 2 ? 1 : -1;
+  KwLanes thickness = {0}, reciprocal = {0};
 
   for (PetscInt q = 0; q < batch->points; q++) {
-    for (PetscInt lane = 0; lane < KW_LANES; lane++) batch->thickness[q][lane] = 1 / sqrt(batch->metric[d][d][q][lane]);
-    batch->measure[q] /= batch->thickness[q];
+    if (!q || !batch->patch->affine) {
+      for (PetscInt lane = 0; lane < KW_LANES; lane++) reciprocal[lane] = sqrt(batch->metric[d][d][q][lane]);
+      thickness = 1 / reciprocal;
+    }
+    batch->thickness[q] = thickness;
+    batch->measure[q] *= reciprocal;
     for (PetscInt i = 0; i < batch->dim; i++) {
-      batch->normal[i][q] = sign * batch->inverse[d][i][q] * batch->thickness[q];
+      PetscReal *x = (PetscReal *)&batch->map[i].value[q];
+      const PetscReal *normal = (const PetscReal *)&batch->normal[i][q];
+      batch->normal[i][q] = sign * batch->inverse[d][i][q] * thickness;
       /* A zero takes the sign of the inside, so that atan2 tells the lips of a slit apart. */
-      for (PetscInt lane = 0; lane < KW_LANES; lane++)
-        if (batch->map[i].value[q][lane] == 0)
-          batch->map[i].value[q][lane] = batch->normal[i][q][lane] > 0 ? -0.0 : 0.0;
+#pragma omp simd
+      for (PetscInt lane = 0; lane < KW_LANES; lane++) x[lane] = x[lane] != 0 ? x[lane] : normal[lane] > 0 ? -0.0 : 0.0;
     }
   }
 }

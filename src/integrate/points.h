@@ -56,6 +56,7 @@ typedef struct {
   KwTensorBasis bernstein;
   KwJet denominator;
   KwTableCache *tables;
+  bool repeats; /* `inverse` and `metric` are the same at all points */
   KwList list;
   PetscInt next;
 } KwBatch;

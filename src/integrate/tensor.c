@@ -2,7 +2,9 @@
 
 #include "base/memory.h"
 
-enum { MAX_UNROLLED = 6 };
+enum { MAX_UNROLLED = 9 };
+
+typedef PetscReal KwHalf __attribute__((vector_size(sizeof(KwLanes) / 2), aligned(sizeof(PetscReal)), may_alias));
 
 KW_VECTORISED static void Combine(PetscInt count, const KwLanes *a, const KwLanes *b, bool multiply, KwLanes *result)
 {
@@ -38,21 +40,51 @@ PetscErrorCode KwPoolDestroy(KwPool *pool)
   return 0;
 }
 
-/* Called with a constant length, the sum unrolls and a row of the factor stays in registers. */
+PetscErrorCode KwFactorCreate(KwPool *pool, PetscInt rows, PetscInt columns, const PetscReal matrix[], KwFactor *factor)
+{
+  KwLanes *entries;
+
+  PetscCall(KwPoolTake(pool, (size_t)rows * columns, &entries));
+  for (PetscInt i = 0; i < rows * columns; i++) entries[i] += matrix[i];
+  *factor = (KwFactor){entries, rows, columns, columns, 1};
+  return 0;
+}
+
+/* Called with a constant length, the sums unroll and a line of the input stays in registers. Half of the lanes fill
+   one of AVX2's. */
 KW_INLINE void Contract(KwFactor factor, PetscInt length, PetscInt outer, PetscInt inner, const KwLanes *restrict in,
                         bool add, KwLanes *restrict out)
 {
-  for (PetscInt i = 0; i < factor.rows; i++) {
-    const KwLanes *restrict row = factor.entries + i * factor.row_stride;
-    for (PetscInt o = 0; o < outer; o++) {
-      const KwLanes *from = in + (size_t)o * length * inner;
-      KwLanes *to = out + ((size_t)o * factor.rows + i) * inner;
-      for (PetscInt n = 0; n < inner; n++) {
-        KwLanes sum = row[0] * from[n];
+  const ptrdiff_t step = 2 * (ptrdiff_t)inner, row_step = 2 * factor.row_stride, column_step = 2 * factor.column_stride;
+
+  for (PetscInt o = 0; o < outer; o++) {
+    for (ptrdiff_t n = 0; n < step; n++) {
+      const KwHalf *from = (const KwHalf *)in + o * length * step + n, *row = (const KwHalf *)factor.entries + n % 2;
+      KwHalf *to = (KwHalf *)out + o * factor.rows * step + n, line[MAX_UNROLLED];
 #pragma GCC unroll MAX_UNROLLED
-        for (PetscInt j = 1; j < length; j++) sum += row[j * factor.column_stride] * from[j * inner + n];
-        if (add) to[n] += sum;
-        else to[n] = sum;
+      for (PetscInt j = 0; j < length; j++) line[j] = from[j * step];
+      for (PetscInt i = 0; i < factor.rows; i++, row += row_step, to += step) {
+        KwHalf sum = row[0] * line[0];
+#pragma GCC unroll MAX_UNROLLED
+        for (PetscInt j = 1; j < length; j++) sum += row[j * column_step] * line[j];
+        if (add) sum += *to;
+        *to = sum;
+      }
+    }
+  }
+}
+
+KW_INLINE void ContractLong(KwFactor factor, PetscInt outer, PetscInt inner, const KwLanes *in, bool add, KwLanes *out)
+{
+  for (PetscInt o = 0; o < outer; o++) {
+    for (PetscInt i = 0; i < factor.rows; i++) {
+      for (ptrdiff_t n = 0; n < 2 * (ptrdiff_t)inner; n++) {
+        const KwHalf *from = (const KwHalf *)(in + (size_t)o * factor.columns * inner) + n;
+        const KwHalf *row = (const KwHalf *)(factor.entries + i * factor.row_stride) + n % 2;
+        KwHalf *to = (KwHalf *)(out + ((size_t)o * factor.rows + i) * inner) + n, sum = {0};
+        for (ptrdiff_t j = 0; j < factor.columns; j++) sum += row[2 * j * factor.column_stride] * from[2 * j * inner];
+        if (add) sum += *to;
+        *to = sum;
       }
     }
   }
@@ -62,11 +94,16 @@ KW_INLINE void ContractByLength(KwFactor factor, PetscInt outer, PetscInt inner,
                                 KwLanes *out)
 {
   switch (factor.columns) {
+  case 1: Contract(factor, 1, outer, inner, in, add, out); break;
   case 2: Contract(factor, 2, outer, inner, in, add, out); break;
   case 3: Contract(factor, 3, outer, inner, in, add, out); break;
   case 4: Contract(factor, 4, outer, inner, in, add, out); break;
   case 5: Contract(factor, 5, outer, inner, in, add, out); break;
-  default: Contract(factor, factor.columns, outer, inner, in, add, out);
+  case 6: Contract(factor, 6, outer, inner, in, add, out); break;
+  case 7: Contract(factor, 7, outer, inner, in, add, out); break;
+  case 8: Contract(factor, 8, outer, inner, in, add, out); break;
+  case 9: Contract(factor, 9, outer, inner, in, add, out); break;
+  default: ContractLong(factor, outer, inner, in, add, out);
   }
 }
 
@@ -74,7 +111,6 @@ KW_VECTORISED static void ContractVectorised(const KwFactor *factor, PetscInt ou
                                              bool add, KwLanes *out)
 {
   if (add) ContractByLength(*factor, outer, inner, in, true, out);
-  else if (inner == 1) ContractByLength(*factor, outer, 1, in, false, out);
   else ContractByLength(*factor, outer, inner, in, false, out);
 }
 

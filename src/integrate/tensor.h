@@ -47,6 +47,10 @@ typedef struct {
   PetscInt rows, columns, row_stride, column_stride;
 } KwFactor;
 
+/* The same matrix, given row by row, in all lanes. */
+PetscErrorCode KwFactorCreate(KwPool *pool, PetscInt rows, PetscInt columns, const PetscReal matrix[],
+                              KwFactor *factor);
+
 static inline KwFactor KwFactorTranspose(KwFactor factor)
 {
   return (KwFactor){factor.entries, factor.columns, factor.rows, factor.column_stride, factor.row_stride};

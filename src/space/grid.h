@@ -22,6 +22,11 @@ typedef struct {
 PetscErrorCode KwGridSetUp(KwGrid *grid);
 PetscErrorCode KwGridDestroy(KwGrid *grid);
 
+static inline bool KwGridIsC0(const KwGrid *grid)
+{
+  return grid->regularity[0] <= 0 && grid->regularity[1] <= 0 && grid->regularity[2] <= 0;
+}
+
 /* The level of direction d's axes on a level of the grid. */
 static inline PetscInt KwGridAxisLevel(const KwGrid *grid, PetscInt level, PetscInt d)
 {

@@ -26,7 +26,7 @@ PetscErrorCode KwLayoutDestroy(KwLayout **handle)
                     layout->node_flags, layout->node_level, layout->key,     layout->row,        layout->node_piece};
   for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++) PetscCall(PetscFree(arrays[i]));
   PetscCall(KwSparseDestroy(&layout->extraction));
-  PetscCall(KwSparseDestroy(&layout->two_scale));
+  PetscCall(KwTwoScaleDestroy(&layout->two_scale));
   PetscCall(PetscSFDestroy(&layout->ghosts));
   PetscCall(PetscFree(*handle));
   return 0;
@@ -81,9 +81,9 @@ void KwLayoutSharePieces(KwLayout *layout, PetscInt level, const KwSet *cells, c
     KwIndex first[KW_MAX_DIM];
     for (PetscInt d = 0; d < KW_MAX_DIM; d++)
       first[d] = KwAxisFirstFunction(&axes[d], KwGridAxisLevel(grid, level, d), run->at[d]);
-    for (PetscInt line = 0; line < lines; line++) {
+    for (PetscInt line = 0, hint = 0; line < lines; line++) {
       const KwIndex at[] = {first[0], first[1] + line % across, first[2] + line / across};
-      start[line] = first_piece + (PetscInt)KwSetFind(pieces, run->patch, at);
+      start[line] = first_piece + (PetscInt)KwSetFindNear(pieces, run->patch, at, &hint);
     }
     /* The pieces of a run of cells form runs too, so the other cells need no search. */
     for (KwIndex i = 1; i < run->end - run->at[0]; i++) {

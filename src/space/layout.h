@@ -12,6 +12,7 @@
 
 #include "base/sparse.h"
 #include "space/mesh.h"
+#include "space/two-scale.h"
 #include <petscsf.h>
 
 /* Flags of cells and nodes. One rank owns each. A complete node has all its cells here; every owned one is. */
@@ -55,7 +56,7 @@ typedef struct {
   PetscInt first_piece[KW_MAX_LEVELS + 1], first_node[KW_MAX_LEVELS + 1];
   KwSet pieces[KW_MAX_LEVELS], nodes[KW_MAX_LEVELS], keyed[KW_MAX_LEVELS];
   PetscInt *node_piece; /* a node's first copy */
-  KwSparse two_scale;   /* for each piece, its parents on the level before */
+  KwTwoScale two_scale;
 } KwLayout;
 
 static inline bool KwHasFlags(unsigned flags, unsigned wanted)

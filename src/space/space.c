@@ -27,10 +27,10 @@ PetscErrorCode KwSpaceDestroy(KwSpace *space)
 }
 
 /* A lower estimate, so that nothing that would fit is refused. Ranks on one machine share its memory. */
-static PetscErrorCode RequireMemory(KwSpace space, double functions)
+static PetscErrorCode RequireMemory(KwSpace space, double functions, bool with_matrix)
 {
   const KwGrid *grid = &space->grid;
-  double row = 1;
+  double row = with_matrix;
   PetscMPIInt size, neighbours;
   PetscShmComm shared;
   MPI_Comm comm, machine;
@@ -54,6 +54,11 @@ static PetscErrorCode RequireMemory(KwSpace space, double functions)
   return 0;
 }
 
+PetscErrorCode KwSpaceRequireMatrixMemory(KwSpace space)
+{
+  return KwGridIsC0(&space->grid) ? RequireMemory(space, (double)space->layout->global_row_count, true) : 0;
+}
+
 static PetscErrorCode Build(KwSpace space)
 {
   KwGrid *grid = &space->grid;
@@ -71,7 +76,7 @@ static PetscErrorCode Build(KwSpace space)
     const KwBox box = KwGridFunctionBox(grid, 0, patch);
     functions += (double)box.hi[0] * (double)box.hi[1] * (double)box.hi[2];
   }
-  PetscCall(RequireMemory(space, functions));
+  PetscCall(RequireMemory(space, functions, !KwGridIsC0(grid)));
   PetscCall(KwMeshStart(grid, &space->mesh));
   return space->ops->set_up(space);
 }
@@ -83,6 +88,21 @@ PetscErrorCode KwSpaceSetUp(KwSpace space)
   PetscCall(Build(space));
   space->ready = true;
   return 0;
+}
+
+PetscErrorCode KwSpaceCreateOnFirstMesh(KwSpace model, const KwSpaceOps *ops, PetscInt degree, KwSpace *space)
+{
+  const KwGrid *from = &model->grid;
+
+  PetscCall(PetscNew(space));
+  **space =
+      (struct KwSpace_){.ops = ops, .references = 1, .comm = model->comm, .regularity_given = true, .ready = true};
+  KwGrid *grid = &(*space)->grid;
+  *grid = *from;
+  grid->geometry = KwGeometryRetain(from->geometry);
+  grid->axes = NULL;
+  for (PetscInt d = 0; d < from->dim; d++) grid->degree[d] = degree, grid->regularity[d] = 0;
+  return Build(*space);
 }
 
 PetscErrorCode KwSpaceChanged(KwSpace space)
@@ -119,7 +139,7 @@ PetscErrorCode KwSpaceGetLayout(KwSpace space, const KwLayout **layout)
     KwLayout *fresh;
     PetscCall(KwSpaceSetUp(space));
     PetscCall(space->ops->count(space, &functions, &elements));
-    PetscCall(RequireMemory(space, (double)functions));
+    PetscCall(RequireMemory(space, (double)functions, !KwGridIsC0(&space->grid)));
     PetscCall(KwLayoutCreate(&space->grid, &space->mesh, &fresh));
     PetscCall(KwAgree(space->comm, LayOut(space, fresh)));
     PetscCall(KwLayoutFinish(fresh));

@@ -78,11 +78,17 @@ KwSpace KwSpaceRetain(KwSpace space);
 /* Check the parameters and make level 0, if that has not happened. */
 PetscErrorCode KwSpaceSetUp(KwSpace space);
 
+/* A C0 space of another kind and degree on the level 0 of one that is set up. */
+PetscErrorCode KwSpaceCreateOnFirstMesh(KwSpace model, const KwSpaceOps *ops, PetscInt degree, KwSpace *space);
+
 /* To be called after each change: it drops the layout. */
 PetscErrorCode KwSpaceChanged(KwSpace space);
 
 /* The layout, which lasts until the next change. Refuses a space that cannot fit in memory. Collective. */
 PetscErrorCode KwSpaceGetLayout(KwSpace space, const KwLayout **layout);
+
+/* That check leaves out the matrix of a C0 space, which may do without one. This makes up for it. Collective. */
+PetscErrorCode KwSpaceRequireMatrixMemory(KwSpace space);
 
 /* Refine owned cells or nodes of the layout. Unless NULL, `*values` holds a spline's coefficients by node; it is
    replaced by the same spline on the new layout, or by zero if the space cannot carry it over. Collective. */

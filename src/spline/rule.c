@@ -26,6 +26,24 @@ KwRule KwRuleGauss(PetscInt count)
   return rule;
 }
 
+/* Newton's method from Chebyshev's extrema, for the roots of x P_n - P_(n-1), whose derivative is (n + 1) P_n. */
+KwRule KwRuleLobatto(PetscInt count)
+{
+  const int n = (int)count - 1;
+  KwRule rule = {.count = count};
+
+  for (PetscInt i = 0; 2 * i < count; i++) {
+    double x = 2 * i == n ? 0 : -cos(PETSC_PI * (double)i / n);
+    for (int step = 0; step < 6 && i > 0; step++)
+      x -= (x - gsl_sf_legendre_Pl(n - 1, x) / gsl_sf_legendre_Pl(n, x)) / (n + 1);
+    const PetscInt mirror = count - 1 - i;
+    rule.point[i] = rule.rest[mirror] = (1 + x) / 2;
+    rule.rest[i] = rule.point[mirror] = (1 - x) / 2;
+    rule.weight[i] = rule.weight[mirror] = 1 / (n * (n + 1) * PetscSqr(gsl_sf_legendre_Pl(n, x)));
+  }
+  return rule;
+}
+
 KwRule KwRuleUniform(PetscInt count)
 {
   KwRule rule = {.count = count};
@@ -40,6 +58,19 @@ KwRule KwRuleUniform(PetscInt count)
 KwRule KwRulePoint(PetscReal point)
 {
   return (KwRule){.count = 1, .point = {point}, .rest = {1 - point}, .weight = {1}};
+}
+
+void KwRuleLagrange(const KwRule *rule, PetscReal x, PetscReal values[])
+{
+  for (PetscInt i = 0; i < rule->count; i++) {
+    PetscReal above = 1, below = 1;
+    for (PetscInt j = 0; j < rule->count; j++) {
+      if (j == i) continue;
+      above *= x - rule->point[j];
+      below *= rule->point[i] - rule->point[j];
+    }
+    values[i] = above / below;
+  }
 }
 
 void KwRuleDifferentiation(const KwRule *rule, PetscReal matrix[])

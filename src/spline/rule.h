@@ -14,11 +14,17 @@ typedef struct {
 
 KwRule KwRuleGauss(PetscInt count);
 
+/* Both ends, and the extrema of a Legendre polynomial between them. */
+KwRule KwRuleLobatto(PetscInt count);
+
 /* Equally spaced points, both ends among them, of equal weight. */
 KwRule KwRuleUniform(PetscInt count);
 
 /* One point of weight 1. */
 KwRule KwRulePoint(PetscReal point);
+
+/* The Lagrange polynomials of the points, at x. At a point itself they are exactly 0 or 1. */
+void KwRuleLagrange(const KwRule *rule, PetscReal x, PetscReal values[]);
 
 /* matrix[i * count + j]: the derivative at point i of the Lagrange polynomial of point j. */
 void KwRuleDifferentiation(const KwRule *rule, PetscReal matrix[]);

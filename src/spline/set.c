@@ -309,14 +309,26 @@ PetscErrorCode KwSetMap(const KwSet *set, PetscInt dim, KwRangeMap map, const vo
   return Replace(result, image);
 }
 
-KwIndex KwSetFind(const KwSet *set, PetscInt patch, const KwIndex at[KW_MAX_DIM])
+static KwIndex PlaceInRun(const KwSet *set, PetscInt r, PetscInt patch, const KwIndex at[KW_MAX_DIM])
 {
-  const PetscInt r = Search(set, patch, at);
-
   if (r == set->count) return -1;
   const KwRun *run = &set->runs[r];
   const bool holds = run->patch == patch && run->at[2] == at[2] && run->at[1] == at[1] && run->at[0] <= at[0];
   return holds ? run->place + at[0] - run->at[0] : -1;
+}
+
+KwIndex KwSetFind(const KwSet *set, PetscInt patch, const KwIndex at[KW_MAX_DIM])
+{
+  return PlaceInRun(set, Search(set, patch, at), patch, at);
+}
+
+KwIndex KwSetFindNear(const KwSet *set, PetscInt patch, const KwIndex at[KW_MAX_DIM], PetscInt *hint)
+{
+  const KwRun point = {.at = {at[0], at[1], at[2]}, .patch = patch};
+
+  for (PetscInt r = *hint; *hint && r < PetscMin(*hint + 6, set->count); r++)
+    if (!EndsBefore(&set->runs[r], &point)) return PlaceInRun(set, *hint = r, patch, at);
+  return PlaceInRun(set, *hint = Search(set, patch, at), patch, at);
 }
 
 void KwSetLocate(const KwSet *members, const KwSet *set, PetscInt offset, PetscInt places[])

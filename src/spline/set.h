@@ -56,6 +56,9 @@ PetscErrorCode KwSetMap(const KwSet *set, PetscInt dim, KwRangeMap map, const vo
 /* The place of a member in the set's order, or -1. */
 KwIndex KwSetFind(const KwSet *set, PetscInt patch, const KwIndex at[KW_MAX_DIM]);
 
+/* The same for members that are asked for in their order, and lie close together. `hint` starts as 0. */
+KwIndex KwSetFindNear(const KwSet *set, PetscInt patch, const KwIndex at[KW_MAX_DIM], PetscInt *hint);
+
 /* For each member of `members`, `offset` plus its place in `set`, or -1. */
 void KwSetLocate(const KwSet *members, const KwSet *set, PetscInt offset, PetscInt places[]);
 

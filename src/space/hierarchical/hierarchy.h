@@ -28,6 +28,9 @@ PetscErrorCode KwHierarchyRefineCells(KwSpace space, KwSet marked[]);
 /* Start again from the mesh in which just these cells are refined. They must form a tree. */
 PetscErrorCode KwHierarchySetMesh(KwSpace space, const KwSet refined[]);
 
+/* kinds.c: the continuous functions of degree 1 on the mesh of a space, which ranks share in the same way. */
+PetscErrorCode KwHierarchyCreateLinear(KwSpace space, KwSpace *linear);
+
 /* truncation.c */
 PetscErrorCode KwHierarchyLayOut(KwSpace space, const KwSet owned[], KwLayout *layout);
 

@@ -95,6 +95,16 @@ static PetscErrorCode Restore(KwSpace space, KwSet cells[])
   return status ? status : KwHierarchySetMesh(space, cells);
 }
 
+PetscErrorCode KwHierarchyCreateLinear(KwSpace space, KwSpace *linear)
+{
+  KwSet refined[KW_MAX_LEVELS] = {{0}};
+
+  PetscCall(KwSpaceCreateOnFirstMesh(space, &kw_truncated_space, 1, linear));
+  PetscCall(Save(space, refined));
+  PetscCall(KwHierarchySetMesh(*linear, refined));
+  return KwSetsClear(KW_MAX_LEVELS, refined);
+}
+
 static PetscErrorCode FindSideNodes(KwSpace space, const bool sides[], bool on_side[])
 {
   const KwLayout *layout = space->layout;

@@ -6,11 +6,14 @@ PetscErrorCode KwHierarchyComplete(const KwLayout *layout, PetscReal values[])
 {
   PetscReal *pieces;
 
-  PetscCall(KwMalloc(layout->piece_count, &pieces));
-  for (PetscInt piece = 0; piece < layout->piece_count; piece++) {
-    const PetscInt node = layout->piece_node[piece];
-    pieces[piece] = node >= 0 && !isnan(values[node]) ? values[node] : KwSparseDot(&layout->two_scale, piece, pieces);
-    if (node >= 0) values[node] = pieces[piece];
+  PetscCall(KwCalloc(layout->piece_count, &pieces));
+  for (PetscInt l = 0; l < layout->levels; l++) {
+    KwTwoScaleProlong(&layout->two_scale, l, pieces);
+    for (PetscInt piece = layout->first_piece[l]; piece < layout->first_piece[l + 1]; piece++) {
+      const PetscInt node = layout->piece_node[piece];
+      if (node >= 0 && isnan(values[node])) values[node] = pieces[piece];
+      if (node >= 0) pieces[piece] = values[node];
+    }
   }
   PetscCall(PetscFree(pieces));
   return 0;
@@ -22,17 +25,19 @@ PetscErrorCode KwHierarchyChangeBasis(KwSpace space, bool to_nodes, PetscReal va
   const KwLayout *layout = space->layout;
   PetscReal *sum;
 
-  PetscCall(KwMalloc(layout->piece_count, &sum));
-  for (PetscInt piece = 0; piece < layout->piece_count; piece++) {
-    const PetscInt node = layout->piece_node[piece];
-    if (node >= 0 && layout->node_piece[node] != piece) {
-      sum[piece] = sum[layout->node_piece[node]];
-      continue;
+  PetscCall(KwCalloc(layout->piece_count, &sum));
+  for (PetscInt l = 0; l < layout->levels; l++) {
+    KwTwoScaleProlong(&layout->two_scale, l, sum);
+    for (PetscInt piece = layout->first_piece[l]; piece < layout->first_piece[l + 1]; piece++) {
+      const PetscInt node = layout->piece_node[piece];
+      const PetscReal coarser = sum[piece];
+      if (node >= 0 && layout->node_piece[node] != piece) {
+        sum[piece] = sum[layout->node_piece[node]];
+      } else if (node >= 0 && layout->node_flags[node] & KW_ACTIVE) {
+        sum[piece] = to_nodes ? values[node] + coarser : values[node];
+        values[node] += to_nodes ? coarser : -coarser;
+      }
     }
-    const PetscReal coarser = sum[piece] = KwSparseDot(&layout->two_scale, piece, sum);
-    if (node < 0 || !(layout->node_flags[node] & KW_ACTIVE)) continue;
-    sum[piece] = to_nodes ? values[node] + coarser : values[node];
-    values[node] += to_nodes ? coarser : -coarser;
   }
   PetscCall(PetscFree(sum));
   return 0;
@@ -64,11 +69,13 @@ PetscErrorCode KwHierarchyWeigh(KwSpace space, PetscReal weights[])
   PetscReal *passed;
 
   PetscCall(KwCalloc(layout->piece_count, &passed));
-  for (PetscInt piece = 0; piece < layout->piece_count; piece++) {
-    const PetscInt node = layout->piece_node[piece];
-    if (node < 0) continue;
-    weights[node] = piece < layout->first_piece[1] ? 1 : KwSparseDot(&layout->two_scale, piece, passed);
-    if (!(layout->node_flags[node] & KW_ACTIVE)) passed[piece] = weights[node];
+  for (PetscInt l = 0; l < layout->levels; l++) {
+    KwTwoScaleProlong(&layout->two_scale, l, passed);
+    for (PetscInt piece = layout->first_piece[l]; piece < layout->first_piece[l + 1]; piece++) {
+      const PetscInt node = layout->piece_node[piece];
+      if (node >= 0) weights[node] = l ? passed[piece] : 1;
+      passed[piece] = node >= 0 && !(layout->node_flags[node] & KW_ACTIVE) ? weights[node] : 0;
+    }
   }
   PetscCall(PetscFree(passed));
   return 0;
@@ -78,11 +85,9 @@ PetscErrorCode KwHierarchySumMoments(KwSpace space, PetscReal pieces[], PetscRea
 {
   const KwLayout *layout = space->layout;
 
-  for (PetscInt piece = layout->piece_count - 1; piece >= 0; piece--) {
-    if (pieces[piece] == 0) continue;
-    KwSparseSpread(&layout->two_scale, piece, pieces[piece], pieces);
+  for (PetscInt l = layout->levels - 1; l > 0; l--) KwTwoScaleRestrict(&layout->two_scale, l, pieces);
+  for (PetscInt piece = 0; piece < layout->piece_count; piece++)
     if (layout->piece_node[piece] >= 0) nodes[layout->piece_node[piece]] += pieces[piece];
-  }
   return 0;
 }
 

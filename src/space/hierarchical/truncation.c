@@ -45,7 +45,7 @@ static PetscErrorCode ChooseView(KwSpace space, const KwSet owned_cells[], KwSet
   PetscCall(FindReach(space, complete, layout->view));
   for (PetscInt l = 0; l < layout->levels; l++) {
     /* The inverse of a spline matrix reaches further at high degrees, and so must the overlap. */
-    if (PetscMax(grid->degree[0], PetscMax(grid->degree[1], grid->degree[2])) > 4)
+    if (PetscMax(grid->degree[0], PetscMax(grid->degree[1], grid->degree[2])) > 4 && !KwGridIsC0(grid))
       PetscCall(KwGridExtend(grid, l, &layout->view[l], &layout->view[l]));
     PetscCall(KwGridMap(grid, KW_TOUCHING, l, &layout->view[l], &complete[l]));
     PetscCall(KwSetIntersection(&complete[l], &h->born[l], &complete[l]));
@@ -108,77 +108,33 @@ static PetscErrorCode LinkNodes(const KwHierarchy *h, KwLayout *layout, PetscInt
   return KwSetClear(&later);
 }
 
-/* The two-scale rows of a run of pieces. Its parents lie in a few runs, one for each pair of parents across it. */
-static PetscErrorCode AppendTwoScaleRows(KwLayout *layout, PetscInt level, const KwRun *run, KwParentCache caches[])
+static PetscErrorCode AppendExtractionRow(KwLayout *layout, PetscInt run, PetscInt i, KwAccumulator *sum)
 {
-  const KwAxis *axes = layout->grid->axes[run->patch];
-  KwParents parents[KW_MAX_DIM] = {{0}, {0, 1, {1}}, {0, 1, {1}}};
-  KwIndex offset[KW_MAX_ORDER * KW_MAX_ORDER];
-  PetscReal weight[KW_MAX_ORDER * KW_MAX_ORDER];
-  PetscInt lines = 0;
+  KwSparse *extraction = &layout->extraction;
+  const PetscInt node = layout->piece_node[extraction->rows];
+  KwRowBuffer row;
 
-  for (PetscInt d = 0; d < layout->grid->dim; d++) parents[d] = KwAxisParents(&axes[d], level, run->at[d], &caches[d]);
-  for (PetscInt k = 0; k < parents[2].count; k++) {
-    for (PetscInt j = 0; j < parents[1].count; j++, lines++) {
-      const KwIndex at[] = {parents[0].first, parents[1].first + j, parents[2].first + k};
-      offset[lines] = layout->first_piece[level - 1] + KwSetFind(&layout->pieces[level - 1], run->patch, at) - at[0];
-      weight[lines] = parents[1].weight[j] * parents[2].weight[k];
-    }
+  if (node < 0) {
+    KwTwoScaleAddParents(&layout->two_scale, run, i, extraction, sum);
+    return KwSparseAppend(extraction, sum);
   }
-  for (KwIndex x = run->at[0]; x < run->end; x++) {
-    const KwParents along = KwAxisParents(&axes[0], level, x, &caches[0]);
-    KwRowBuffer row;
-    PetscInt length = 0;
-    PetscCall(KwSparseBeginRow(&layout->two_scale, lines * along.count, &row));
-    for (PetscInt line = 0; line < lines; line++) {
-      for (PetscInt i = 0; i < along.count; i++, length++) {
-        row.column[length] = (PetscInt)(offset[line] + along.first + i);
-        row.value[length] = weight[line] * along.weight[i];
-      }
-    }
-    KwSparseEndRow(&layout->two_scale, length);
-  }
+  PetscCall(KwSparseBeginRow(extraction, 1, &row));
+  row.column[0] = node;
+  row.value[0] = 1;
+  KwSparseEndRow(extraction, 1);
   return 0;
-}
-
-static PetscErrorCode BuildTwoScale(KwLayout *layout)
-{
-  KwParentCache *caches;
-  size_t parents = 1;
-
-  for (PetscInt d = 0; d < layout->grid->dim; d++) parents *= (size_t)(layout->grid->degree[d] + 3) / 2;
-  PetscCall(PetscCalloc1(KW_MAX_DIM, &caches));
-  PetscCall(KwSparseCreate(layout->piece_count, parents * (size_t)(layout->piece_count - layout->first_piece[1]),
-                           &layout->two_scale));
-  for (PetscInt piece = 0; piece < layout->first_piece[1]; piece++) KwSparseEndRow(&layout->two_scale, 0);
-  for (PetscInt l = 1; l < layout->levels; l++)
-    for (PetscInt r = 0; r < layout->pieces[l].count; r++)
-      PetscCall(AppendTwoScaleRows(layout, l, &layout->pieces[l].runs[r], caches));
-  PetscCall(PetscFree(caches));
-  return KwSparseShrink(&layout->two_scale);
 }
 
 static PetscErrorCode BuildExtraction(KwLayout *layout)
 {
-  const KwSparse *parents = &layout->two_scale;
-  KwSparse *extraction = &layout->extraction;
+  const KwTwoScale *relation = &layout->two_scale;
   KwAccumulator sum;
 
-  PetscCall(KwSparseCreate(layout->piece_count, 3 * (size_t)layout->piece_count, extraction));
+  PetscCall(KwSparseCreate(layout->piece_count, 3 * (size_t)layout->piece_count, &layout->extraction));
   PetscCall(KwAccumulatorCreate(layout->node_count, &sum));
-  for (PetscInt piece = 0; piece < layout->piece_count; piece++) {
-    if (layout->piece_node[piece] >= 0) {
-      KwRowBuffer row;
-      PetscCall(KwSparseBeginRow(extraction, 1, &row));
-      row.column[0] = layout->piece_node[piece];
-      row.value[0] = 1;
-      KwSparseEndRow(extraction, 1);
-      continue;
-    }
-    for (PetscInt k = parents->start[piece]; k < parents->start[piece + 1]; k++)
-      KwAccumulatorAddRow(&sum, parents->value[k], extraction, parents->column[k]);
-    PetscCall(KwSparseAppend(extraction, &sum));
-  }
+  for (PetscInt piece = 0; piece < layout->first_piece[1]; piece++) PetscCall(AppendExtractionRow(layout, 0, 0, &sum));
+  for (PetscInt run = 0; run < relation->first_run[layout->levels]; run++)
+    for (PetscInt i = 0; i < relation->runs[run].length; i++) PetscCall(AppendExtractionRow(layout, run, i, &sum));
   return KwAccumulatorDestroy(&sum);
 }
 
@@ -199,6 +155,6 @@ PetscErrorCode KwHierarchyLayOut(KwSpace space, const KwSet owned_cells[], KwLay
   }
   PetscCall(KwSetsClear(layout->levels, owned));
   PetscCall(KwSetsClear(layout->levels, complete));
-  PetscCall(BuildTwoScale(layout));
+  PetscCall(KwTwoScaleCreate(layout->grid, layout->levels, layout->pieces, layout->first_piece, &layout->two_scale));
   return BuildExtraction(layout);
 }

@@ -1,0 +1,218 @@
+/* A V-cycle on one mesh. It halves the degree from stage to stage, and smooths by Chebyshev polynomials of Jacobi's
+   method. Degree 1 has a matrix, and gets a cycle of the local multigrid. */
+#include "solvers/nodal/degrees.h"
+
+#include "solvers/multigrid/multigrid.h"
+#include "solvers/nodal/chebyshev.h"
+#include "solvers/nodal/operator.h"
+#include "solvers/system/assembled.h"
+#include "solvers/system/constraints.h"
+#include "space/hierarchical/hierarchy.h"
+#include <petsc/private/pcimpl.h>
+
+enum { MOST_STAGES = 4 };
+
+/* An estimate of the largest eigenvalue is too low. If CG shows that it is much too low, the damping is renewed. */
+static const PetscReal FIRST_DAMPING = 0.87, RETREAT = 0.7;
+
+typedef struct {
+  KwLattice lattice; /* the first stage borrows the operator's, */
+  KwKernel kernel;   /* and its kernel */
+  KwChebyshev smoother;
+  KwLatticeMap prolongation; /* from the next stage */
+  PetscReal *residual, *correction;
+} Stage;
+
+typedef struct {
+  PetscInt count; /* of the stages above degree 1 */
+  Stage stages[MOST_STAGES];
+  /* Degree 1: */
+  KwSpace space;
+  bool *fixed;
+  PetscInt points[KW_MAX_DIM];
+  KwOperator op;
+  Vec load, solution;
+  /* These outlive a reset: */
+  PC pc;
+  PetscReal damping;
+} Cycle;
+
+static PetscErrorCode Reset(PC pc)
+{
+  Cycle *cycle = pc->data;
+
+  for (Stage *stage = cycle->stages; stage < cycle->stages + MOST_STAGES; stage++) {
+    PetscCall(PetscFree(stage->residual));
+    PetscCall(KwChebyshevDestroy(&stage->smoother));
+    PetscCall(KwKernelDestroy(&stage->kernel));
+    PetscCall(KwLatticeDestroy(&stage->lattice));
+  }
+  PetscCall(PCReset(cycle->pc));
+  PetscCall(VecDestroy(&cycle->load));
+  PetscCall(VecDestroy(&cycle->solution));
+  PetscCall(KwOperatorDestroy(&cycle->op));
+  PetscCall(PetscFree(cycle->fixed));
+  PetscCall(KwSpaceDestroy(&cycle->space));
+  *cycle = (Cycle){.pc = cycle->pc, .damping = cycle->damping};
+  return 0;
+}
+
+static PetscErrorCode Destroy(PC pc)
+{
+  PetscCall(Reset(pc));
+  PetscCall(PCDestroy(&((Cycle *)pc->data)->pc));
+  return PetscFree(pc->data);
+}
+
+/* Halve the degrees, with a Gauss rule for them; false if all are down to 1. An odd degree stays odd. */
+static bool Halve(PetscInt dim, PetscInt degree[], PetscInt points[])
+{
+  bool above_one = false;
+
+  for (PetscInt d = 0; d < dim; d++) {
+    degree[d] = degree[d] / 2 | degree[d] % 2;
+    points[d] = degree[d] + 1;
+    above_one |= degree[d] > 1;
+  }
+  return above_one;
+}
+
+static PetscErrorCode SetUpLowerDegree(const KwOperator *op, const PetscInt degree[], const PetscInt points[],
+                                       Stage *stage)
+{
+  const KwQuadrature quadrature = {op->quadrature.problem, op->quadrature.layout, points};
+
+  PetscCall(KwLatticeCreate(quadrature.layout, degree, op->fixed, &stage->lattice));
+  PetscCall(KwKernelCreate(&stage->lattice, points, &stage->kernel));
+  return KwWalkTogether(quadrature, KwOwnRoute(KW_WEAK_FORM), KwKernelAddForm, &stage->kernel);
+}
+
+static PetscErrorCode SetUpDegreeOne(const KwOperator *op, Cycle *cycle)
+{
+  KwProblem problem = op->quadrature.problem;
+  const KwLayout *layout;
+
+  PetscCall(KwHierarchyCreateLinear(op->space, &cycle->space));
+  PetscCall(KwSpaceGetLayout(cycle->space, &layout));
+  PetscCall(KwFindFixedNodes(cycle->space, problem, &cycle->fixed));
+  PetscCall(KwOperatorCreate(&kw_assembled_operator, cycle->space, (KwQuadrature){problem, layout, cycle->points},
+                             cycle->fixed, NULL, &cycle->op));
+  PetscCall(MatCreateVecs(cycle->op.matrix, &cycle->solution, &cycle->load));
+  PetscCall(PCSetOperators(cycle->pc, cycle->op.matrix, cycle->op.matrix));
+  PetscCall(PCSetUp(cycle->pc));
+  return KwLatticeCreate(layout, layout->grid->degree, cycle->fixed, &cycle->stages[cycle->count].lattice);
+}
+
+static PetscErrorCode Link(KwLattice *lattice, const KwLattice *lower, Stage *stage)
+{
+  stage->prolongation = (KwLatticeMap){lower, lattice, KW_LAGRANGE, {{0}}};
+  for (PetscInt d = 0; d < lattice->layout->grid->dim; d++) {
+    const KwRule points = KwRuleLobatto(lattice->degree[d] + 1);
+    PetscCall(KwNodalValues(&lattice->pool, lower->degree[d], &points, &stage->prolongation.factors[d]));
+  }
+  return 0;
+}
+
+static PetscErrorCode SetUp(PC pc)
+{
+  Cycle *cycle = pc->data;
+  PetscInt degree[KW_MAX_DIM];
+  KwOperator *op;
+
+  PetscCall(KwOperatorOfMatrix(pc->pmat, &op));
+  KwRequire(op && op->ops == &kw_nodal_operator,
+            "-pc_type " KW_PC_DEGREES " is chosen by itself for the spaces that it serves; leave the option out");
+  PetscCall(Reset(pc)); /* of an earlier matrix */
+  PetscCall(PetscArraycpy(degree, op->space->grid.degree, KW_MAX_DIM));
+  for (cycle->count = 1; Halve(op->space->grid.dim, degree, cycle->points); cycle->count++)
+    PetscCall(SetUpLowerDegree(op, degree, cycle->points, &cycle->stages[cycle->count]));
+  PetscCall(SetUpDegreeOne(op, cycle));
+  for (PetscInt s = 0; s <= cycle->count; s++) {
+    Stage *stage = &cycle->stages[s];
+    KwKernel *kernel = s ? &stage->kernel : &((KwNodalOperator *)op->data)->kernel;
+    KwLattice *lattice = s ? &stage->lattice : kernel->lattice;
+    PetscCall(KwCalloc(2 * (size_t)lattice->size, &stage->residual));
+    stage->correction = stage->residual + lattice->size;
+    if (s == cycle->count) break;
+    PetscCall(KwChebyshevCreate(kernel, &stage->smoother));
+    KwChebyshevDamp(&stage->smoother, cycle->damping);
+    PetscCall(Link(lattice, &stage[1].lattice, stage));
+  }
+  return 0;
+}
+
+static PetscErrorCode Traverse(Cycle *cycle, Stage *stage)
+{
+  if (!stage->smoother.kernel) {
+    PetscCall(KwLatticeToVec(&stage->lattice, stage->residual, cycle->load));
+    PetscCall(PCApply(cycle->pc, cycle->load, cycle->solution));
+    return KwLatticeFromVec(&stage->lattice, cycle->solution, stage->correction);
+  }
+  const KwKernel *kernel = stage->smoother.kernel;
+  const PetscInt owned = kernel->lattice->owned;
+  PetscReal *work = kernel->y;
+  PetscCall(KwChebyshevSmooth(&stage->smoother, stage->residual, true, stage->correction));
+  PetscCall(KwKernelApply(kernel, stage->correction, work));
+  for (PetscInt i = 1; i <= owned; i++) work[i] = stage->residual[i] - work[i];
+  PetscCall(KwLatticeMapTranspose(&stage->prolongation, work, stage[1].residual));
+  PetscCall(Traverse(cycle, stage + 1));
+  PetscCall(KwLatticeMapApply(&stage->prolongation, stage[1].correction, work));
+  for (PetscInt i = 1; i <= owned; i++) stage->correction[i] += work[i];
+  return KwChebyshevSmooth(&stage->smoother, stage->residual, false, stage->correction);
+}
+
+static PetscErrorCode Apply(PC pc, Vec input, Vec output)
+{
+  Cycle *cycle = pc->data;
+  const Stage *first = cycle->stages;
+
+  PetscCall(KwLatticeFromVec(first->prolongation.to, input, first->residual));
+  PetscCall(Traverse(cycle, cycle->stages));
+  return KwLatticeToVec(first->prolongation.to, first->correction, output);
+}
+
+static PetscErrorCode View(PC pc, PetscViewer viewer)
+{
+  const Cycle *cycle = pc->data;
+  PetscBool is_text;
+
+  PetscCall(PetscObjectTypeCompare((PetscObject)viewer, PETSCVIEWERASCII, &is_text));
+  if (!is_text || !cycle->count) return 0;
+  PetscCall(PetscViewerASCIIPrintf(viewer, "  %" PetscInt_FMT " degrees with no matrix; degree 1:\n", cycle->count));
+  return PCView(cycle->pc, viewer);
+}
+
+static PetscErrorCode Create(PC pc)
+{
+  Cycle *cycle;
+
+  PetscCall(PetscNew(&cycle));
+  cycle->damping = FIRST_DAMPING;
+  pc->data = cycle;
+  pc->ops->setup = SetUp;
+  pc->ops->apply = pc->ops->applytranspose = Apply;
+  pc->ops->view = View;
+  pc->ops->reset = Reset;
+  pc->ops->destroy = Destroy;
+  PetscCall(PCCreate(PetscObjectComm((PetscObject)pc), &cycle->pc));
+  return PCSetType(cycle->pc, KW_PC_LOCAL);
+}
+
+PetscErrorCode KwDegreeMultigridRegister(void)
+{
+  return PCRegister(KW_PC_DEGREES, Create);
+}
+
+PetscErrorCode KwDegreeMultigridRetreat(PC pc, bool *changed)
+{
+  Cycle *cycle = pc->data;
+
+  *changed = pc->ops->apply == Apply && cycle->damping > 0.1;
+  if (!*changed) return 0;
+  bool ignored;
+  PetscCall(KwMultigridRetreat(cycle->pc, &ignored)); /* which may be the one at fault */
+  cycle->damping *= RETREAT;
+  PetscCall(PetscInfo(pc, "Retreating to a damping of %g\n", cycle->damping));
+  for (PetscInt s = 0; s < cycle->count; s++) KwChebyshevDamp(&cycle->stages[s].smoother, RETREAT);
+  return 0;
+}
