@@ -25,7 +25,12 @@ const KwColumnInfo kw_columns[KW_COLUMNS] = {
     [KW_ERROR_ENERGY] = {"error_energy", .kind = KW_HOLDS_ERROR},
     [KW_SET_ASIDE] = {"set_aside", .kind = KW_HOLDS_ERROR},
     [KW_BOUND] = {"bound", .kind = KW_HOLDS_ERROR},
-    [KW_TIME_BOUND] = {"seconds_bound", KW_HOLDS_SECONDS, "KwBound", "bounding the error"}};
+    [KW_TIME_BOUND] = {"seconds_bound", KW_HOLDS_SECONDS, "KwBound", "bounding the error"},
+    [KW_GOAL] = {"goal", .kind = KW_HOLDS_VALUE},
+    [KW_GOAL_LOWER] = {"goal_lower", .kind = KW_HOLDS_VALUE},
+    [KW_GOAL_UPPER] = {"goal_upper", .kind = KW_HOLDS_VALUE},
+    [KW_GOAL_RADIUS] = {"goal_radius", .kind = KW_HOLDS_ERROR},
+    [KW_GOAL_GUARANTEED] = {"goal_guaranteed", .kind = KW_HOLDS_VALUE}};
 
 KwRow KwRowEmpty(void)
 {
@@ -77,6 +82,7 @@ KwColumn KwHistoryRateColumn(const KwHistory *history)
 {
   PetscInt known = 0;
 
+  if (history->count && !isnan(history->rows[history->count - 1].value[KW_GOAL])) return KW_GOAL_RADIUS;
   for (PetscInt step = 0; step < history->count; step++) known += history->rows[step].value[KW_ERROR_H1] > 0;
   return known > 1 ? KW_ERROR_H1 : KW_ESTIMATOR;
 }

@@ -29,8 +29,18 @@ typedef enum {
   KW_SET_ASIDE, /* the part of the estimator at places that are too deep to refine */
   KW_BOUND,
   KW_TIME_BOUND,
+  KW_GOAL,
+  KW_GOAL_LOWER,
+  KW_GOAL_UPPER,
+  KW_GOAL_RADIUS, /* how far those two reach from the first */
+  KW_GOAL_GUARANTEED,
   KW_COLUMNS
 } KwColumn;
+
+static inline bool KwIsGoalColumn(int column)
+{
+  return column >= KW_GOAL && column <= KW_GOAL_GUARANTEED;
+}
 
 /* Counts and times start at 0; all else is NaN until it is computed. */
 typedef enum { KW_HOLDS_COUNT, KW_HOLDS_SECONDS, KW_HOLDS_ERROR, KW_HOLDS_RATIO, KW_HOLDS_VALUE } KwColumnKind;
@@ -62,7 +72,8 @@ PetscErrorCode KwColumnFind(const char name[], KwColumn *column);
    The steps after one that has set a place aside do not count, since its error no longer falls. */
 PetscErrorCode KwHistoryFitRate(const KwHistory *history, KwColumn column, PetscReal *rate);
 
-/* The column whose rate stands for the run: the H1 error where two steps have it, else the estimator. */
+/* The column whose rate stands for the run: the goal's radius, or the H1 error where two steps have it, else the
+ * estimator. */
 KwColumn KwHistoryRateColumn(const KwHistory *history);
 
 #endif

@@ -44,6 +44,7 @@ PetscErrorCode KwSolverChoose(KwSolver solver, const KwChoices *choices)
   }
   solver->choices = checked;
   if (checked.estimator_type == old.estimator_type && !strcmp(checked.estimator, old.estimator)) return 0;
+  PetscCall(KwSolverDropQuantities(solver));
   return KwSolverDropIndicators(solver);
 }
 
@@ -66,6 +67,16 @@ const KwBound *KwSolverBound(KwSolver solver)
   return solver->step.bounded ? &solver->step.bound : NULL;
 }
 
+const KwRequests *KwSolverRequests(KwSolver solver)
+{
+  return &solver->requests;
+}
+
+const KwResults *KwSolverResults(KwSolver solver)
+{
+  return &solver->step.results;
+}
+
 PetscErrorCode KwSolverGetCellIndicators(KwSolver solver, PetscReal values[])
 {
   return KwIndicatorsOnCells(solver->space->layout, &solver->step.indicators, values);
@@ -78,6 +89,11 @@ PetscReal KwSolverOptimalRate(KwSolver solver)
 
   for (PetscInt d = 0; d < grid->dim; d++) degree = PetscMin(degree, grid->degree[d]);
   return (PetscReal)degree / (PetscReal)grid->dim;
+}
+
+PetscReal KwSolverBestRate(KwSolver solver)
+{
+  return (*solver->requests.goal.text ? 2 : 1) * KwSolverOptimalRate(solver);
 }
 
 PetscErrorCode KwSolverResume(KwSolver solver, const KwHistory *history, const PetscReal nodes[])

@@ -5,6 +5,7 @@
 #include "estimators/equilibrated/bound.h"
 #include "solvers/choices.h"
 #include "solvers/record.h"
+#include "solvers/requests.h"
 #include "solvers/warnings.h"
 
 /* Borrowed. */
@@ -13,6 +14,8 @@ KwSpace KwSolverSpace(KwSolver solver);
 KwProblem KwSolverProblem(KwSolver solver);
 const KwHistory *KwSolverHistory(KwSolver solver);
 KwWarnings *KwSolverWarnings(KwSolver solver);
+const KwRequests *KwSolverRequests(KwSolver solver);
+const KwResults *KwSolverResults(KwSolver solver); /* those found so far, for the current solution */
 
 KwChoices KwSolverChoices(KwSolver solver);
 
@@ -34,6 +37,9 @@ PetscErrorCode KwSolverGetCellIndicators(KwSolver solver, PetscReal values[]);
 
 /* The best rate for the H1 error: the least degree over the dimension. */
 PetscReal KwSolverOptimalRate(KwSolver solver);
+
+/* The same for the column whose rate stands for the run: twice that with a goal. */
+PetscReal KwSolverBestRate(KwSolver solver);
 
 /* Make a saved run the solver's own: its history, and coefficients by node for the current space, which are copied. */
 PetscErrorCode KwSolverResume(KwSolver solver, const KwHistory *history, const PetscReal nodes[]);

@@ -28,6 +28,27 @@ PetscErrorCode KwSolverDropIndicators(KwSolver solver)
   return KwIndicatorsDestroy(&solver->step.indicators);
 }
 
+PetscErrorCode KwInquiryReset(KwInquiry *inquiry)
+{
+  inquiry->solved = false;
+  PetscCall(KwIndicatorsDestroy(&inquiry->primal));
+  PetscCall(KwIndicatorsDestroy(&inquiry->shares));
+  return KwDualReset(&inquiry->dual);
+}
+
+PetscErrorCode KwInquiryDestroy(KwInquiry *inquiry)
+{
+  inquiry->dual_error = 0;
+  PetscCall(KwInquiryReset(inquiry));
+  return PetscFree(inquiry->dual.nodes);
+}
+
+PetscErrorCode KwSolverDropQuantities(KwSolver solver)
+{
+  PetscCall(KwInquiryReset(&solver->step.goal));
+  return KwResultsDestroy(&solver->step.results);
+}
+
 PetscErrorCode KwSolverDropSystem(KwSolver solver)
 {
   PetscCall(KwLoadCaseDestroy(&solver->step.load_case));
@@ -38,6 +59,7 @@ PetscErrorCode KwSolverDropStep(KwSolver solver)
 {
   PetscCall(KwSolverDropSystem(solver));
   PetscCall(KwSolverDropIndicators(solver));
+  PetscCall(KwSolverDropQuantities(solver));
   solver->step.algebraic = (KwScaledNorms){0};
   solver->step.imbalance = solver->step.unsolved = 0;
   solver->step.bounded = solver->record.solved = false;
@@ -49,6 +71,7 @@ PetscErrorCode KwSolverSynchronise(KwSolver solver)
   if (solver->step.space_state == solver->space->state) return 0;
   solver->step.space_state = solver->space->state;
   PetscCall(PetscFree(solver->step.nodes));
+  PetscCall(KwInquiryDestroy(&solver->step.goal));
   return KwSolverDropStep(solver);
 }
 
@@ -63,6 +86,8 @@ PetscErrorCode KwSolverDestroy(KwSolver *handle)
   PetscCall(KwSolverDropStep(solver));
   PetscCall(KwLinearSolverDestroy(&solver->galerkin.linear));
   PetscCall(KwSingularitiesDestroy(&solver->singularities));
+  PetscCall(KwInquiryDestroy(&solver->step.goal));
+  PetscCall(KwRequestsDestroy(&solver->requests));
   PetscCall(KwWarningsDestroy(&solver->warnings));
   PetscCall(PetscFree(solver->step.nodes));
   PetscCall(PetscFree(solver->record.history.rows));

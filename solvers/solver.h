@@ -4,13 +4,31 @@
 
 #include "estimators/equilibrated/bound.h"
 #include "estimators/indicators.h"
+#include "estimators/quantities/pairing.h"
 #include "estimators/registry.h"
 #include "estimators/singularities.h"
 #include "solvers/choices.h"
 #include "solvers/record.h"
-#include "solvers/solve/galerkin.h"
+#include "solvers/requests.h"
+#include "solvers/solve/dual.h"
 #include "solvers/warnings.h"
 #include <signal.h>
+
+/* The work on one quantity: see loop/inquiry.h. Start with all zero. */
+typedef struct {
+  bool solved;
+  KwDual dual;
+  KwErrorModel model;
+  KwIndicators primal;  /* if the step's own do not serve */
+  KwIndicators shares;  /* of the error, as their squares */
+  PetscReal error;      /* of the dual problem's functional, from the estimators */
+  PetscReal dual_error; /* as far as it matters; it outlasts the space, to guide the next solve */
+} KwInquiry;
+
+/* The last step on which the goal's interval was proved: its dofs, the estimated error, and the radius over that. */
+typedef struct {
+  PetscReal dofs, error, ratio;
+} KwGoalProof;
 
 /* What is known on the current space. */
 typedef struct {
@@ -28,6 +46,9 @@ typedef struct {
   PetscReal last_reducible; /* of the last estimate, until the next solve */
   bool bounded;
   KwBound bound;
+  KwInquiry goal;
+  KwPairing goal_pairing;
+  KwResults results;
 } KwStep;
 
 typedef struct {
@@ -41,6 +62,8 @@ struct KwSolver_ {
   KwSpace space;
   KwProblem problem;
   KwChoices choices;
+  KwRequests requests;
+  KwGoalProof last_proof;
   KwGalerkin galerkin;
   KwStep step;
   KwSingularities singularities;
@@ -59,6 +82,13 @@ static inline PetscReal *KwSolverRow(KwSolver solver)
 
 /* Drop the indicators. */
 PetscErrorCode KwSolverDropIndicators(KwSolver solver);
+
+/* Drop all but the guess at the dual solution; and that too. */
+PetscErrorCode KwInquiryReset(KwInquiry *inquiry);
+PetscErrorCode KwInquiryDestroy(KwInquiry *inquiry);
+
+/* Reset the goal's inquiry, and drop the results. */
+PetscErrorCode KwSolverDropQuantities(KwSolver solver);
 
 /* Drop the linear system and its preconditioner. */
 PetscErrorCode KwSolverDropSystem(KwSolver solver);

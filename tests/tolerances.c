@@ -66,7 +66,7 @@ TEST(the_estimator_stands_in_where_the_energy_is_infinite)
 
   assert_int_equal(CountBounds(solver), 0);
   assert_between(Last(solver, "estimator") / sqrt(Last(solver, "energy")), 3e-3, 1e-2);
-  assert_contains(KwDescribeBound(solver).text, "no error bound: the energy is infinite. The estimator stands in");
+  assert_contains(KwDescribeBound(solver).text, "the energy is infinite. The estimator stands in");
   assert_ok(KwSolverSetEstimatorName(solver, KW_BY_CELL, "equilibrated"));
   assert_refused(KwSolverRun(solver, NULL), "needs a finite energy");
   Drop(solver);

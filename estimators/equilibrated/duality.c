@@ -206,3 +206,26 @@ PetscErrorCode KwEncloseQuantity(KwCertificate primal, KwSolution dual, PetscRea
   PetscCall(KwCertificateDestroy(&certificate));
   return status;
 }
+
+/* The form is Q(u) and the integral of (g - U) a du/dn. With the harmonic extension w of g - U, that integral is the
+   energy of w less R(w), and U's own flux encloses R(w) as the dual one does R*(w). */
+PetscErrorCode KwEncloseEnergy(KwCertificate primal, const PetscReal mirrored[], PetscReal *value, KwBound *radius)
+{
+  const KwFlux *flux = &primal->flux;
+  KwSolution dual = flux->target.solution;
+  PetscReal sums[SUMS] = {0};
+  Sum sum = {0};
+
+  dual.pieces = mirrored;
+  dual.nodes = NULL;
+  PetscCall(KwEncloseQuantity(primal, dual, value, radius));
+  if (isnan(radius->total)) return 0;
+  PetscCall(KwAgree(dual.space->comm, SubtractMisfit(&flux->target, flux, &sum, &sums[MEAN_SQUARE])));
+  sums[VALUE] = sum.value + sum.carry;
+  sums[DOUBT] = sum.doubt;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, SUMS, MPIU_REAL, MPI_SUM, dual.space->comm));
+  *value -= sums[VALUE];
+  radius->total += PetscSqr(KW_ALLOWANCE) * primal->extension * (primal->residual.total + primal->extension) +
+                   sums[DOUBT] + flux->imbalance * sqrt(sums[MEAN_SQUARE]);
+  return 0;
+}

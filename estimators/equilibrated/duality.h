@@ -17,4 +17,8 @@
    U and Z, of the linear solver, of the data and of the quadrature. Collective. */
 PetscErrorCode KwEncloseQuantity(KwCertificate primal, KwSolution dual, PetscReal *value, KwBound *radius);
 
+/* The same for the bilinear form of u with itself. The spline with the pieces `mirrored` must equal -U on the Dirichlet
+   sides, and is best Galerkin's solution for that and the problem's own loads. */
+PetscErrorCode KwEncloseEnergy(KwCertificate primal, const PetscReal mirrored[], PetscReal *value, KwBound *radius);
+
 #endif

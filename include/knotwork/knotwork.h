@@ -7,6 +7,7 @@
 #include <knotwork/file.h>
 #include <knotwork/lineage.h>
 #include <knotwork/program.h>
+#include <knotwork/quantity.h>
 #include <knotwork/solver.h>
 
 #endif

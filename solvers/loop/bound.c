@@ -6,24 +6,34 @@
 /* The standard estimator is seldom more than this many times the error. */
 static const PetscReal LARGEST_EFFECTIVITY = 40;
 
-static PetscErrorCode Compute(KwSolver solver, KwSolution solution, KwBound *bound)
-{
-  *bound = (KwBound){.total = NAN, .caveat = "the energy is infinite"};
-  return solver->singularities.count ? 0 : KwComputeBound(solution, solver->choices.points, bound, NULL);
-}
-
-PetscErrorCode KwStepBound(KwSolver solver)
+PetscErrorCode KwStepCertify(KwSolver solver, KwCertificate *certificate)
 {
   KwStep *step = &solver->step;
   KwSolution solution;
 
-  PetscCall(KwStepEstimate(solver)); /* which finds the singularities, and the energy */
-  if (step->bounded) return 0;
+  PetscCall(KwStepEstimate(solver)); /* which finds the energy */
   PetscCall(KwSolverGetSolution(solver, &solution));
-  PetscCall(KwTimed(&solver->record, KW_TIME_BOUND, Compute(solver, solution, &step->bound)));
+  PetscCall(KwTimed(&solver->record, KW_TIME_BOUND,
+                    KwCertificateCreate(solution, solver->choices.points, &step->bound, NULL, certificate)));
   step->bounded = true;
   KwSolverRow(solver)[KW_BOUND] = step->bound.total;
   return 0;
+}
+
+PetscErrorCode KwStepBound(KwSolver solver)
+{
+  KwCertificate certificate = NULL;
+
+  PetscCall(KwSolverSynchronise(solver));
+  const PetscErrorCode status = solver->step.bounded ? 0 : KwStepCertify(solver, &certificate);
+  PetscCall(KwCertificateDestroy(&certificate));
+  return status;
+}
+
+/* With a goal, the relative tolerance is about that. */
+static bool HasRelativeTolerance(KwSolver solver)
+{
+  return solver->choices.relative_tolerance > 0 && !*solver->requests.goal.text;
 }
 
 PetscErrorCode KwStepBoundIfWanted(KwSolver solver, KwStopReason reason)
@@ -31,7 +41,7 @@ PetscErrorCode KwStepBoundIfWanted(KwSolver solver, KwStopReason reason)
   const KwErrorNormSteps steps = solver->choices.error_bound;
   const bool ends = reason && reason != KW_STOP_INTERRUPTED;
 
-  if (steps == KW_NORMS_ALL || (ends && (steps == KW_NORMS_LAST || solver->choices.relative_tolerance > 0)))
+  if (steps == KW_NORMS_ALL || (ends && (steps == KW_NORMS_LAST || HasRelativeTolerance(solver))))
     return KwStepBound(solver);
   return 0;
 }
@@ -101,7 +111,7 @@ static PetscReal RelativeTarget(KwSolver solver)
 PetscErrorCode KwBoundMeetsRelativeTolerance(KwSolver solver, bool *met)
 {
   *met = false;
-  return solver->choices.relative_tolerance > 0 ? TestBound(solver, RelativeTarget(solver), met) : 0;
+  return HasRelativeTolerance(solver) ? TestBound(solver, RelativeTarget(solver), met) : 0;
 }
 
 /* The standard estimator can fall below the error, on flat cells above all. */
@@ -132,7 +142,7 @@ PetscErrorCode KwWarnOfUnmetBound(KwSolver solver, KwStopReason reason)
                      choices->tolerance, row[KW_BOUND],
                      reason == KW_STOP_TOLERANCE ? "that has stalled, so check the result on a finer first mesh"
                                                  : KwRemedy(reason)));
-  if (!(choices->relative_tolerance > 0) || error <= RelativeTarget(solver)) return 0;
+  if (!HasRelativeTolerance(solver) || error <= RelativeTarget(solver)) return 0;
   return KwWarn(&solver->warnings,
                 "the relative tolerance %g is not met: the %s is %.3g times the solution's norm, and %s; %s",
                 choices->relative_tolerance, isnan(row[KW_BOUND]) ? "estimator" : "bound", error / sqrt(row[KW_ENERGY]),

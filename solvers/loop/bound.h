@@ -4,7 +4,10 @@
 
 #include "solvers/solver.h"
 
-/* Compute the current step's bound, unless that has been done, and enter it in the history. */
+/* Compute the current step's bound, and enter it in the history. After an error too, destroy the certificate. */
+PetscErrorCode KwStepCertify(KwSolver solver, KwCertificate *certificate);
+
+/* The same with no certificate, unless it has been done. */
 PetscErrorCode KwStepBound(KwSolver solver);
 
 /* The same, if the choices ask for it on a step that ends with this reason. */

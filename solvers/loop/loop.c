@@ -1,5 +1,6 @@
 /* The adaptive loop. */
 #include "solvers/loop/bound.h"
+#include "solvers/loop/goal.h"
 #include "solvers/loop/report.h"
 #include "solvers/loop/steps.h"
 #include "solvers/loop/stopping.h"
@@ -13,10 +14,12 @@ static PetscErrorCode Adapt(KwSolver solver, KwList *marked, KwStopReason *reaso
       PetscCall(KwStepSolveOn(solver));
       PetscCall(KwStepEstimate(solver));
     }
+    PetscCall(KwStepSolveGoal(solver));
     PetscCall(KwSolverDropSystem(solver));
     PetscCall(KwTestStop(solver, reason));
     if (!*reason) PetscCall(KwStepMark(solver, marked)); /* MARK */
     if (!*reason) PetscCall(KwRequireMarks(solver));
+    PetscCall(KwStepEncloseGoalIfWanted(solver, *reason));
     PetscCall(KwStepBoundIfWanted(solver, *reason));
     PetscCall(KwReportStep(solver, *reason));
     if (*reason) return 0;

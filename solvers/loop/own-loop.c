@@ -1,4 +1,5 @@
 /* The public steps, for a loop of one's own. */
+#include "solvers/loop/goal.h"
 #include "solvers/loop/steps.h"
 
 /* A linear solver that has stopped early has done so for an estimator, so that is wanted anyway. */
@@ -43,6 +44,7 @@ PetscErrorCode KwSolverMark(KwSolver solver, IS *marked)
 
   PetscCall(KwSolverEstimate(solver, &vector));
   PetscCall(VecGetOwnershipRange(vector, &first, NULL));
+  PetscCall(KwStepSolveGoal(solver));
   const PetscErrorCode status = KwStepMark(solver, &places);
   if (status) PetscCall(PetscFree(places.items));
   PetscCall(status);

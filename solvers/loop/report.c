@@ -2,6 +2,7 @@
 
 #include "solvers/guards/guards.h"
 #include "solvers/loop/bound.h"
+#include "solvers/loop/goal.h"
 #include "solvers/loop/reasons.h"
 #include "solvers/loop/steps.h"
 
@@ -24,6 +25,7 @@ static PetscErrorCode WarnAtTheEnd(KwSolver solver, KwStopReason reason)
   PetscCall(KwSolverGetSolution(solver, &solution));
   PetscCall(WarnOfMissedTolerance(solver, reason));
   PetscCall(KwWarnOfUnmetBound(solver, reason));
+  PetscCall(KwWarnOfUnmetGoal(solver, reason));
   if (solver->choices.solve_type == KW_GALERKIN)
     PetscCall(KwWarnOfLooseConstant(solution, solver->choices.points, &solver->warnings));
   if (step->unsolved > 0.1 * step->indicators.total && step->unsolved > 1e-9 * sqrt(step->indicators.energy))

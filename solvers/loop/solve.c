@@ -137,6 +137,24 @@ PetscErrorCode KwStepSolve(KwSolver solver)
   return KwRecordCommit(record);
 }
 
+PetscErrorCode KwStepRestoreSystem(KwSolver solver)
+{
+  const PetscInt count = solver->space->layout->node_count;
+  KwLoadCase unused = {0};
+  PetscReal *nodes;
+
+  if (solver->galerkin.linear.ready) return 0;
+  PetscCall(KwSolverDropSystem(solver));
+  PetscCall(KwMalloc(count, &nodes));
+  PetscCall(PetscArraycpy(nodes, solver->step.nodes, count));
+  const PetscErrorCode status =
+      KwGalerkinAssemble(&solver->galerkin, solver->space, solver->problem, solver->choices.points, nodes, &unused);
+  PetscCall(KwLoadCaseDestroy(&unused));
+  PetscCall(PetscFree(nodes));
+  PetscCall(status);
+  return KwGalerkinPrecondition(&solver->galerkin);
+}
+
 /* The part of the estimator that matters. */
 static PetscReal Estimator(KwSolver solver)
 {
@@ -164,6 +182,7 @@ PetscErrorCode KwStepSolveOn(KwSolver solver)
   const bool correct = solver->step.load_case.corrected || MatrixRoundingMatters(solver);
 
   solver->step.bounded = false;
+  PetscCall(KwSolverDropQuantities(solver));
   PetscCall(KwSolverDropIndicators(solver));
   return KwTimed(&solver->record, KW_TIME_SOLVE,
                  correct ? Correct(solver, estimator, rounding) : Iterate(solver, estimator));

@@ -12,4 +12,7 @@ PetscErrorCode KwStepSolve(KwSolver solver);
 bool KwStepHasAlgebraicError(KwSolver solver);
 PetscErrorCode KwStepSolveOn(KwSolver solver);
 
+/* Make the operator and its preconditioner again for a step that is solved, if they were dropped. */
+PetscErrorCode KwStepRestoreSystem(KwSolver solver);
+
 #endif

@@ -99,7 +99,7 @@ PetscErrorCode KwStepEstimate(KwSolver solver)
 
 static PetscErrorCode Mark(KwSolver solver, KwList *marked)
 {
-  const KwIndicators *indicators = &solver->step.indicators;
+  const KwIndicators *indicators = solver->step.goal.solved ? &solver->step.goal.shares : &solver->step.indicators;
   const PetscInt n = indicators->items.count;
   const KwMarker *marker;
   PetscBool *chosen;
@@ -136,11 +136,12 @@ PetscErrorCode KwStepRefine(KwSolver solver, KwList marked)
 {
   KwStep *step = &solver->step;
   const bool by_cells = step->indicators.by_cells;
+  PetscReal **const splines[] = {&step->nodes, &step->goal.dual.nodes};
 
   for (PetscInt i = 0; i < marked.count; i++) marked.items[i] = step->indicators.items.items[marked.items[i]];
   PetscCall(KwSolverDropStep(solver));
-  PetscCall(
-      KwTimed(&solver->record, KW_TIME_REFINE, KwSpaceRefineMarked(solver->space, by_cells, marked, &step->nodes)));
+  PetscCall(KwTimed(&solver->record, KW_TIME_REFINE,
+                    KwSpaceRefineWith(solver->space, by_cells, marked, step->goal.dual.nodes ? 2 : 1, splines)));
   step->space_state = solver->space->state;
   return 0;
 }

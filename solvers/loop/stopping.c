@@ -2,6 +2,8 @@
 
 #include "solvers/guards/guards.h"
 #include "solvers/loop/bound.h"
+#include "solvers/loop/goal.h"
+#include "solvers/loop/inquiry.h"
 #include "solvers/loop/steps.h"
 
 enum { DEFAULT_MAX_DOFS = 10000 };
@@ -37,6 +39,7 @@ static PetscErrorCode ConfirmConvergence(KwSolver solver, const KwMarker *marker
   if (!missed || TestConvergence(solver, &finer, marker, solver->choices.tolerance)) return KwIndicatorsDestroy(&finer);
   *reason = KW_RUNNING;
   PetscCall(KwStepSetIndicators(solver, finer));
+  if (solver->step.goal.solved) PetscCall(KwInquiryWeigh(solver, &solver->step.goal));
   return KwWarnOnce(&solver->warnings,
                     "the Gauss points miss a narrow feature of the data: the estimator is %.3g, but %.3g with more of "
                     "them; refining there",
@@ -74,6 +77,7 @@ PetscErrorCode KwTestStop(KwSolver solver, KwStopReason *reason)
   PetscCall(KwMarkerFind(solver->choices.marker, &marker));
   *reason = TestConvergence(solver, &solver->step.indicators, marker, solver->choices.tolerance);
   PetscCall(AskBound(solver, marker, reason));
+  PetscCall(KwGoalTestStop(solver, marker->blind, reason));
   if (*reason && *reason != KW_STOP_DEPTH && !solver->singularities.count)
     PetscCall(ConfirmConvergence(solver, marker, reason));
   if (!*reason) *reason = TestLimits(&solver->choices, KwSolverRow(solver));

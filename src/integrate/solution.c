@@ -1,21 +1,31 @@
 #include "integrate/solution.h"
 
-/* Load the active cell that holds the parameters u, if this rank owns it. */
-static bool LoadPoint(KwBatch *batch, PetscInt patch, const PetscReal u[KW_MAX_DIM])
+PetscInt KwFindPoint(const KwLayout *layout, PetscInt patch, const PetscReal u[KW_MAX_DIM], PetscReal local[KW_MAX_DIM],
+                     PetscReal rest[KW_MAX_DIM])
 {
-  const KwLayout *layout = batch->layout;
   const KwGrid *grid = layout->grid;
   KwIndex at[KW_MAX_DIM] = {0};
-  PetscReal local[KW_MAX_DIM] = {0};
 
   for (PetscInt d = 0; d < grid->dim; d++)
     at[d] = KwAxisLocate(&grid->axes[patch][d], KwGridAxisLevel(grid, layout->levels - 1, d), u[d], &local[d]);
   const PetscInt cell = KwLayoutFindCell(layout, layout->levels - 1, patch, at);
-  if (cell < 0 || !(layout->cells[cell].flags & KW_OWNED)) return false;
-  for (PetscInt d = 0; d < grid->dim; d++) {
+  for (PetscInt d = 0; cell >= 0 && d < grid->dim; d++) {
     const KwIndex parts = KwGridRatio(grid, layout->cells[cell].level, layout->levels - 1, d), part = at[d] % parts;
-    batch->point[d][0][0] = ((PetscReal)part + local[d]) / (PetscReal)parts;
-    batch->rest[d][0][0] = ((PetscReal)(parts - 1 - part) + (1 - local[d])) / (PetscReal)parts;
+    rest[d] = ((PetscReal)(parts - 1 - part) + (1 - local[d])) / (PetscReal)parts;
+    local[d] = ((PetscReal)part + local[d]) / (PetscReal)parts;
+  }
+  return cell;
+}
+
+bool KwBatchLoadPoint(KwBatch *batch, PetscInt patch, const PetscReal u[KW_MAX_DIM], unsigned flags)
+{
+  PetscReal local[KW_MAX_DIM] = {0}, rest[KW_MAX_DIM] = {0};
+  const PetscInt cell = KwFindPoint(batch->layout, patch, u, local, rest);
+
+  if (cell < 0 || !KwHasFlags(batch->layout->cells[cell].flags, flags)) return false;
+  for (PetscInt d = 0; d < batch->dim; d++) {
+    batch->point[d][0][0] = local[d];
+    batch->rest[d][0][0] = rest[d];
   }
   KwBatchLoadAt(batch, 1, &cell);
   return true;
@@ -46,7 +56,7 @@ static PetscErrorCode EvaluateOwned(KwSolution solution, KwBatch *batch, PetscIn
     for (PetscInt d = 0; patch < 0 && d < dim; d++)
       (void)snprintf(place + strlen(place), sizeof place - strlen(place), "%s%.15g", d ? ", " : "", x[d]);
     KwRequire(patch >= 0, "the point (%s) is outside the domain", place);
-    if (!LoadPoint(batch, patch, u)) continue;
+    if (!KwBatchLoadPoint(batch, patch, u, KW_OWNED)) continue;
     KwBatchEvaluate(batch, solution.pieces);
     result[0] = batch->spline.value[0][0];
     for (PetscInt d = 0; d < dim; d++) result[1 + d] = IsSingular(batch) ? NAN : batch->gradient[d][0][0];

@@ -7,6 +7,12 @@ static const KwColumn columns[] = {KW_STEP,     KW_DOFS,        KW_LEVELS, KW_ES
                                    KW_ERROR_L2, KW_EFFECTIVITY, KW_ENERGY, KW_SECONDS};
 enum { RATE = sizeof columns / sizeof *columns, OPTIMAL };
 
+PetscErrorCode KwOutcomeDestroy(KwOutcome *outcome)
+{
+  PetscCall(KwResultsDestroy(&outcome->quantities.results));
+  return PetscFree(outcome->history.rows);
+}
+
 const char *KwComparisonHeading(int column)
 {
   return column == RATE ? "rate" : column == OPTIMAL ? "optimal" : kw_columns[columns[column]].name;
@@ -50,6 +56,11 @@ void KwComparisonPrint(const KwComparison *comparison)
     if (*KwOutcomeRemark(outcome)) printf("  %s", KwOutcomeRemark(outcome));
   }
   printf("\n");
+  for (PetscInt run = 0; run < comparison->count; run++) {
+    if (!comparison->outcomes[run].quantities.results.count) continue;
+    printf("With -%s %s:\n", comparison->name, comparison->values[run]);
+    KwQuantityTablePrint(&comparison->outcomes[run].quantities);
+  }
 }
 
 /* A spreadsheet would compute a field such as -x or =1, but shows it as it is behind an apostrophe. */
@@ -83,6 +94,34 @@ PetscErrorCode KwComparisonPrintCsv(FILE *stream, const void *context)
     for (int c = 0; c < KW_COMPARED_COLUMNS; c++)
       (void)fprintf(stream, ",%s", KwExact(Value(&comparison->outcomes[run], c)).text);
     (void)fprintf(stream, ",%s\n", KwOutcomeRemark(&comparison->outcomes[run]));
+  }
+  return 0;
+}
+
+bool KwComparisonHasQuantities(const KwComparison *comparison)
+{
+  for (PetscInt run = 0; run < comparison->count; run++)
+    if (comparison->outcomes[run].quantities.results.count) return true;
+  return false;
+}
+
+PetscErrorCode KwComparisonPrintQuantities(FILE *stream, const void *context)
+{
+  const KwComparison *comparison = context;
+  PetscInt places = 0;
+
+  for (PetscInt run = 0; run < comparison->count; run++)
+    places = PetscMax(places, KwQuantityTablePlaces(&comparison->outcomes[run].quantities));
+  PrintField(stream, comparison->name);
+  (void)fputc(',', stream);
+  KwPrintQuantityHeading(stream, places);
+  for (PetscInt run = 0; run < comparison->count; run++) {
+    const KwResults *results = &comparison->outcomes[run].quantities.results;
+    for (PetscInt i = 0; i < results->count; i++) {
+      PrintField(stream, comparison->values[run]);
+      (void)fputc(',', stream);
+      KwPrintQuantityRow(stream, &results->list[i], places);
+    }
   }
   return 0;
 }

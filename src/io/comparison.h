@@ -3,15 +3,19 @@
 #define KW_IO_COMPARISON_H
 
 #include "io/entries.h"
-#include <knotwork/solver.h>
+#include "io/quantities.h"
 
 /* How a run ended. */
 typedef struct {
   KwStopReason reason; /* KW_RUNNING if the run failed */
-  KwHistory history;   /* release its rows with PetscFree, even then */
+  KwHistory history;
+  KwQuantityTable quantities;
   PetscReal rate, optimal_rate;
   bool missed; /* the rate fell short of -expect_rate */
 } KwOutcome;
+
+/* Also if the run failed. */
+PetscErrorCode KwOutcomeDestroy(KwOutcome *outcome);
 
 typedef struct {
   const char *name, *const *values; /* the option, without its dash, and its value in each run */
@@ -33,5 +37,9 @@ void KwComparisonPrint(const KwComparison *comparison);
 
 /* A KwWriter of the table as CSV; its context is the comparison. */
 PetscErrorCode KwComparisonPrintCsv(FILE *stream, const void *context);
+
+/* Whether any run has quantities; and a KwWriter of them all as CSV. */
+bool KwComparisonHasQuantities(const KwComparison *comparison);
+PetscErrorCode KwComparisonPrintQuantities(FILE *stream, const void *context);
 
 #endif

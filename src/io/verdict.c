@@ -36,7 +36,7 @@ KwVerdict KwDescribeBound(KwSolver solver)
   else if (exists)
     (void)snprintf(verdict.text, sizeof verdict.text, "The energy error should be at most %.99s (not guaranteed: %s).",
                    size.text, bound->caveat);
-  else if (KwSolverChoices(solver).relative_tolerance > 0)
+  else if (KwSolverChoices(solver).relative_tolerance > 0 && !*KwSolverRequests(solver)->goal.text)
     (void)snprintf(verdict.text, sizeof verdict.text,
                    "There is no error bound: %s. The estimator stands in for it, with %.99s.", bound->caveat,
                    size.text);

@@ -1,5 +1,7 @@
 #include "problem/problem.h"
 
+#include "base/memory.h"
+
 #include "geometry/names.h"
 
 static const char *const names[KW_TERMS] = {"the exact solution", "the source",           "the diffusion",
@@ -46,8 +48,44 @@ KwProblem KwProblemRetain(KwProblem problem)
   return problem;
 }
 
+void KwProblemBorrow(KwProblem problem, KwTerm term, PetscInt region, const KwDatum *datum)
+{
+  problem->data[term][region] = *datum;
+  problem->data[term][region].borrowed = true;
+  problem->state++;
+}
+
+void KwProblemBorrowTerm(KwProblem problem, KwTerm term, KwProblem lender)
+{
+  for (PetscInt region = 0; region <= KwProblemLastRegion(problem, term); region++)
+    KwProblemBorrow(problem, term, region, &lender->data[term][region]);
+}
+
+PetscErrorCode KwProblemCreateUnloaded(KwProblem like, KwProblem *handle)
+{
+  PetscCall(KwProblemCreate(like->geometry, handle));
+  KwProblemBorrowTerm(*handle, KW_DIFFUSION, like);
+  KwProblemBorrowTerm(*handle, KW_REACTION, like);
+  KwProblemBorrowTerm(*handle, KW_ROBIN_COEFFICIENT, like);
+  return PetscArraycpy((*handle)->conditions, like->conditions, like->geometry->side_count + 1);
+}
+
+PetscErrorCode KwProblemAddPointSource(KwProblem problem, const PetscReal place[KW_MAX_DIM], PetscReal strength)
+{
+  KwPointSource source = {.strength = strength};
+
+  memcpy(source.place, place, sizeof source.place);
+  PetscCall(KwGeometryLocate(problem->geometry, place, &source.patch, source.parameters));
+  KwRequire(source.patch >= 0, "a point source is outside the domain");
+  PetscCall(KwRealloc(problem->point_source_count + 1, &problem->point_sources));
+  problem->point_sources[problem->point_source_count++] = source;
+  problem->state++;
+  return 0;
+}
+
 static PetscErrorCode ClearDatum(KwDatum *datum)
 {
+  if (datum->borrowed) *datum = (KwDatum){0};
   PetscCall(KwFormulaDestroy(&datum->formula));
   PetscCall(PetscFree(datum->label));
   *datum = (KwDatum){0};
@@ -66,6 +104,7 @@ PetscErrorCode KwProblemDestroy(KwProblem *handle)
     PetscCall(PetscFree(problem->data[term]));
   }
   PetscCall(PetscFree(problem->conditions));
+  PetscCall(PetscFree(problem->point_sources));
   PetscCall(KwGeometryDestroy(&problem->geometry));
   PetscCall(PetscFree(problem));
   return 0;

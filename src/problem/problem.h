@@ -13,18 +13,38 @@ typedef struct {
   KwFormula formula;
   KwCallback callback;
   void *context;
-  char *label; /* names it in messages */
+  char *label;   /* names it in messages */
+  bool borrowed; /* the formula and the label are another's */
 } KwDatum;
+
+/* A load at one point, which is also known by its parameters. */
+typedef struct {
+  PetscReal strength, place[KW_MAX_DIM], parameters[KW_MAX_DIM];
+  PetscInt patch;
+} KwPointSource;
 
 struct KwProblem_ {
   PetscInt references;
   KwGeometry geometry;
   KwDatum *data[KW_TERMS]; /* by region */
   KwTerm *conditions;      /* by side */
-  PetscInt64 state;        /* counts the changes */
+  PetscInt point_source_count;
+  KwPointSource *point_sources;
+  PetscInt64 state; /* counts the changes */
 };
 
 KwProblem KwProblemRetain(KwProblem problem);
+
+/* A problem with the same operator, and no sources or boundary data. It borrows the coefficients, and so serves only
+   while `like` does not change. */
+PetscErrorCode KwProblemCreateUnloaded(KwProblem like, KwProblem *handle);
+
+/* Borrow a datum for a region that has none; or a whole term. */
+void KwProblemBorrow(KwProblem problem, KwTerm term, PetscInt region, const KwDatum *datum);
+void KwProblemBorrowTerm(KwProblem problem, KwTerm term, KwProblem lender);
+
+/* Refuses a place outside the domain. */
+PetscErrorCode KwProblemAddPointSource(KwProblem problem, const PetscReal place[KW_MAX_DIM], PetscReal strength);
 
 /* For messages: "the source", and "Neumann". */
 const char *KwTermName(KwTerm term);

@@ -3,6 +3,7 @@
 #include "geometry/subdivision.h"
 #include "io/options/table.h"
 #include "program/fields.h"
+#include "program/requests.h"
 #include "solvers/fit.h"
 
 PetscErrorCode KwConfigureGeometry(KwSettings settings, MPI_Comm comm, KwGeometry *geometry)
@@ -136,7 +137,8 @@ static PetscErrorCode Configure(KwSettings settings, const KwSaved *saved, KwSpa
   PetscCall(ConfigureSpace(settings, saved, problem, space));
   /* All that can fail here is the reading of PETSc's options. */
   if (KwSolverCreate(space, problem, solver)) return KwBlame(PETSC_ERR_USER_INPUT, "the -ksp_* and -pc_* options");
-  return ConfigureLoop(settings, *solver);
+  PetscCall(ConfigureLoop(settings, *solver));
+  return KwConfigureRequests(settings, *solver);
 }
 
 PetscErrorCode KwConfigureSavedSolver(KwSettings settings, KwGeometry geometry, const KwSaved *saved, KwSolver *solver)

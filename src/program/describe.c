@@ -3,6 +3,7 @@
 #include "io/options/table.h"
 #include "program/configure.h"
 #include "program/fields.h"
+#include "program/requests.h"
 
 /* A value of NULL sets nothing, and nor does an empty list. */
 static PetscErrorCode Set(KwSettings *settings, const char name[], const char value[])
@@ -62,6 +63,16 @@ static PetscErrorCode DescribeSides(KwProblem problem, const KwOption *option, K
   return status;
 }
 
+static PetscErrorCode DescribeRequest(KwSolver solver, const char name[], KwSettings *settings)
+{
+  char *value;
+
+  PetscCall(KwDescribeRequest(solver, name, &value));
+  const PetscErrorCode status = Set(settings, name, value);
+  free(value);
+  return status;
+}
+
 static PetscErrorCode Describe(KwSolver solver, const KwOption *option, KwSettings *settings)
 {
   const KwChoices choices = KwSolverChoices(solver);
@@ -82,6 +93,7 @@ static PetscErrorCode Describe(KwSolver solver, const KwOption *option, KwSettin
     return SetList(settings, name, grid->dim, (const void *)((const char *)grid + option->to.offset));
   case KW_TO_SPACE_GAP:
     return space->gap == KW_GAP_NONE ? Set(settings, name, "none") : SetList(settings, name, 1, &space->gap);
+  case KW_TO_REQUESTS: return DescribeRequest(solver, name, settings);
   case KW_TO_CHOICES: return Set(settings, name, KwChoiceToOption(&choices, option, grid, &buffer));
   }
   return 0;

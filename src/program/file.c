@@ -9,7 +9,7 @@ PetscErrorCode KwSolverSave(KwSolver solver, const char path[])
   PetscErrorCode status = KwDescribeSolver(solver, &settings);
   char *options = NULL;
 
-  if (!status) status = KwOptionsToSave(settings, &options);
+  if (!status) status = KwOptionsToSave(settings, solver, &options);
   if (!status) status = KwSavedWrite(solver, options, path);
   KwSettingsDestroy(&settings);
   PetscCall(PetscFree(options));

@@ -65,7 +65,7 @@ static void KeepSavedRow(const Job *job)
   KwRow row = KwLastRow(KwSolverHistory(job->solver));
 
   for (int c = 0; c < KW_COLUMNS; c++)
-    if (c != KW_MARKED && !isnan(job->resumed.value[c])) row.value[c] = job->resumed.value[c];
+    if (c != KW_MARKED && !KwIsGoalColumn(c) && !isnan(job->resumed.value[c])) row.value[c] = job->resumed.value[c];
   KwSolverAmendRow(job->solver, row);
 }
 
@@ -117,7 +117,9 @@ static PetscErrorCode Finish(Job *job, KwOutcome *outcome)
 
   PetscCall(KwTerminalPrintSummary(&job->terminal, outcome->reason));
   PetscCall(KwProbesEvaluate(&job->probes, job->solver));
-  PetscCall(KwOutputFinish(&job->output, &job->terminal, outcome->reason, &job->probes));
+  PetscCall(KwQuantityTableFill(job->solver, &outcome->quantities));
+  KwTerminalPrintQuantities(&job->terminal, &outcome->quantities);
+  PetscCall(KwOutputFinish(&job->output, &job->terminal, outcome->reason, &job->probes, &outcome->quantities));
   (void)fflush(stdout);
   if (solved && KwSettingsRefuseUnused(job->settings, job->comm, true))
     PetscCall(PetscFPrintf(job->comm, PETSC_STDERR, "warning: %s\n", KwLastError()));
@@ -139,7 +141,7 @@ static PetscErrorCode Perform(Job *job, KwOutcome *outcome)
   if (KwJobOnlyViews(job->settings)) return 0;
   PetscCall(Prepare(job));
   PetscCall(Start(job));
-  outcome->optimal_rate = KwSolverOptimalRate(job->solver);
+  outcome->optimal_rate = KwSolverBestRate(job->solver);
   PetscCall(KwSolverRun(job->solver, &outcome->reason));
   return Finish(job, outcome);
 }

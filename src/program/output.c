@@ -13,7 +13,8 @@ static const struct {
   const char *name, *choice; /* in -output_files; NULL for a file that is always written */
   bool at_end;
 } files[] = {{"run.opts", NULL, false},     {"history.csv", "history", false}, {"solution.h5", "solution", false},
-             {"field.xdmf", "field", true}, {"field.h5", "field", true},       {"report.html", "report", true}};
+             {"field.xdmf", "field", true}, {"field.h5", "field", true},       {"report.html", "report", true},
+             {"quantities.csv", NULL, true}};
 
 static bool Wants(const KwOutput *output, const char choice[])
 {
@@ -72,7 +73,7 @@ static PetscErrorCode KeepPrevious(const KwOutput *output)
   return 0;
 }
 
-/* An older run's field and report must not pass for this one's, should it never reach its end. */
+/* An older run's field, report and quantities must not pass for this one's, should it never reach its end. */
 static PetscErrorCode TakeOver(const KwOutput *output)
 {
   PetscCall(KwFileWrite(KwPathJoin(output->folder, "run.opts").text, "w", KwPrintRunOptions, output->settings));
@@ -99,21 +100,27 @@ PetscErrorCode KwOutputStep(KwOutput *output, KwSolver solver)
   PetscCall(KwAgree(output->comm, KwIsFirstRank(output->comm) ? WriteTexts(output, KwSolverHistory(solver)) : 0));
   output->started = true;
   if (!Wants(output, "solution")) return 0;
-  PetscCall(KwOptionsToSave(output->settings, &options));
+  PetscCall(KwOptionsToSave(output->settings, solver, &options));
   const PetscErrorCode status = KwSavedWrite(solver, options, KwPathJoin(output->folder, "solution.h5").text);
   PetscCall(PetscFree(options));
   return status;
 }
 
-PetscErrorCode KwOutputFinish(const KwOutput *output, KwTerminal *terminal, KwStopReason reason, const KwProbes *probes)
+PetscErrorCode KwOutputFinish(const KwOutput *output, KwTerminal *terminal, KwStopReason reason, const KwProbes *probes,
+                              const KwQuantityTable *quantities)
 {
   if (!output->folder) return 0;
   const bool has_probes = probes->count && KwIsFirstRank(output->comm);
   const KwPath table = KwPathJoin(output->folder, "probes.csv");
   PetscCall(KwAgree(output->comm, has_probes ? KwFileWrite(table.text, "w", KwProbesPrintCsv, probes) : 0));
+  const bool has_quantities = quantities->results.count && KwIsFirstRank(output->comm);
+  const KwPath list = KwPathJoin(output->folder, "quantities.csv");
+  PetscCall(
+      KwAgree(output->comm, has_quantities ? KwFileWrite(list.text, "w", KwQuantityTablePrintCsv, quantities) : 0));
   if (Wants(output, "report")) {
     KwTerminalShow(terminal, "drawing the report...");
-    PetscCall(KwReportRun(output->settings, terminal->solver, reason, KwPathJoin(output->folder, "report.html").text));
+    PetscCall(KwReportRun(output->settings, terminal->solver, reason, quantities,
+                          KwPathJoin(output->folder, "report.html").text));
   }
   if (Wants(output, "field")) {
     KwTerminalShow(terminal, "writing the field...");

@@ -4,6 +4,7 @@
 
 #include "io/options/settings.h"
 #include "io/probe.h"
+#include "io/quantities.h"
 #include "program/terminal.h"
 
 typedef struct {
@@ -20,9 +21,9 @@ PetscErrorCode KwOutputOpen(KwSettings settings, MPI_Comm comm, KwOutput *output
 /* After each step: the history and the solution; after the first also run.opts. */
 PetscErrorCode KwOutputStep(KwOutput *output, KwSolver solver);
 
-/* After the last: the probes, the report and the field. */
-PetscErrorCode KwOutputFinish(const KwOutput *output, KwTerminal *terminal, KwStopReason reason,
-                              const KwProbes *probes);
+/* After the last: the probes, the quantities, the report and the field. */
+PetscErrorCode KwOutputFinish(const KwOutput *output, KwTerminal *terminal, KwStopReason reason, const KwProbes *probes,
+                              const KwQuantityTable *quantities);
 
 /* A KwWriter of run.opts, whose context is the settings. */
 PetscErrorCode KwPrintRunOptions(FILE *stream, const void *context);

@@ -52,7 +52,7 @@ static PetscErrorCode Run(KwSettings settings, bool *missed)
   KwOutcome outcome;
   const PetscErrorCode status = KwJobRun(settings, PETSC_COMM_WORLD, &outcome);
   *missed = outcome.missed;
-  PetscCall(PetscFree(outcome.history.rows));
+  PetscCall(KwOutcomeDestroy(&outcome));
   return status;
 }
 

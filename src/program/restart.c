@@ -3,6 +3,7 @@
 #include "io/entries.h"
 #include "io/options/table.h"
 #include "program/configure.h"
+#include "program/requests.h"
 
 static bool IsKept(KwSettingsItem item)
 {
@@ -25,7 +26,7 @@ static bool IsLifted(unsigned lifted, const KwOption *option)
   return option->limit && lifted & 1U << option->limit;
 }
 
-static PetscErrorCode WriteKept(KwSettings settings, unsigned lifted, char **text)
+static PetscErrorCode WriteKept(KwSettings settings, unsigned lifted, bool with_probes, char **text)
 {
   const char **omit;
   size_t count = 0;
@@ -34,15 +35,26 @@ static PetscErrorCode WriteKept(KwSettings settings, unsigned lifted, char **tex
   PetscCall(PetscCalloc1(count + 1, &omit));
   count = 0;
   for (KwSettingsItem item = {0}; KwSettingsNext(settings, &item);)
-    if (!IsKept(item) || IsUnknown(item) || IsLifted(lifted, KwOptionFind(item.name))) omit[count++] = item.name;
+    if (!(IsKept(item) || (with_probes && !strcmp(item.name, "-probe"))) || IsUnknown(item) ||
+        IsLifted(lifted, KwOptionFind(item.name)))
+      omit[count++] = item.name;
   const PetscErrorCode status = KwSettingsWrite(settings, omit, text);
   PetscCall(PetscFree(omit));
   return status;
 }
 
-PetscErrorCode KwOptionsToSave(KwSettings settings, char **text)
+/* Probes are kept only for the quantities that need them, and as points, since their file may go. */
+PetscErrorCode KwOptionsToSave(KwSettings settings, KwSolver solver, char **text)
 {
-  return WriteKept(settings, 0, text);
+  KwSettings copy = NULL;
+  char *points;
+
+  PetscCall(KwDescribeRequest(solver, "-probe", &points));
+  PetscErrorCode status = points ? KwSettingsCopyWith(settings, "-probe", points, &copy) : 0;
+  free(points);
+  if (!status) status = WriteKept(copy ? copy : settings, 0, copy, text);
+  if (copy) KwSettingsDestroy(&copy);
+  return status;
 }
 
 static bool IsMet(KwStopReason limit, PetscReal value, KwRow row)
@@ -51,6 +63,7 @@ static bool IsMet(KwStopReason limit, PetscReal value, KwRow row)
   case KW_STOP_DOFS: return row.value[KW_DOFS] >= value;
   case KW_STOP_TOLERANCE: return row.value[KW_ESTIMATOR] <= value;
   case KW_STOP_RELATIVE_TOLERANCE:
+    if (!isnan(row.value[KW_GOAL])) return row.value[KW_GOAL_RADIUS] <= value * fabs(row.value[KW_GOAL]);
     return row.value[isnan(row.value[KW_BOUND]) ? KW_ESTIMATOR : KW_BOUND] <= value * sqrt(row.value[KW_ENERGY]);
   case KW_STOP_STEPS: return row.value[KW_STEP] >= value;
   case KW_STOP_LEVEL: return row.value[KW_LEVELS] - 1 >= value;
@@ -90,6 +103,20 @@ static const char *FindDifference(KwSettings a, KwSettings b, const char prefix[
   return NULL;
 }
 
+/* The saved steps' intervals must not pass for those of another goal. */
+static void ForgetOtherGoal(KwSettings settings, KwSettings old, KwHistory *history)
+{
+  const char *goal = KwSettingsString(old, "-adapt_goal");
+  const bool is_probe = goal && !strncasecmp(goal, "probe", strlen("probe")),
+             is_weighted = goal && !strcasecmp(goal, "weighted");
+
+  if (!FindDifference(settings, old, "-adapt_goal") && !(is_probe && FindDifference(old, settings, "-probe")) &&
+      !(is_weighted && FindDifference(old, settings, "-quantity_weight")))
+    return;
+  for (PetscInt step = 0; step < history->count; step++)
+    for (int c = KW_GOAL; KwIsGoalColumn(c); c++) history->rows[step].value[c] = NAN;
+}
+
 static PetscErrorCode MergeOptions(KwSettings settings, KwSettings old, KwRestart *restart)
 {
   char *text;
@@ -97,10 +124,11 @@ static PetscErrorCode MergeOptions(KwSettings settings, KwSettings old, KwRestar
   PetscCall(KwSettingsUnderlay(old, restart->saved.options, restart->path));
   LiftLimits(settings, old, restart);
   NoteUnknown(settings, old, restart);
-  PetscCall(WriteKept(old, restart->lifted, &text));
+  PetscCall(WriteKept(old, restart->lifted, true, &text));
   const PetscErrorCode status = KwSettingsUnderlay(settings, text, restart->path);
   PetscCall(PetscFree(text));
   PetscCall(status);
+  ForgetOtherGoal(settings, old, &restart->saved.history);
 
   const char *name = FindDifference(settings, old, "-refine_");
   if (name) return KwSettingsRefuse(settings, name, "it acts before the first solve, so a restart cannot change it");

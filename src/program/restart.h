@@ -6,7 +6,7 @@
 #include "io/options/settings.h"
 
 /* The options that a solution keeps: those that shape the computation, and none that names a file. */
-PetscErrorCode KwOptionsToSave(KwSettings settings, char **text);
+PetscErrorCode KwOptionsToSave(KwSettings settings, KwSolver solver, char **text);
 
 typedef struct {
   const char *path;

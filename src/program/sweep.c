@@ -85,6 +85,9 @@ static PetscErrorCode Compare(const Sweep *sweep)
   if (!sweep->folder) return 0;
   PetscCall(KwFileWrite(KwPathJoin(sweep->folder, "run.opts").text, "w", KwPrintRunOptions, sweep->settings));
   PetscCall(KwFileWrite(KwPathJoin(sweep->folder, "sweep.csv").text, "w", KwComparisonPrintCsv, &sweep->comparison));
+  if (KwComparisonHasQuantities(&sweep->comparison))
+    PetscCall(KwFileWrite(KwPathJoin(sweep->folder, "quantities.csv").text, "w", KwComparisonPrintQuantities,
+                          &sweep->comparison));
   if (KwSettingsIs(sweep->settings, "-output_files", "report"))
     PetscCall(KwReportSweep(sweep->settings, &sweep->comparison, KwPathJoin(sweep->folder, "report.html").text));
   printf("The comparison is in %s\n", sweep->folder);
@@ -121,7 +124,7 @@ PetscErrorCode KwSweepRun(KwSettings settings, MPI_Comm comm, bool *missed)
   const PetscErrorCode status = PerformAll(&sweep);
   for (PetscInt run = 0; run < comparison->count; run++) {
     *missed = *missed || comparison->outcomes[run].missed;
-    PetscCall(PetscFree(comparison->outcomes[run].history.rows));
+    PetscCall(KwOutcomeDestroy(&comparison->outcomes[run]));
   }
   PetscCall(PetscFree(comparison->outcomes));
   PetscCall(PetscFree(comparison->folders));

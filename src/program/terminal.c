@@ -41,16 +41,23 @@ void KwTerminalAttach(KwTerminal *terminal, KwSolver solver)
   KwSolverSetAnnouncer(solver, Announce, terminal);
 }
 
+/* For no row, the heading. */
+static void PrintLine(const KwTerminal *terminal, const KwRow *row)
+{
+  for (int c = 0; c < KW_SHOWN_COLUMNS; c++)
+    printf("%s%*s", c ? " " : "", widths[c], row ? KwFormatEntry((KwColumn)c, row->value[c]).text : kw_columns[c].name);
+  if (*KwSolverRequests(terminal->solver)->goal.text) printf("  %s", row ? KwStateGoal(row).text : "goal");
+  printf("\n");
+}
+
 void KwTerminalPrintStep(KwTerminal *terminal)
 {
   const KwRow row = KwLastRow(KwSolverHistory(terminal->solver));
 
   if (!terminal->speaks) return;
   KwTerminalShow(terminal, NULL);
-  for (int c = 0; !terminal->table_started && c < KW_SHOWN_COLUMNS; c++)
-    printf("%*s%c", widths[c], kw_columns[c].name, c + 1 < KW_SHOWN_COLUMNS ? ' ' : '\n');
-  for (int c = 0; c < KW_SHOWN_COLUMNS; c++)
-    printf("%*s%c", widths[c], KwFormatEntry((KwColumn)c, row.value[c]).text, c + 1 < KW_SHOWN_COLUMNS ? ' ' : '\n');
+  if (!terminal->table_started) PrintLine(terminal, NULL);
+  PrintLine(terminal, &row);
   (void)fflush(stdout);
   terminal->table_started = true;
   terminal->step_start = MPI_Wtime();
@@ -60,6 +67,7 @@ PetscErrorCode KwTerminalPrintSummary(const KwTerminal *terminal, KwStopReason r
 {
   KwSolver solver = terminal->solver;
   const KwColumn column = KwHistoryRateColumn(KwSolverHistory(solver));
+  const bool has_goal = column == KW_GOAL_RADIUS;
   PetscReal rate;
 
   PetscCall(KwHistoryFitRate(KwSolverHistory(solver), column, &rate));
@@ -67,9 +75,22 @@ PetscErrorCode KwTerminalPrintSummary(const KwTerminal *terminal, KwStopReason r
   printf("Stopped: %s.\nEnergy: %s\n", KwStopReasonText(reason),
          KwExact(KwLastRow(KwSolverHistory(solver)).value[KW_ENERGY]).text);
   if (isnan(rate)) printf("Rate: too few steps to fit one");
-  else printf("Rate of the %s: %.3f", column == KW_ERROR_H1 ? "H1 error" : "estimator", rate);
-  printf(" (optimal p/d = %.3f)\n", KwSolverOptimalRate(solver));
+  else
+    printf("Rate of the %s: %.3f",
+           has_goal                ? "goal's interval"
+           : column == KW_ERROR_H1 ? "H1 error"
+                                   : "estimator",
+           rate);
+  printf(" (optimal %sp/d = %.3f)\n", has_goal ? "2" : "", KwSolverBestRate(solver));
   if (KwSolverBound(solver)) printf("%s\n", KwDescribeBound(solver).text);
   (void)fflush(stdout);
   return 0;
+}
+
+void KwTerminalPrintQuantities(KwTerminal *terminal, const KwQuantityTable *table)
+{
+  KwTerminalShow(terminal, NULL);
+  if (!terminal->speaks || !table->results.count) return;
+  printf("Quantities:\n");
+  KwQuantityTablePrint(table);
 }

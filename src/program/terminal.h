@@ -3,7 +3,7 @@
 #define KW_PROGRAM_TERMINAL_H
 
 #include "io/entries.h"
-#include "solvers/run.h"
+#include "io/quantities.h"
 
 typedef struct {
   KwSolver solver;
@@ -23,5 +23,7 @@ void KwTerminalPrintStep(KwTerminal *terminal);
 
 /* Why the run stopped, its energy, its rate beside the optimal one, and the bound of its error. */
 PetscErrorCode KwTerminalPrintSummary(const KwTerminal *terminal, KwStopReason reason);
+
+void KwTerminalPrintQuantities(KwTerminal *terminal, const KwQuantityTable *table);
 
 #endif

@@ -116,13 +116,20 @@ static PetscErrorCode CarryOver(KwSpace space, const KwLayout *old, PetscReal **
   return 0;
 }
 
-PetscErrorCode KwSpaceRefineMarked(KwSpace space, bool cells, KwList marked, PetscReal **values)
+PetscErrorCode KwSpaceRefineWith(KwSpace space, bool cells, KwList marked, PetscInt count, PetscReal **const values[])
 {
+  PetscErrorCode status = 0;
+
   PetscCall(cells ? RefineOwnedCells(space, marked) : space->ops->refine_nodes(space, marked));
   KwLayout *old = space->layout;
   space->layout = NULL;
   PetscCall(KwSpaceChanged(space));
-  const PetscErrorCode status = values ? CarryOver(space, old, values) : 0;
+  for (PetscInt i = 0; !status && i < count; i++) status = CarryOver(space, old, values[i]);
   PetscCall(KwLayoutDestroy(&old));
   return status;
+}
+
+PetscErrorCode KwSpaceRefineMarked(KwSpace space, bool cells, KwList marked, PetscReal **values)
+{
+  return KwSpaceRefineWith(space, cells, marked, values != NULL, &values);
 }

@@ -94,6 +94,9 @@ PetscErrorCode KwSpaceRequireMatrixMemory(KwSpace space);
    replaced by the same spline on the new layout, or by zero if the space cannot carry it over. Collective. */
 PetscErrorCode KwSpaceRefineMarked(KwSpace space, bool cells, KwList marked, PetscReal **values);
 
+/* The same with several splines. */
+PetscErrorCode KwSpaceRefineWith(KwSpace space, bool cells, KwList marked, PetscInt count, PetscReal **const values[]);
+
 /* For each node, the weight of its basis function in the partition of unity. */
 PetscErrorCode KwSpaceGetWeights(KwSpace space, PetscReal weights[]);
 

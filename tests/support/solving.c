@@ -24,6 +24,7 @@ KwSolver Prepare(MPI_Comm comm, const char format[], ...)
   assert_ok(KwSettingsCheck(settings, comm));
   assert_ok(KwSettingsInsert(settings));
   assert_ok(KwConfigureGeometry(settings, comm, &geometry));
+  assert_ok(KwSettingsResolveNames(settings, geometry));
   assert_ok(KwConfigureSolver(settings, geometry, &solver));
   assert_ok(KwGeometryDestroy(&geometry));
   assert_ok(KwConfigureFirstMesh(settings, solver));

@@ -19,6 +19,7 @@ typedef enum {
   KW_VALUE_SIDES,
   KW_VALUE_BOX,
   KW_VALUE_FORMULA,
+  KW_VALUE_NAMES, /* with commas between, which the solver judges */
   KW_VALUE_PATH,
   KW_VALUE_PROBE,
   KW_VALUE_SWEEP,
@@ -37,7 +38,8 @@ typedef enum {
   KW_TO_SPACE_TYPE,
   KW_TO_SPACE_GRID,
   KW_TO_SPACE_GAP,
-  KW_TO_CHOICES
+  KW_TO_CHOICES,
+  KW_TO_REQUESTS /* for quantities: see src/program/requests.h */
 } KwDestination;
 
 /* The types that a field of KwChoices may have. */

@@ -156,6 +156,7 @@ const char *KwCleanValue(const KwReader *reader, const KwOption *option, const c
   case KW_VALUE_CHOICE: return CleanChoice(reader, option, text);
   case KW_VALUE_CHOICES: return CleanChoices(reader, option, text);
   case KW_VALUE_FORMULA: return CleanFormula(reader, text);
+  case KW_VALUE_NAMES:
   case KW_VALUE_SWEEP: return text;
   case KW_VALUE_UNKNOWN: return CleanUnknown(reader, text);
   case KW_VALUE_PROBE:

@@ -169,7 +169,7 @@ PetscErrorCode KwPlotDraw(FILE *stream, const KwPlot *plot)
     const double left = (double)(LEFT + 280 * (key % columns)), line = (double)(top + LEGEND_ROW * row);
     if (c == plot->count && slopes) {
       KwPut(stream, "<path d=\"M%g %gh30\" stroke=\"%s\" %s/>", left, line - 6, grey, dashed);
-      KwSvgLabel(stream, left + 38, line, "start", "optimal rate p/d");
+      KwSvgLabel(stream, left + 38, line, "start", "optimal rate");
     }
     if (c == plot->count || LastStep(&plot->curves[c]) < 0) continue;
     if (HasSlope(plot, c)) DrawSlope(stream, &plot->curves[c], slopes > 1 ? Colour(c) : grey, &x, &y);
@@ -178,5 +178,14 @@ PetscErrorCode KwPlotDraw(FILE *stream, const KwPlot *plot)
     key++;
   }
   KwPut(stream, "</svg>\n");
+  return 0;
+}
+
+PetscErrorCode KwPlotPrintFigure(FILE *stream, KwPlot plot)
+{
+  if (!KwPlotHasPoints(&plot)) return 0;
+  KwPut(stream, "<figure><figcaption>%s</figcaption>\n", plot.title);
+  PetscCall(KwPlotDraw(stream, &plot));
+  KwPut(stream, "</figure>\n");
   return 0;
 }

@@ -25,4 +25,7 @@ bool KwPlotHasPoints(const KwPlot *plot);
 /* Write the plot as SVG. */
 PetscErrorCode KwPlotDraw(FILE *stream, const KwPlot *plot);
 
+/* The same as a figure of a page, if it has points. */
+PetscErrorCode KwPlotPrintFigure(FILE *stream, KwPlot plot);
+
 #endif

@@ -3,6 +3,7 @@
 
 #include "io/report/page.h"
 #include "io/report/plot.h"
+#include "io/report/quantities.h"
 #include "io/report/scene.h"
 #include "io/report/svg.h"
 #include "io/verdict.h"
@@ -10,15 +11,6 @@
 #include "solvers/run.h"
 
 enum { MAX_TABLE_ROWS = 1000 };
-
-static PetscErrorCode PrintPlot(FILE *stream, KwPlot plot)
-{
-  if (!KwPlotHasPoints(&plot)) return 0;
-  KwPut(stream, "<figure><figcaption>%s</figcaption>\n", plot.title);
-  PetscCall(KwPlotDraw(stream, &plot));
-  KwPut(stream, "</figure>\n");
-  return 0;
-}
 
 static void PrintFact(FILE *stream, const char name[], KwColumn format, PetscReal value)
 {
@@ -44,7 +36,10 @@ static PetscErrorCode PrintSummary(FILE *stream, KwSolver solver, KwStopReason r
   PrintFact(stream, "H¹ error", KW_ERROR_H1, row.value[KW_ERROR_H1]);
   if (!isnan(rate))
     KwPut(stream, "<div><dt>rate of the %s (optimal %.3g)</dt><dd>%.3f</dd></div>\n",
-          column == KW_ERROR_H1 ? "H¹ error" : "estimator", KwSolverOptimalRate(solver), rate);
+          column == KW_GOAL_RADIUS ? "goal's interval"
+          : column == KW_ERROR_H1  ? "H¹ error"
+                                   : "estimator",
+          KwSolverBestRate(solver), rate);
   PrintFact(stream, "energy", KW_ENERGY, row.value[KW_ENERGY]);
   KwPut(stream, "</dl>\n");
   if (!KwSolverBound(solver)) return 0;
@@ -57,7 +52,7 @@ static PetscErrorCode PrintSummary(FILE *stream, KwSolver solver, KwStopReason r
 static PetscErrorCode PrintConvergence(FILE *stream, KwSolver solver)
 {
   const KwHistory *history = KwSolverHistory(solver);
-  const bool exact = KwHistoryRateColumn(history) == KW_ERROR_H1;
+  const bool exact = KwLastRow(history).value[KW_ERROR_H1] > 0;
   const PetscReal optimal = KwSolverOptimalRate(solver);
   const KwCurve errors[] = {{history, KW_ESTIMATOR, "estimator", exact ? 0 : optimal},
                             {history, KW_ERROR_H1, "H¹ error", exact ? optimal : 0},
@@ -69,9 +64,11 @@ static PetscErrorCode PrintConvergence(FILE *stream, KwSolver solver)
   const KwCurve effectivity = {history, KW_EFFECTIVITY, "estimator / error", 0};
 
   KwPut(stream, "<h2>Convergence</h2>\n<div class=\"pair\">\n");
-  PetscCall(PrintPlot(stream, (KwPlot){"convergence", exact ? "Estimator and errors" : "Estimator",
-                                       exact ? "error" : "estimator", true, norms_differ ? 5 : 4, errors, NULL}));
-  PetscCall(PrintPlot(stream, (KwPlot){"effectivity", "Effectivity", "effectivity", false, 1, &effectivity, NULL}));
+  PetscCall(
+      KwPlotPrintFigure(stream, (KwPlot){"convergence", exact ? "Estimator and errors" : "Estimator",
+                                         exact ? "error" : "estimator", true, norms_differ ? 5 : 4, errors, NULL}));
+  PetscCall(
+      KwPlotPrintFigure(stream, (KwPlot){"effectivity", "Effectivity", "effectivity", false, 1, &effectivity, NULL}));
   KwPut(stream, "</div>\n");
   return 0;
 }
@@ -96,6 +93,7 @@ typedef struct {
   KwSettings settings;
   KwSolver solver;
   KwStopReason reason;
+  const KwQuantityTable *quantities;
   char *pictures;
 } Run;
 
@@ -123,6 +121,7 @@ static PetscErrorCode PrintRun(FILE *stream, const void *context)
   Name(run->settings, title, sizeof title);
   KwPageBegin(stream, title);
   PetscCall(PrintSummary(stream, run->solver, run->reason));
+  PetscCall(KwReportQuantities(stream, run->quantities, run->solver));
   PetscCall(PrintConvergence(stream, run->solver));
   KwPut(stream,
         "<h2>Mesh and solution</h2>\n<div id=\"zoom\" hidden><button value=\"-99\">Whole domain</button>"
@@ -154,9 +153,10 @@ static PetscErrorCode DrawPictures(Run *run)
   return status;
 }
 
-PetscErrorCode KwReportRun(KwSettings settings, KwSolver solver, KwStopReason reason, const char path[])
+PetscErrorCode KwReportRun(KwSettings settings, KwSolver solver, KwStopReason reason, const KwQuantityTable *quantities,
+                           const char path[])
 {
-  Run run = {settings, solver, reason, NULL};
+  Run run = {settings, solver, reason, quantities, NULL};
   PetscErrorCode status = DrawPictures(&run);
 
   if (!status && KwIsFirstRank(KwSolverComm(solver))) status = KwFileWrite(path, "w", PrintRun, &run);
@@ -174,11 +174,9 @@ static PetscErrorCode PrintComparedPlots(FILE *stream, const KwComparison *compa
   static const struct {
     KwColumn column;
     const char *title;
-  } plots[] = {{KW_ERROR_H1, "H¹ error"},
-               {KW_ESTIMATOR, "Estimator"},
-               {KW_ERROR_L2, "L² error"},
-               {KW_EFFECTIVITY, "Effectivity"},
-               {KW_BOUND, "Error bound"}};
+  } plots[] = {{KW_ERROR_H1, "H¹ error"}, {KW_ESTIMATOR, "Estimator"},
+               {KW_ERROR_L2, "L² error"}, {KW_EFFECTIVITY, "Effectivity"},
+               {KW_BOUND, "Error bound"}, {KW_GOAL_RADIUS, "Radius of the goal's interval"}};
   KwCurve *curves;
 
   PetscCall(KwMalloc(comparison->count, &curves));
@@ -187,11 +185,14 @@ static PetscErrorCode PrintComparedPlots(FILE *stream, const KwComparison *compa
     const KwColumn column = plots[p].column;
     for (PetscInt run = 0; run < comparison->count; run++) {
       const KwOutcome *outcome = &comparison->outcomes[run];
-      curves[run] = (KwCurve){&outcome->history, column, comparison->values[run],
-                              column <= KW_ERROR_H1 ? outcome->optimal_rate : 0};
+      const bool has_slope =
+          KwHistoryRateColumn(&outcome->history) == KW_GOAL_RADIUS ? column == KW_GOAL_RADIUS : column <= KW_ERROR_H1;
+      curves[run] =
+          (KwCurve){&outcome->history, column, comparison->values[run], has_slope ? outcome->optimal_rate : 0};
     }
-    PetscCall(PrintPlot(stream, (KwPlot){kw_columns[column].name, plots[p].title, plots[p].title,
-                                         column != KW_EFFECTIVITY, comparison->count, curves, comparison->name}));
+    PetscCall(
+        KwPlotPrintFigure(stream, (KwPlot){kw_columns[column].name, plots[p].title, plots[p].title,
+                                           column != KW_EFFECTIVITY, comparison->count, curves, comparison->name}));
   }
   KwPut(stream, "</div>\n");
   PetscCall(PetscFree(curves));
@@ -231,6 +232,7 @@ static PetscErrorCode PrintSweep(FILE *stream, const void *context)
   KwPut(stream,
         "<p>The last step of each run, and the seconds of all its steps. A value leads to its run's page.</p>\n");
   PrintComparedRuns(stream, sweep->comparison);
+  KwReportComparedQuantities(stream, sweep->comparison);
   PetscCall(PrintComparedPlots(stream, sweep->comparison));
   KwPageEnd(stream, sweep->settings);
   return 0;

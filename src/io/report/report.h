@@ -6,7 +6,8 @@
 #include "io/options/settings.h"
 
 /* The page of a run that has stopped. Collective. */
-PetscErrorCode KwReportRun(KwSettings settings, KwSolver solver, KwStopReason reason, const char path[]);
+PetscErrorCode KwReportRun(KwSettings settings, KwSolver solver, KwStopReason reason, const KwQuantityTable *quantities,
+                           const char path[]);
 
 /* The page that compares the runs of a sweep. Not collective. */
 PetscErrorCode KwReportSweep(KwSettings settings, const KwComparison *comparison, const char path[]);

@@ -1,0 +1,20 @@
+/* The largest and the least value of a spline, and its steepest slope. */
+#ifndef KW_QUANTITIES_EXTREMES_H
+#define KW_QUANTITIES_EXTREMES_H
+
+#include "estimators/quantities/quantity.h"
+#include "integrate/solution.h"
+
+typedef struct {
+  PetscReal value, place[KW_MAX_DIM];
+  PetscInt cell; /* on the rank that owns it; else -1 */
+} KwExtreme;
+
+/* For one of the last three kinds. It samples all cells, and closes in on the most promising. Collective. */
+PetscErrorCode KwFindExtreme(KwSolution solution, KwQuantityKind kind, KwExtreme *extreme);
+
+/* The standard estimator over the solution's energy norm: on the extreme's cell, and on all cells. Collective. */
+PetscErrorCode KwRelativeErrors(KwSolution solution, const PetscInt points[], const KwExtreme *extreme,
+                                PetscReal *local, PetscReal *global);
+
+#endif

@@ -1,0 +1,148 @@
+/* A proved interval costs two bounds. So most steps scale the product of the estimators as at the last proof. */
+#include "solvers/loop/goal.h"
+
+#include "estimators/quantities/pairing.h"
+#include "solvers/loop/bound.h"
+#include "solvers/loop/inquiry.h"
+#include "solvers/loop/reasons.h"
+#include "solvers/loop/steps.h"
+
+/* The margin of an interval that is so scaled; and how far the dofs may grow, or the product fall, between proofs. */
+static const PetscReal MARGIN = 3, GROWTH = 8, FALL = 1e4;
+
+static void Enter(KwSolver solver, const KwResult *result)
+{
+  PetscReal *row = KwSolverRow(solver);
+
+  row[KW_GOAL] = result->value;
+  row[KW_GOAL_LOWER] = result->lower;
+  row[KW_GOAL_UPPER] = result->upper;
+  row[KW_GOAL_RADIUS] = KwResultRadius(result);
+  row[KW_GOAL_GUARANTEED] = result->guaranteed;
+}
+
+/* What a product of estimators makes of the goal's radius. */
+static PetscReal Radius(KwSolver solver, PetscReal product)
+{
+  return product * fabs(solver->step.goal_pairing.scale) *
+         (solver->last_proof.ratio > 0 ? solver->last_proof.ratio : 1);
+}
+
+static PetscErrorCode EnterEstimate(KwSolver solver)
+{
+  const KwInquiry *goal = &solver->step.goal;
+  KwPairing *pairing = &solver->step.goal_pairing;
+  KwSolution solution;
+
+  PetscCall(KwSolverGetSolution(solver, &solution));
+  PetscCall(KwPair(&goal->dual.quantity, solution, KwDualSolution(&goal->dual, solver->space), solver->choices.points,
+                   pairing));
+  const PetscReal radius =
+      (solver->last_proof.ratio > 0 ? MARGIN : 1) * Radius(solver, goal->error) + 1e-14 * pairing->magnitude;
+  Enter(solver,
+        &(KwResult){.value = pairing->value, .lower = pairing->value - radius, .upper = pairing->value + radius});
+  return 0;
+}
+
+PetscErrorCode KwStepSolveGoal(KwSolver solver)
+{
+  const char *name = solver->requests.goal.text;
+  KwInquiry *goal = &solver->step.goal;
+
+  if (!*name || goal->solved) return 0;
+  PetscCall(KwInquirySolve(solver, name, false, goal));
+  goal->solved = !KwQuantityIsInfinite(&goal->dual.quantity, &solver->singularities);
+  KwRequire(goal->solved, "the goal %s is infinite, since the Dirichlet data jump; ramp them", name);
+  return KwTimed(&solver->record, KW_TIME_ESTIMATE, EnterEstimate(solver));
+}
+
+static PetscErrorCode Conclude(KwSolver solver, KwResult *result)
+{
+  KwInquiry *goal = &solver->step.goal;
+  KwCertificate certificate = NULL;
+  PetscErrorCode status = KwInquiryIsProvable(goal) ? KwStepCertify(solver, &certificate) : 0;
+
+  if (!status) status = KwTimed(&solver->record, KW_TIME_BOUND, KwInquiryConclude(solver, goal, certificate, result));
+  PetscCall(KwCertificateDestroy(&certificate));
+  return status;
+}
+
+/* An interval that is wider than the estimators' product may have seen what they have not. */
+static PetscErrorCode Enclose(KwSolver solver)
+{
+  const char *name = solver->requests.goal.text;
+  const KwResult *known = KwResultsFind(&solver->step.results, name);
+  KwResult result = known ? *known : KwResultEmpty(name);
+  KwInquiry *goal = &solver->step.goal;
+
+  if (!known) PetscCall(Conclude(solver, &result));
+  if (!known) PetscCall(KwResultsAdd(&solver->step.results, &result));
+  Enter(solver, &result);
+  const PetscReal radius = KwResultRadius(&result) / fabs(solver->step.goal_pairing.scale);
+  if (!known && radius > 1.5 * goal->error)
+    PetscCall(KwTimed(&solver->record, KW_TIME_BOUND, KwInquiryLookCloser(solver, goal)));
+  if (KwInquiryIsProvable(goal) && goal->error > 0)
+    solver->last_proof = (KwGoalProof){KwSolverRow(solver)[KW_DOFS], goal->error, radius / goal->error};
+  return 0;
+}
+
+static bool ProofIsDue(KwSolver solver)
+{
+  const KwGoalProof *last = &solver->last_proof;
+  const KwErrorNormSteps steps = solver->choices.error_bound;
+
+  if (!KwInquiryIsProvable(&solver->step.goal) || (steps == KW_NORMS_NONE && !(solver->choices.relative_tolerance > 0)))
+    return false;
+  return KwSolverRow(solver)[KW_DOFS] >= GROWTH * last->dofs || FALL * solver->step.goal.error <= last->error;
+}
+
+static PetscReal Target(KwSolver solver)
+{
+  return solver->choices.relative_tolerance * fabs(KwSolverRow(solver)[KW_GOAL]);
+}
+
+/* The estimators' product is some hundred times the error. */
+static bool IsDownToRounding(KwSolver solver)
+{
+  const KwPairing *pairing = &solver->step.goal_pairing;
+
+  return PetscSqr(solver->step.goal.shares.reducible) * fabs(pairing->scale) <= 1e-13 * pairing->magnitude;
+}
+
+PetscErrorCode KwGoalTestStop(KwSolver solver, bool blind_marker, KwStopReason *reason)
+{
+  const KwInquiry *goal = &solver->step.goal;
+  const KwIndicators *shares = &goal->shares;
+
+  if (!goal->solved) return 0;
+  if (*reason || ProofIsDue(solver) || 0.9 * Radius(solver, goal->error) <= Target(solver) ||
+      IsDownToRounding(solver)) {
+    PetscCall(Enclose(solver));
+    if (solver->choices.relative_tolerance > 0 && KwSolverRow(solver)[KW_GOAL_RADIUS] <= Target(solver))
+      *reason = KW_STOP_RELATIVE_TOLERANCE;
+  }
+  if (*reason || blind_marker) return 0;
+  if (Radius(solver, PetscSqr(shares->reducible)) <= Target(solver) &&
+      Radius(solver, PetscSqr(shares->too_deep)) > 0.9 * Target(solver))
+    *reason = KW_STOP_DEPTH;
+  else if (IsDownToRounding(solver)) *reason = shares->too_deep > shares->reducible ? KW_STOP_DEPTH : KW_STOP_ROUNDING;
+  return 0;
+}
+
+PetscErrorCode KwStepEncloseGoalIfWanted(KwSolver solver, KwStopReason reason)
+{
+  return solver->step.goal.solved && (reason || solver->choices.error_bound == KW_NORMS_ALL) ? Enclose(solver) : 0;
+}
+
+PetscErrorCode KwWarnOfUnmetGoal(KwSolver solver, KwStopReason reason)
+{
+  const PetscReal *row = KwSolverRow(solver);
+
+  if (!solver->step.goal.solved || !(solver->choices.relative_tolerance > 0) || row[KW_GOAL_RADIUS] <= Target(solver))
+    return 0;
+  return KwWarn(&solver->warnings, "the relative tolerance %g is not met: %s is %.3g, give or take %.3g, and %s; %s",
+                solver->choices.relative_tolerance, solver->requests.goal.text, row[KW_GOAL], row[KW_GOAL_RADIUS],
+                KwStopReasonText(reason),
+                row[KW_GOAL_RADIUS] >= fabs(row[KW_GOAL]) ? "it may be 0, which no relative tolerance suits"
+                                                          : KwRemedy(reason));
+}
