@@ -13,6 +13,10 @@ KW_EXPORT PetscErrorCode KwGeometryCreateBox(MPI_Comm comm, PetscInt dim, const 
 /* Read a Gmsh, GeoPDEs or G+Smo file; its content tells which. */
 KW_EXPORT PetscErrorCode KwGeometryCreateFromFile(MPI_Comm comm, const char path[], KwGeometry *geometry);
 
+/* The same domain, in which pairs of sides such as "1,2;top,bottom" are one, by a translation or a rotation. They
+   keep their numbers, and take no condition. */
+KW_EXPORT PetscErrorCode KwGeometryCreatePeriodic(KwGeometry geometry, const char pairs[], KwGeometry *periodic);
+
 /* Release this handle. Objects made from the geometry keep it alive. */
 KW_EXPORT PetscErrorCode KwGeometryDestroy(KwGeometry *geometry);
 

@@ -34,6 +34,7 @@ typedef struct {
   PetscReal typical[KINDS];
   struct {
     PetscReal size, x[KW_MAX_DIM];
+    bool periodic;
   } largest[KINDS];
 } Survey;
 
@@ -160,6 +161,8 @@ static PetscErrorCode Inspect(Survey *survey, const Bank banks[2])
   for (int k = 0; k < KINDS; k++) {
     if (!beyond_margin[k] || jumps[k] <= survey->largest[k].size) continue;
     survey->largest[k].size = jumps[k];
+    survey->largest[k].periodic =
+        IsInterface(banks) && KwSideIsPeriodic(&banks->line.patch->sides[2 * banks->line.direction + (int)banks->at]);
     KwLinePoint(&banks[0].line, banks[0].at, survey->largest[k].x);
   }
   return 0;
@@ -256,7 +259,7 @@ static PetscErrorCode InspectDomain(Survey *survey)
     for (int s = 0; s < 2 * geometry->dim; s++) {
       const KwSide *side = &patch->sides[s];
       if (side->kind != KW_SIDE_INTERFACE || side->patch < p) continue;
-      if (u || a || geometry->patches[side->patch].subdomain != patch->subdomain)
+      if (u || a || KwSideIsPeriodic(side) || geometry->patches[side->patch].subdomain != patch->subdomain)
         PetscCall(InspectInterface(survey, p, s));
     }
   }
@@ -278,6 +281,10 @@ PetscErrorCode KwWarnOfKink(KwProblem problem, KwWarnings *warnings)
   for (int k = 0; k < KINDS; k++) {
     if (!survey.largest[k].size) continue;
     const KwPointText place = KwFormatPoint(geometry->dim, survey.largest[k].x, KwDomainLength(geometry));
+    if (survey.largest[k].periodic)
+      return KwWarn(warnings, "%s: %s differs by %.3g between %s and its periodic partner, so the errors mean nothing",
+                    KwProblemLabel(exact, KW_EXACT), k == VALUE ? "u" : "the flux of u", survey.largest[k].size,
+                    place.text);
     return KwWarn(warnings, "%s: %s by %.3g at %s, so no source gives this u, and the errors mean nothing; %s",
                   KwProblemLabel(exact, KW_EXACT), faults[k], survey.largest[k].size, place.text, remedies[k]);
   }

@@ -23,6 +23,7 @@ static PetscErrorCode Free(KwGeometry released)
     PetscCall(PetscFree(released->names[n].numbers));
   }
   if (!released->uncut) PetscCall(PetscFree(released->names));
+  if (!released->uncut) PetscCall(PetscFree(released->periodic));
   PetscCall(PetscFree(released->patches));
   PetscCall(PetscFree(released->text));
   PetscCall(PetscFree(released->cuts.items));

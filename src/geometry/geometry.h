@@ -10,13 +10,19 @@ typedef enum { KW_SIDE_BOUNDARY, KW_SIDE_INTERFACE, KW_SIDE_COLLAPSED } KwSideKi
 /* Side 2d + e of a patch is where parameter d equals e. A collapsed side has no measure, and takes no condition. */
 typedef struct {
   KwSideKind kind;
-  PetscInt number; /* users' number of an outer side, collapsed or not, from 1; 0 for an interface */
+  PetscInt number; /* users' number of an outer side, even if collapsed or periodic, from 1; else 0 */
   bool listed;     /* an outer side that a record of the file names */
   /* For an interface: */
   PetscInt patch, side;           /* the other side, perhaps of this same patch */
   PetscInt direction[KW_MAX_DIM]; /* the other patch's direction for each of ours, the normal one included */
   bool reversed[KW_MAX_DIM];      /* whether our tangential direction d runs against it */
 } KwSide;
+
+/* An interface whose two sides lie apart. */
+static inline bool KwSideIsPeriodic(const KwSide *side)
+{
+  return side->kind == KW_SIDE_INTERFACE && side->number;
+}
 
 typedef struct {
   PetscReal lower[KW_MAX_DIM], upper[KW_MAX_DIM];
@@ -71,7 +77,8 @@ struct KwGeometry_ {
   KwName *names;
   char remark[256]; /* what users should know of how the file was read; often empty */
   char *text;       /* the decoded file, or a box in GeoPDEs' format: enough to make this geometry again */
-  /* Only for one that subdivision.h has made, which borrows its names: */
+  char *periodic;   /* the pairs of sides that were joined after that, or NULL */
+  /* Only for one that subdivision.h has made, which borrows its names and pairs: */
   KwGeometry uncut;
   KwCuts cuts;
 };

@@ -30,6 +30,30 @@ void KwSideCross(const KwSide *interface, int side, const PetscReal u[KW_MAX_DIM
   across[interface->direction[side / 2]] = interface->side % 2;
 }
 
+KwSide KwSideBack(const KwSide *interface, int patch, int side)
+{
+  KwSide back = {.kind = KW_SIDE_INTERFACE, .patch = patch, .side = side};
+
+  for (int d = 0; d < KW_MAX_DIM; d++) {
+    back.direction[interface->direction[d]] = d;
+    back.reversed[interface->direction[d]] = interface->reversed[d];
+  }
+  return back;
+}
+
+/* Continued across the interface, the parameters of the one must have the handedness of the other. */
+bool KwSidesFaceEachOther(KwGeometry geometry, int p, int side, const KwSide *interface)
+{
+  int sign = side % 2 == interface->side % 2 ? -1 : 1;
+
+  for (int d = 0; d < KW_MAX_DIM; d++) {
+    if (interface->reversed[d]) sign = -sign;
+    for (int e = 0; e < d; e++)
+      if (interface->direction[e] > interface->direction[d]) sign = -sign;
+  }
+  return sign * geometry->patches[p].handedness == geometry->patches[interface->patch].handedness;
+}
+
 bool KwSideGridPoint(const KwPatch *patch, PetscInt dim, int side, const PetscInt parts[KW_MAX_DIM], int64_t n,
                      PetscReal u[KW_MAX_DIM])
 {

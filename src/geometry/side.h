@@ -17,6 +17,12 @@ KwSide KwSideOriented(PetscInt dim, int side, int other_patch, int other_side, i
 /* The other patch's parameters for the point u of an interface. */
 void KwSideCross(const KwSide *interface, int side, const PetscReal u[KW_MAX_DIM], PetscReal across[KW_MAX_DIM]);
 
+/* The interface from a side of a patch, as the other patch has it. */
+KwSide KwSideBack(const KwSide *interface, int patch, int side);
+
+/* Whether the patches lie on opposite sides of their interface. */
+bool KwSidesFaceEachOther(KwGeometry geometry, int p, int side, const KwSide *interface);
+
 /* The parameters of point n of a grid on a side, which cuts each span into even parts; false past the last point. */
 bool KwSideGridPoint(const KwPatch *patch, PetscInt dim, int side, const PetscInt parts[KW_MAX_DIM], int64_t n,
                      PetscReal u[KW_MAX_DIM]);

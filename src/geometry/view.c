@@ -90,6 +90,7 @@ static PetscErrorCode ViewRemarks(KwGeometry geometry, Piece piece, const KwBoun
 
   if (patch->sides[piece.side].kind == KW_SIDE_COLLAPSED)
     return PetscViewerASCIIPrintf(viewer, "; collapsed, takes no condition");
+  if (KwSideIsPeriodic(&patch->sides[piece.side])) return PetscViewerASCIIPrintf(viewer, "; periodic");
   KwSideMiddle(patch, geometry->dim, piece.side, middle);
   for (PetscInt d = 0; d < geometry->dim; d++) is_level |= bounds->upper[d] - bounds->lower[d] <= tolerance;
   if (!is_level)

@@ -18,6 +18,11 @@ const char *KwConditionName(KwTerm condition)
   return condition == KW_DIRICHLET ? "Dirichlet" : condition == KW_NEUMANN ? "Neumann" : "Robin";
 }
 
+const char *KwProblemConditionName(KwProblem problem, PetscInt side)
+{
+  return problem->conditions[side] == KW_NO_CONDITION ? "periodic" : KwConditionName(problem->conditions[side]);
+}
+
 static bool OnBoundary(KwTerm term)
 {
   return term >= KW_DIRICHLET;
@@ -39,6 +44,9 @@ PetscErrorCode KwProblemCreate(KwGeometry geometry, KwProblem *handle)
     PetscCall(PetscCalloc1(KwProblemLastRegion(problem, term) + 1, &problem->data[term]));
   PetscCall(PetscMalloc1(geometry->side_count + 1, &problem->conditions));
   for (PetscInt side = 0; side <= geometry->side_count; side++) problem->conditions[side] = KW_DIRICHLET;
+  for (const KwPatch *patch = geometry->patches; patch < geometry->patches + geometry->patch_count; patch++)
+    for (const KwSide *side = patch->sides; side < patch->sides + 2 * geometry->dim; side++)
+      if (KwSideIsPeriodic(side)) problem->conditions[side->number] = KW_NO_CONDITION;
   return 0;
 }
 
@@ -159,6 +167,9 @@ PetscErrorCode KwProblemSetCondition(KwProblem problem, PetscInt side, KwTerm co
   KwRequire(condition == KW_DIRICHLET || condition == KW_NEUMANN || condition == KW_ROBIN,
             "term %d is no boundary condition", (int)condition);
   PetscCall(RequireRegion(problem, condition, side));
+  KwRequire(problem->conditions[side] != KW_NO_CONDITION,
+            "side %" PetscInt_FMT " has two conditions: it is %s, so it cannot be a %s side", side,
+            KwProblemConditionName(problem, side), KwConditionName(condition));
   problem->conditions[side] = condition;
   problem->state++;
   return 0;
@@ -320,7 +331,7 @@ PetscErrorCode KwProblemCheck(KwProblem problem)
       used = used || problem->conditions[side] == condition;
       KwRequire(!IsSet(&data[side]) || problem->conditions[side] == condition,
                 "%s: side %" PetscInt_FMT " has a %s condition, not a %s one", KwProblemLabel(&data[side], term), side,
-                KwConditionName(problem->conditions[side]), KwConditionName(condition));
+                KwProblemConditionName(problem, side), KwConditionName(condition));
     }
     KwRequire(used || term == KW_DIRICHLET || !IsSet(data), "%s: no side has a %s condition",
               KwProblemLabel(data, term), KwConditionName(condition));

@@ -8,6 +8,9 @@
 
 enum { KW_TERMS = KW_ROBIN_COEFFICIENT + 1 };
 
+/* In place of a side's condition: it is periodic. */
+#define KW_NO_CONDITION KW_EXACT
+
 /* One term on one region. */
 typedef struct {
   KwFormula formula;
@@ -46,9 +49,10 @@ void KwProblemBorrowTerm(KwProblem problem, KwTerm term, KwProblem lender);
 /* Refuses a place outside the domain. */
 PetscErrorCode KwProblemAddPointSource(KwProblem problem, const PetscReal place[KW_MAX_DIM], PetscReal strength);
 
-/* For messages: "the source", and "Neumann". */
+/* For messages: "the source"; "Neumann"; and the same of a side, which may also be "periodic". */
 const char *KwTermName(KwTerm term);
 const char *KwConditionName(KwTerm condition);
+const char *KwProblemConditionName(KwProblem problem, PetscInt side);
 
 /* The highest region on which a term can be set. */
 PetscInt KwProblemLastRegion(KwProblem problem, KwTerm term);

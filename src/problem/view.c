@@ -23,7 +23,7 @@ PetscErrorCode KwProblemView(KwProblem problem, PetscViewer viewer)
   PetscCall(PetscViewerASCIIPrintf(viewer, "Problem in %dD: -div(a grad u) + c u = f\n", (int)problem->geometry->dim));
   for (KwTerm term = KW_EXACT; term <= KW_ROBIN_COEFFICIENT; term++) PetscCall(ViewTerm(problem, term, viewer));
   for (PetscInt side = 1; side <= problem->geometry->side_count; side++)
-    PetscCall(PetscViewerASCIIPrintf(viewer, "  side %" PetscInt_FMT ": %s\n", side,
-                                     KwConditionName(problem->conditions[side])));
+    PetscCall(
+        PetscViewerASCIIPrintf(viewer, "  side %" PetscInt_FMT ": %s\n", side, KwProblemConditionName(problem, side)));
   return 0;
 }

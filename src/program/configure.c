@@ -143,12 +143,17 @@ static PetscErrorCode Configure(KwSettings settings, const KwSaved *saved, KwSpa
 
 PetscErrorCode KwConfigureSavedSolver(KwSettings settings, KwGeometry geometry, const KwSaved *saved, KwSolver *solver)
 {
+  const char *pairs = KwSettingsString(settings, "-problem_periodic");
+  KwGeometry periodic = NULL;
   KwProblem problem;
   KwSpace space;
 
   *solver = NULL;
-  PetscCall(KwProblemCreate(geometry, &problem));
-  PetscCall(KwSpaceCreate(geometry, &space));
+  if (pairs)
+    PetscCall(KwSettingsBlame(settings, "-problem_periodic", KwGeometryCreatePeriodic(geometry, pairs, &periodic)));
+  PetscCall(KwProblemCreate(periodic ? periodic : geometry, &problem));
+  PetscCall(KwSpaceCreate(problem->geometry, &space));
+  PetscCall(KwGeometryDestroy(&periodic));
   const PetscErrorCode status = Configure(settings, saved, space, problem, solver);
   PetscCall(KwSpaceDestroy(&space));
   PetscCall(KwProblemDestroy(&problem));

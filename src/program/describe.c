@@ -87,6 +87,7 @@ static PetscErrorCode Describe(KwSolver solver, const KwOption *option, KwSettin
   case KW_TO_DOMAIN_TERM: return DescribeTerms(problem, option, grid->geometry->subdomain_count, settings);
   case KW_TO_SIDE_TERM: return DescribeTerms(problem, option, grid->geometry->side_count, settings);
   case KW_TO_CONDITION: return DescribeSides(problem, option, settings);
+  case KW_TO_PERIODIC: return Set(settings, name, problem->geometry->periodic);
   case KW_TO_SPACE_TYPE: return Set(settings, name, space->ops->name);
   case KW_TO_SPACE_GRID:
     if (option->to.set == KwSpaceSetCells && !grid->asked_cells[0]) break;

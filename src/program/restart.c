@@ -132,6 +132,8 @@ static PetscErrorCode MergeOptions(KwSettings settings, KwSettings old, KwRestar
 
   const char *name = FindDifference(settings, old, "-refine_");
   if (name) return KwSettingsRefuse(settings, name, "it acts before the first solve, so a restart cannot change it");
+  if (FindDifference(settings, old, "-problem_periodic") || FindDifference(old, settings, "-problem_periodic"))
+    return KwSettingsRefuse(settings, "-problem_periodic", "it shapes the saved space, so a restart cannot change it");
   name = FindDifference(settings, old, "-problem_");
   if (!name) name = FindDifference(old, settings, "-problem_");
   if (!name) name = FindDifference(settings, old, "-solve_type");

@@ -2,6 +2,7 @@
 #include "geometry/draft/draft.h"
 
 #include "base/memory.h"
+#include "geometry/side.h"
 
 /* Magnitudes within this and its inverse keep products of coordinates and weights far from overflow. */
 static const PetscReal largest_value = 1e30;
@@ -55,19 +56,13 @@ static PetscErrorCode ClaimSide(KwDraft *draft, int line, int patch, int side, K
 
 PetscErrorCode KwDraftAddInterface(KwDraft *draft, int line, int patch, int side, KwSide other)
 {
-  KwSide back = {.kind = KW_SIDE_INTERFACE, .patch = patch, .side = side};
-
   KwRequire(other.patch != patch || other.side != side, "line %d: the interface joins side %d of patch %d to itself",
             line, side + 1, patch + 1);
   other.kind = KW_SIDE_INTERFACE;
   other.reversed[side / 2] = false;
   for (int d = draft->dim; d < KW_MAX_DIM; d++) other.direction[d] = d;
-  for (int d = 0; d < KW_MAX_DIM; d++) {
-    back.direction[other.direction[d]] = d;
-    back.reversed[other.direction[d]] = other.reversed[d];
-  }
   PetscCall(ClaimSide(draft, line, patch, side, other));
-  PetscCall(ClaimSide(draft, line, (int)other.patch, (int)other.side, back));
+  PetscCall(ClaimSide(draft, line, (int)other.patch, (int)other.side, KwSideBack(&other, patch, side)));
   return 0;
 }
 

@@ -91,4 +91,7 @@ PetscErrorCode KwGeometryCheckInterfaces(KwGeometry geometry, const KwDraft *dra
 /* Give the patches their sides and subdomains, numbered and named. */
 PetscErrorCode KwGeometrySetNumbers(KwGeometry geometry, const KwDraft *draft);
 
+/* Join the pairs of sides, such as "1,2;top,bottom", of a geometry that was built from this draft. */
+PetscErrorCode KwGeometryJoinPeriodic(KwGeometry geometry, KwDraft *draft, const char pairs[]);
+
 #endif

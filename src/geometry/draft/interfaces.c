@@ -47,20 +47,6 @@ static bool Orient(KwGeometry geometry, int p, int side, KwSide *interface)
   return false;
 }
 
-/* Whether the patches lie on opposite sides of their interface: continued across it, the parameters of the one must
-   have the handedness of the other. */
-static bool FaceEachOther(KwGeometry geometry, int p, int side, const KwSide *interface)
-{
-  int sign = side % 2 == interface->side % 2 ? -1 : 1;
-
-  for (int d = 0; d < KW_MAX_DIM; d++) {
-    if (interface->reversed[d]) sign = -sign;
-    for (int e = 0; e < d; e++)
-      if (interface->direction[e] > interface->direction[d]) sign = -sign;
-  }
-  return sign * geometry->patches[p].handedness == geometry->patches[interface->patch].handedness;
-}
-
 /* Say why the sides of an interface differ. */
 static PetscErrorCode RefuseGap(KwGeometry geometry, int p, int side, KwSide interface, const Gap *gap)
 {
@@ -87,7 +73,7 @@ static PetscErrorCode CheckInterface(KwGeometry geometry, int p, int side, const
   const Gap gap = MeasureGap(geometry, p, side, interface, INFINITY);
 
   if (gap.width > InterfaceTolerance(geometry, p, interface)) return RefuseGap(geometry, p, side, *interface, &gap);
-  KwRequire(FaceEachOther(geometry, p, side, interface), "the patches overlap: both lie on the same side of it");
+  KwRequire(KwSidesFaceEachOther(geometry, p, side, interface), "the patches overlap: both lie on the same side of it");
   geometry->tolerance = fmax(geometry->tolerance, gap.width);
   return 0;
 }

@@ -31,6 +31,24 @@ PetscErrorCode KwGeometryCreateFromText(MPI_Comm comm, const char name[], const 
   return status;
 }
 
+PetscErrorCode KwGeometryCreatePeriodic(KwGeometry geometry, const char pairs[], KwGeometry *periodic)
+{
+  KwDraft draft = {0};
+
+  *periodic = NULL;
+  KwRequire(pairs && *pairs, "no pairs of sides are given");
+  KwRequire(!geometry->periodic, "the geometry is periodic already; give all pairs at once");
+  PetscCall(PetscNew(periodic));
+  (*periodic)->comm = geometry->comm;
+  (*periodic)->references = 1;
+  PetscErrorCode status = Parse(*periodic, &draft, geometry->text);
+  if (!status) status = KwGeometryJoinPeriodic(*periodic, &draft, pairs);
+  status = KwAgree(geometry->comm, status);
+  PetscCall(KwDraftClear(&draft));
+  if (status) PetscCall(KwGeometryDestroy(periodic));
+  return status;
+}
+
 static PetscErrorCode ReadText(const char path[], char **text, int *size)
 {
   char message[KW_MESSAGE_SIZE];

@@ -87,7 +87,7 @@ static bool WriteEntry(const KwReader *reader, const KwOption *option, const cha
 
   if ((kind == KW_VALUE_QUADRATURE || kind == KW_VALUE_REGULARITY) && tolower((unsigned char)*text) == 'p')
     return WriteRelative(reader, option, text, clean);
-  if (kind == KW_VALUE_SIDES && IsName(text)) return fputs(text, clean) >= 0;
+  if ((kind == KW_VALUE_SIDES || kind == KW_VALUE_SIDE_GROUPS) && IsName(text)) return fputs(text, clean) >= 0;
   if (kind != KW_VALUE_REAL && kind != KW_VALUE_BOX && kind != KW_VALUE_PROBE)
     return WriteInteger(reader, option, text, clean);
   if (!ReadReal(reader, text, &value) || (kind == KW_VALUE_REAL && !CheckRange(reader, option, text, value)))
@@ -123,6 +123,16 @@ static bool WritePoints(const KwReader *reader, const KwOption *option, char tex
   return true;
 }
 
+static bool WriteGroups(const KwReader *reader, const KwOption *option, char text[], FILE *clean)
+{
+  for (char *group; (group = strsep(&text, ";"));) {
+    if (text && !text[strspn(text, " ")]) text = NULL; /* a semicolon at the end */
+    if (!WriteList(reader, option, KW_MAX_SETTINGS, group, clean)) return false;
+    if (text) (void)fputc(';', clean);
+  }
+  return true;
+}
+
 static bool WriteNumbers(const KwReader *reader, const KwOption *option, char text[], FILE *clean)
 {
   switch (option->kind) {
@@ -130,6 +140,7 @@ static bool WriteNumbers(const KwReader *reader, const KwOption *option, char te
   case KW_VALUE_REGULARITY: return WriteList(reader, option, KW_MAX_DIM, text, clean);
   case KW_VALUE_BOX: return WriteList(reader, option, 2 * KW_MAX_DIM, text, clean);
   case KW_VALUE_SIDES: return WriteList(reader, option, KW_MAX_SETTINGS, text, clean);
+  case KW_VALUE_SIDE_GROUPS: return WriteGroups(reader, option, text, clean);
   case KW_VALUE_PROBE: return WritePoints(reader, option, text, clean);
   default: return WriteEntry(reader, option, text, clean);
   }

@@ -17,6 +17,7 @@ typedef enum {
   KW_VALUE_REGULARITY, /* the same, or p-K */
   KW_VALUE_QUADRATURE, /* an integer, or p+K */
   KW_VALUE_SIDES,
+  KW_VALUE_SIDE_GROUPS, /* lists of sides, parted by semicolons */
   KW_VALUE_BOX,
   KW_VALUE_FORMULA,
   KW_VALUE_NAMES, /* with commas between, which the solver judges */
@@ -35,6 +36,7 @@ typedef enum {
   KW_TO_DOMAIN_TERM,
   KW_TO_SIDE_TERM,
   KW_TO_CONDITION,
+  KW_TO_PERIODIC,
   KW_TO_SPACE_TYPE,
   KW_TO_SPACE_GRID,
   KW_TO_SPACE_GAP,

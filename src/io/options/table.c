@@ -50,6 +50,8 @@ const KwOption kw_options[] = {
      TO_SIDE_TERM(KW_ROBIN)},
     {"-problem_robin_coefficient", "FORMULA", "alpha on the Robin sides, or on side N", .kind = KW_VALUE_FORMULA,
      .numbered = true, TO_SIDE_TERM(KW_ROBIN_COEFFICIENT)},
+    {"-problem_periodic", "N,N;N,N", "pairs of sides that are one, by a translation or a rotation",
+     .kind = KW_VALUE_SIDE_GROUPS, .low = 1, .to.destination = KW_TO_PERIODIC},
 
     {"-space_type", "NAME", "the spline space", "absorbing", .kind = KW_VALUE_CHOICE, .registered = KwSpaceTypeName,
      .to.destination = KW_TO_SPACE_TYPE, .heading = "Space"},

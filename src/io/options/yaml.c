@@ -284,7 +284,7 @@ static bool ReadNode(Yaml *yaml, const char name[], long indent, bool in_flow)
   if ((block_list || flow_list) && (kind == KW_VALUE_FORMULA || kind == KW_VALUE_PATH || kind == KW_VALUE_SWEEP))
     return KwReaderFail(yaml->reader, "%s: takes one value, not a list; put it in quotes", name);
   yaml->out = yaml->value;
-  if (block_list ? !ReadBlockList(yaml, kind == KW_VALUE_PROBE ? ';' : ',')
+  if (block_list ? !ReadBlockList(yaml, kind == KW_VALUE_PROBE || kind == KW_VALUE_SIDE_GROUPS ? ';' : ',')
                  : !(flow_list ? ReadFlowList(yaml, ',') : ReadScalar(yaml, indent, in_flow)))
     return false;
   *yaml->out = '\0';

@@ -10,6 +10,8 @@ static PetscErrorCode RequireSupported(KwSpace space)
             grid->dim);
   KwRequire(grid->geometry->patch_count == 1, "the space \"%s\" needs a single patch, but there are %d patches", name,
             (int)grid->geometry->patch_count);
+  KwRequire(!grid->geometry->periodic, "the space \"%s\" does not support periodic sides; use a hierarchical one",
+            name);
   KwRequire(!grid->has_interfaces, "the space \"%s\" does not support a closed patch, which meets itself", name);
   KwRequire(space->gap == 1, "the space \"%s\" has a grading of its own, so the gap cannot be changed", name);
   for (PetscInt d = 0; d < 2; d++) {
