@@ -34,6 +34,8 @@ static const PetscReal tolerance = 1e-3;
 /* What rounding leaves of a gradient, as a part of U over the cell's width; and the narrowest box, in roundings. */
 static const PetscReal noise = 1e-13, narrowest = 4096;
 
+enum { FREE_HALVINGS = 30000 }; /* on a rank, besides one for each cell; noise in u would take them without end */
+
 /* A box in a cell's local coordinates. */
 typedef struct {
   PetscInt cell;
@@ -45,7 +47,9 @@ typedef struct {
 typedef struct {
   const PetscReal *pieces;
   PetscReal shift;
-  KwNorms squares, mean; /* on this rank; and on the mean cell, by the plain rule */
+  KwNorms squares; /* of what is counted on this rank */
+  KwNorms plain;   /* by the plain rule: at first on the cells walked so far, and then on all */
+  PetscInt cells, halvings;
   PetscReal top[KW_MAX_DIM]
                [KW_MAX_POINTS]; /* the weights times the highest orthonormal polynomial that the points determine */
   bool resolves;
@@ -119,7 +123,17 @@ static void Add(KwNorms squares, KwNorms *sum)
   *sum = (KwNorms){sum->h1 + squares.h1, sum->l2 + squares.l2, sum->energy + squares.energy};
 }
 
-/* Where the error is smooth, the rule's relative error is about the square of the tail. */
+/* Where the error is smooth, the rule's relative error is about the square of the tail. A tail that outlasts a halving
+   comes from a singularity, whose expansion decays slowly. */
+static bool IsInDoubt(const Errors *errors, const Box *box)
+{
+  const PetscReal tail = box->tail[0] + box->tail[1] + box->tail[2];
+  const PetscReal weight = fmax(box->squares.h1 / errors->plain.h1, box->squares.energy / errors->plain.energy);
+  const bool whole = box->width[0] * box->width[1] * box->width[2] == 1;
+
+  return (whole ? PetscSqr(tail) : 10 * tail) * weight * (PetscReal)errors->cells > tolerance;
+}
+
 static PetscErrorCode AddErrors(KwForm *form, void *context)
 {
   Errors *errors = context;
@@ -129,23 +143,21 @@ static PetscErrorCode AddErrors(KwForm *form, void *context)
     boxes[lane] = (Box){.cell = form->batch->cells[lane], .width = {1, 1, 1}};
   PetscCall(Measure(errors, form, boxes));
   for (const Box *box = boxes; box < boxes + form->batch->count; box++) {
-    if (PetscSqr(box->tail[0] + box->tail[1] + box->tail[2]) > tolerance) PetscCall(Push(errors, *box));
+    Add(box->squares, &errors->plain);
+    if (IsInDoubt(errors, box)) PetscCall(Push(errors, *box));
     else Add(box->squares, &errors->squares);
   }
   return 0;
 }
 
-/* Count a measured box, or else push its halves along the directions that need it. A tail that outlasts a halving
-   comes from a singularity, whose expansion decays slowly. */
+/* Count a measured box, or else push its halves along the directions that need it. */
 static PetscErrorCode Judge(Errors *errors, const KwLayout *layout, Box box)
 {
-  const PetscReal weight = fmax(box.squares.h1 / errors->mean.h1, box.squares.energy / errors->mean.energy);
   const PetscReal tail = box.tail[0] + box.tail[1] + box.tail[2];
-  const bool whole = box.width[0] * box.width[1] * box.width[2] == 1;
   const PetscInt first = errors->count;
   unsigned halved = 0;
 
-  if ((whole ? PetscSqr(tail) : 10 * tail) * weight > tolerance) {
+  if (IsInDoubt(errors, &box) && errors->halvings++ < FREE_HALVINGS + errors->cells) {
     const KwPart part = KwCellPart(layout->grid, &layout->cells[box.cell]);
     const KwPartScale scale = KwPartMeasure(&part);
     for (PetscInt d = 0; d < part.dim; d++)
@@ -213,17 +225,11 @@ static PetscErrorCode Subdivide(Errors *errors, KwForm *form)
 
 static PetscErrorCode SumErrors(KwSolution solution, const PetscInt points[], Errors *errors)
 {
-  KwNorms *mean = &errors->mean;
-  PetscInt cells;
   KwForm form;
 
+  PetscCall(KwSpaceGetSize(solution.space, NULL, &errors->cells, NULL));
   PetscCall(KwWalkTogether(KwSolutionQuadrature(solution, points), KwOwnRoute(KW_WEAK_FORM), AddErrors, errors));
-  *mean = errors->squares;
-  for (PetscInt i = 0; i < errors->count; i++) Add(errors->boxes[i].squares, mean);
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, mean, 3, MPIU_REAL, MPI_SUM, solution.space->comm));
-  PetscCall(KwSpaceGetSize(solution.space, NULL, &cells, NULL));
-  mean->h1 /= (PetscReal)cells;
-  mean->energy /= (PetscReal)cells;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &errors->plain, 3, MPIU_REAL, MPI_SUM, solution.space->comm));
   PetscCall(KwFormCreate(solution.problem, solution.space->layout, points, KW_INTERIOR, KW_GRADIENTS, &form));
   const PetscErrorCode status = KwAgree(solution.space->comm, Subdivide(errors, &form));
   PetscCall(KwFormDestroy(&form));

@@ -6,7 +6,7 @@
 #include "estimators/jumps.h"
 
 /* The part of a guaranteed bound that may stand for integrals which did not settle. */
-static const PetscReal tolerated_doubt = 0.05;
+static const PetscReal tolerated_doubt = 0.1;
 /* A small mesh gets more points a direction, up to this many, while all cells together have no more than that. */
 static const PetscReal generous_points = 12, generous_evaluations = 1e5;
 

@@ -4,8 +4,10 @@
 
 enum { MOST_SWEEPS = 30, MOST_FINAL_BALANCES = 4 };
 
-/* Parts of the cost that a sweep must gain; and of its root, for the balances within the sweeps and after them. */
-static const PetscReal least_gain = 0.02, rough_balance = 0.03, final_balance = 0.004;
+/* Parts of the cost: that a sweep must promise, and that it must gain for another to follow. */
+static const PetscReal least_slope = 0.03, least_gain = 0.06;
+/* Parts of its root, for the balances within the sweeps and after them. */
+static const PetscReal rough_balance = 0.05, final_balance = 0.01;
 
 /* The search for the cheapest flux. */
 typedef struct {
@@ -241,7 +243,7 @@ static PetscErrorCode Improve(Search *search)
   do {
     PetscCall(Descend(search, length, &slope));
     length = 0;
-    if (!(slope > least_gain * search->cost)) break;
+    if (!(slope > least_slope * search->cost)) break;
     PetscCall(Turn(search, slope / last_slope, &curvature));
     length = slope / curvature;
     last_slope = slope;

@@ -180,16 +180,16 @@ static PetscErrorCode ProjectFaces(KwSampler *sampler, void *context)
     KwNaturalFace *face = &target->naturals[index];
     PetscReal *moments = target->natural_moments + (size_t)index * n;
     PetscReal change = PetscSqr(sqrt(oscillation[lane]) - face->oscillation);
-    face->shift = pass->again ? sampler->field[0][lane] - moments[0] : 0;
+    const PetscReal trace = KwTraceConstant(&ranges, face->side, sampler->element->order - 1);
+    /* A face that is held more firmly than its cell keeps the change to itself. */
+    face->shift = pass->again && face->robin * PetscSqr(trace) < 1 ? sampler->field[0][lane] - moments[0] : 0;
     face->points = pass->points;
     for (PetscInt m = 0; m < n; m++) {
       if (pass->again) change += PetscSqr(sampler->field[m][lane] - moments[m]);
       moments[m] = sampler->field[m][lane];
     }
     face->oscillation = sqrt(oscillation[lane]);
-    target->natural_doubt[index] =
-        (sqrt(change) - rounding * sqrt(size[lane])) *
-        fmin(KwTraceConstant(&ranges, face->side, sampler->element->order - 1), 1 / sqrt(face->robin));
+    target->natural_doubt[index] = (sqrt(change) - rounding * sqrt(size[lane])) * fmin(trace, 1 / sqrt(face->robin));
   }
   return 0;
 }
