@@ -13,7 +13,7 @@ typedef struct {
 PetscErrorCode KwErrorNorms(KwSolution solution, const PetscInt points[], KwNorms *norms);
 
 /* The mean value of U, or of U - u. */
-PetscErrorCode KwMeanValue(KwSolution solution, const PetscInt points[], bool of_error, PetscReal *mean);
+PetscErrorCode KwMeanValue(KwSolution solution, const PetscInt points[], bool of_error, PetscReal *value);
 
 /* Add the energy of U on each owned cell. */
 PetscErrorCode KwAddCellEnergies(KwSolution solution, const PetscInt points[], PetscReal energies[]);

@@ -198,7 +198,7 @@ PetscErrorCode KwEncloseQuantity(KwCertificate primal, KwSolution dual, PetscRea
   PetscErrorCode status = 0;
   if (primal->exists)
     status = KwCertificateCreateForTrace(dual, (const PetscInt[]){points, points, points}, radius, &certificate);
-  if (!status && !isnan(radius->total)) status = Enclose(primal, certificate, value, &radius->total);
+  if (!status && certificate && certificate->exists) status = Enclose(primal, certificate, value, &radius->total);
   if (!primal->exists || (primal->caveats && !isnan(radius->total))) {
     radius->guaranteed = false;
     (void)snprintf(radius->caveat, sizeof radius->caveat, "%s", primal->caveat);
