@@ -165,6 +165,18 @@ TEST(fluxes_source_and_reaction_add_up_on_a_coarse_mesh)
   }
 }
 
+TEST(the_fluxes_of_a_cube_add_up_at_its_edges_and_vertices)
+{
+  KwSolver solver =
+      Solve("-geometry cube -problem_source 2*x -problem_dirichlet exp(x*y-z) -space_degree 2 -space_cells 2 "
+            "-adapt_max_steps 1 -error_bound none -quantity flux_1,flux_2,flux_3,flux_4,flux_5,flux_6");
+  double sum = 1;
+
+  for (char name[] = "flux_1"; name[5] <= '6'; name[5]++) sum += Get(solver, name).value;
+  assert_near(sum, 0, 1e-10);
+  Drop(solver);
+}
+
 TEST(a_flux_converges_at_twice_the_rate_of_the_energy_error)
 {
   double flux[2], energy[2];
@@ -328,6 +340,9 @@ TEST(mistakes_are_refused_and_change_nothing)
   assert_ok(KwSolverSolve(solver));
   assert_near(Get(solver, "probe_1").value, 0.07367, 1e-3);
   Drop(solver);
+  solver = Prepare(PETSC_COMM_SELF, "-problem_periodic 1,2");
+  assert_refused(KwSolverSetGoal(solver, "flux_2"), "side 2 is periodic");
+  Drop(solver);
 }
 
 TEST(a_printed_interval_holds_the_true_one_and_is_not_much_wider)
@@ -354,6 +369,7 @@ int main(void)
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(guaranteed_intervals_hold_on_any_mesh_and_estimates_on_solved_ones),
       cmocka_unit_test(fluxes_source_and_reaction_add_up_on_a_coarse_mesh),
+      cmocka_unit_test(the_fluxes_of_a_cube_add_up_at_its_edges_and_vertices),
       cmocka_unit_test(a_flux_converges_at_twice_the_rate_of_the_energy_error),
       cmocka_unit_test(the_interval_of_a_goal_closes_at_twice_the_optimal_rate),
       cmocka_unit_test(a_goal_leaves_what_does_not_matter_to_it),

@@ -47,8 +47,9 @@ static bool HasBoundary(KwGeometry geometry, const bool sides[])
   return false;
 }
 
-static PetscErrorCode ChooseRegions(KwGeometry geometry, Suffix suffix, const char text[], bool regions[])
+static PetscErrorCode ChooseRegions(KwProblem problem, Suffix suffix, const char text[], bool regions[])
 {
+  KwGeometry geometry = problem->geometry;
   PetscInt count, *numbers;
 
   if (suffix != SIDES && suffix != SUBDOMAINS) {
@@ -58,6 +59,9 @@ static PetscErrorCode ChooseRegions(KwGeometry geometry, Suffix suffix, const ch
   PetscCall(KwGeometryFindRegions(geometry, suffix == SIDES ? KW_SIDES : KW_SUBDOMAINS, text, &count, &numbers));
   for (PetscInt i = 0; i < count; i++) regions[numbers[i]] = true;
   PetscCall(PetscFree(numbers));
+  for (PetscInt side = 1; suffix == SIDES && side <= geometry->side_count; side++)
+    KwRequire(!regions[side] || problem->conditions[side] != KW_NO_CONDITION,
+              "side %" PetscInt_FMT " is periodic, and so no part of the boundary", side);
   KwRequire(suffix != SIDES || HasBoundary(geometry, regions), "side %.60s is collapsed, and has no extent", text);
   return 0;
 }
@@ -130,7 +134,7 @@ PetscErrorCode KwQuantityCreate(KwProblem problem, const KwQuantityInputs *input
   for (PetscInt side = 1; quantity->kind == KW_QUANTITY_ENERGY && side <= geometry->side_count; side++)
     if (problem->conditions[side] == KW_ROBIN) quantity->kind = KW_QUANTITY_PLAIN_ENERGY;
   PetscCall(KwCalloc(PetscMax(geometry->side_count, geometry->subdomain_count) + 1, &quantity->regions));
-  PetscCall(KwBlame(ChooseRegions(geometry, names[found].suffix, suffix, quantity->regions), "%.60s", name));
+  PetscCall(KwBlame(ChooseRegions(problem, names[found].suffix, suffix, quantity->regions), "%.60s", name));
   if (quantity->kind >= KW_QUANTITY_MAX) return 0;
   PetscCall(KwProblemCreateUnloaded(problem, &quantity->dual));
   return KwBlame(LoadDual(problem, inputs, suffix, quantity), "%.60s", name);

@@ -10,11 +10,40 @@ PetscErrorCode KwDualReset(KwDual *dual)
   return PetscFree(dual->pieces);
 }
 
-/* Dirichlet data without a jump are 0 or 1 on each side, and an interval needs them to be met exactly. */
-static void RoundFixedNodes(const KwDual *dual, const KwLayout *layout, const bool fixed[])
+/* Count for each node the Dirichlet sides that it lives on: all of them, and those of the quantity. */
+static PetscErrorCode CountSides(KwSpace space, const KwQuantity *quantity, PetscInt all[], PetscInt own[])
 {
-  for (PetscInt node = 0; !dual->quantity.singularities.count && node < layout->node_count; node++)
-    if (fixed[node]) dual->nodes[node] = round(dual->nodes[node]);
+  const PetscInt sides = quantity->dual->geometry->side_count, nodes = space->layout->node_count;
+  bool *chosen, *on_side;
+
+  PetscCall(PetscCalloc2(sides + 1, &chosen, nodes, &on_side));
+  for (PetscInt side = 1; side <= sides; side++) {
+    if (quantity->dual->conditions[side] != KW_DIRICHLET) continue;
+    PetscCall(PetscArrayzero(on_side, nodes));
+    chosen[side] = true;
+    PetscCall(space->ops->find_side_nodes(space, chosen, on_side));
+    chosen[side] = false;
+    for (PetscInt node = 0; node < nodes; node++) {
+      all[node] += on_side[node];
+      own[node] += on_side[node] && quantity->regions[side];
+    }
+  }
+  return PetscFree2(chosen, on_side);
+}
+
+/* The Dirichlet data are 0, or 1 on the sides of a flux, so they need no projection. Sides that meet have equal parts
+   of the nodes that they share, and so the dual solutions of all sides add up to 1. */
+static PetscErrorCode FixNodes(const KwDual *dual, const KwGalerkin *galerkin)
+{
+  KwSpace space = galerkin->op.space;
+  const PetscInt count = space->layout->node_count;
+  PetscInt *all, *own;
+
+  PetscCall(PetscCalloc2(count, &all, count, &own));
+  if (dual->quantity.kind == KW_QUANTITY_FLUX) PetscCall(CountSides(space, &dual->quantity, all, own));
+  for (PetscInt node = 0; node < count; node++)
+    if (galerkin->fixed[node]) dual->nodes[node] = own[node] ? (PetscReal)own[node] / (PetscReal)all[node] : 0;
+  return PetscFree2(all, own);
 }
 
 PetscErrorCode KwDualSolve(KwDual *dual, KwGalerkin *galerkin, PetscReal wanted, bool correct)
@@ -23,11 +52,13 @@ PetscErrorCode KwDualSolve(KwDual *dual, KwGalerkin *galerkin, PetscReal wanted,
   KwLoadCase *load_case = &dual->load_case;
 
   if (!dual->nodes) PetscCall(KwCalloc(layout->node_count, &dual->nodes));
-  if (!load_case->problem) PetscCall(KwLoadCaseCreate(galerkin, dual->quantity.dual, dual->nodes, load_case));
+  if (!load_case->problem) {
+    PetscCall(FixNodes(dual, galerkin));
+    PetscCall(KwLoadCaseCreateFixed(galerkin, dual->quantity.dual, dual->nodes, load_case));
+  }
   if (correct)
     PetscCall(KwGalerkinCorrect(galerkin, load_case, wanted, 10 * dual->indicators.coefficient_rounding, dual->nodes));
   else PetscCall(KwGalerkinSolve(galerkin, load_case, wanted, dual->nodes));
-  RoundFixedNodes(dual, layout, galerkin->fixed);
   if (!dual->pieces) PetscCall(KwMalloc(layout->piece_count, &dual->pieces));
   KwLayoutExtract(layout, dual->nodes, dual->pieces);
   return 0;

@@ -8,15 +8,21 @@ static KwQuadrature Quadrature(const KwGalerkin *galerkin, KwProblem problem)
   return (KwQuadrature){problem, galerkin->op.quadrature.layout, galerkin->points};
 }
 
+/* Given the load and the fixed nodes. */
+static PetscErrorCode Lift(const KwGalerkin *galerkin, const PetscReal nodes[], KwLoadCase *load_case)
+{
+  PetscCall(MatCreateVecs(galerkin->op.matrix, &load_case->unknowns, &load_case->right_side));
+  PetscCall(galerkin->op.ops->lift(&galerkin->op, load_case->load.by_node, nodes, load_case->right_side));
+  return galerkin->op.ops->gather(&galerkin->op, nodes, load_case->unknowns);
+}
+
 /* Given the load. */
 static PetscErrorCode CompleteCase(const KwGalerkin *galerkin, PetscReal nodes[], KwLoadCase *load_case)
 {
   const KwQuadrature quadrature = Quadrature(galerkin, load_case->problem);
 
   PetscCall(galerkin->op.ops->project_dirichlet(quadrature, galerkin->fixed, nodes, &load_case->projection_residual));
-  PetscCall(MatCreateVecs(galerkin->op.matrix, &load_case->unknowns, &load_case->right_side));
-  PetscCall(galerkin->op.ops->lift(&galerkin->op, load_case->load.by_node, nodes, load_case->right_side));
-  return galerkin->op.ops->gather(&galerkin->op, nodes, load_case->unknowns);
+  return Lift(galerkin, nodes, load_case);
 }
 
 PetscErrorCode KwGalerkinAssemble(KwGalerkin *galerkin, KwSpace space, KwProblem problem, const PetscInt points[],
@@ -58,6 +64,14 @@ PetscErrorCode KwLoadCaseCreate(const KwGalerkin *galerkin, KwProblem problem, P
   *load_case = (KwLoadCase){.problem = problem};
   PetscCall(KwLoadCreate(Quadrature(galerkin, problem), &load_case->load));
   return CompleteCase(galerkin, nodes, load_case);
+}
+
+PetscErrorCode KwLoadCaseCreateFixed(const KwGalerkin *galerkin, KwProblem problem, const PetscReal nodes[],
+                                     KwLoadCase *load_case)
+{
+  *load_case = (KwLoadCase){.problem = problem};
+  PetscCall(KwLoadCreate(Quadrature(galerkin, problem), &load_case->load));
+  return Lift(galerkin, nodes, load_case);
 }
 
 PetscErrorCode KwLoadCaseDestroy(KwLoadCase *load_case)

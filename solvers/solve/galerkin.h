@@ -37,6 +37,10 @@ PetscErrorCode KwGalerkinReset(KwGalerkin *galerkin);
    get its Dirichlet values, and the others become the first guess. After an error too, the case must be destroyed. */
 PetscErrorCode KwLoadCaseCreate(const KwGalerkin *galerkin, KwProblem problem, PetscReal nodes[],
                                 KwLoadCase *load_case);
+
+/* The same, with the Dirichlet values that `nodes` have already. */
+PetscErrorCode KwLoadCaseCreateFixed(const KwGalerkin *galerkin, KwProblem problem, const PetscReal nodes[],
+                                     KwLoadCase *load_case);
 PetscErrorCode KwLoadCaseDestroy(KwLoadCase *load_case);
 
 /* Iterate on, as KwLinearSolve does, and put the result into `nodes`. A floating solution gets the mean 0. */
