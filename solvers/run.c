@@ -1,5 +1,6 @@
 #include "solvers/run.h"
 
+#include "problem/tables.h"
 #include "solvers/solver.h"
 
 MPI_Comm KwSolverComm(KwSolver solver)
@@ -124,4 +125,10 @@ void KwSolverSetAnnouncer(KwSolver solver, KwAnnouncer announce, void *context)
 {
   solver->record.announce = announce;
   solver->record.announce_context = context;
+}
+
+PetscErrorCode KwSolverListTables(KwSolver solver, KwShelf *shelf)
+{
+  if (solver->requests.inputs.weight) PetscCall(KwShelfAddAll(shelf, KwFormulaTables(solver->requests.inputs.weight)));
+  return KwProblemListTables(solver->problem, shelf);
 }

@@ -17,6 +17,9 @@ KwWarnings *KwSolverWarnings(KwSolver solver);
 const KwRequests *KwSolverRequests(KwSolver solver);
 const KwResults *KwSolverResults(KwSolver solver); /* those found so far, for the current solution */
 
+/* Add the tables of all its formulas to a shelf. */
+PetscErrorCode KwSolverListTables(KwSolver solver, KwShelf *shelf);
+
 KwChoices KwSolverChoices(KwSolver solver);
 
 /* Check the choices, and make them the solver's. A refusal changes nothing. Collective. */

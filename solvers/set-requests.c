@@ -34,7 +34,9 @@ PetscErrorCode KwSolverSetQuantityWeight(KwSolver solver, const char formula[])
   KwQuantityInputs inputs = solver->requests.inputs;
 
   inputs.weight = NULL;
-  if (formula) PetscCall(KwFormulaCreate(formula, solver->problem->geometry->dim, false, &inputs.weight));
+  if (formula)
+    PetscCall(
+        KwFormulaCreateWith(solver->problem->kept, formula, solver->problem->geometry->dim, false, &inputs.weight));
   else PetscCall(CheckInputs(solver, &inputs));
   PetscCall(ForgetResults(solver));
   PetscCall(KwFormulaDestroy(&solver->requests.inputs.weight));

@@ -1,5 +1,6 @@
 #include "solvers/loop/solve.h"
 
+#include "problem/tables.h"
 #include "solvers/guards/guards.h"
 #include "solvers/guards/problem.h"
 #include "solvers/solve/quasi-interpolant.h"
@@ -123,6 +124,7 @@ PetscErrorCode KwStepSolve(KwSolver solver)
   PetscInt functions, cells, levels;
 
   PetscCall(KwProblemCheck(solver->problem));
+  PetscCall(KwProblemCheckTables(solver->problem));
   PetscCall(KwChoicesSuitProblem(solver->problem, &solver->choices));
   PetscCall(KwSolverSynchronise(solver));
   PetscCall(KwSolverDropStep(solver));

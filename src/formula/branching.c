@@ -65,6 +65,21 @@ static void AddWave(const Search *search, KwExpr node, KwOperation wave, KwExpr 
   Add(search, node, a, KwGraphUnary(graph, wave, KwGraphBinary(graph, KW_OP_MULTIPLY, frequency, a)), true);
 }
 
+/* A kink wherever the count of a table's points along an axis is whole. */
+static void AddPointsOfTable(const Search *search, KwExpr expr)
+{
+  KwGraph *graph = search->graph;
+  const KwNode node = graph->nodes[expr];
+
+  for (int axis = 0; !node.lookup.counter && axis < node.lookup.table->grid.axes; axis++) {
+    if (search->stepped[node.operand[axis]]) continue;
+    const KwLookup counter = {node.lookup.table, .counter = 1 + (unsigned)axis};
+    const KwExpr phase = KwGraphBinary(graph, KW_OP_MULTIPLY, KwGraphConstant(graph, M_PI),
+                                       KwGraphLookup(graph, counter, node.operand[0], node.operand[1]));
+    Add(search, expr, node.operand[axis], KwGraphUnary(graph, KW_OP_SIN, phase), false);
+  }
+}
+
 /* An expression with the same zeros that is likelier to change sign there, as x does for abs(x). */
 static KwExpr Signed(const KwGraph *graph, KwExpr expr)
 {
@@ -107,6 +122,7 @@ static void AddBranchesOf(const Search *search, KwExpr node)
   case KW_OP_TAN: AddWave(search, node, KW_OP_COS, KW_ONE); break;
   case KW_OP_MOD:
   case KW_OP_FMOD: AddWave(search, node, KW_OP_SIN, KwGraphBinary(graph, KW_OP_DIVIDE, pi, b)); break;
+  case KW_OP_LOOKUP: AddPointsOfTable(search, node); break;
   default: break;
   }
 }

@@ -160,6 +160,20 @@ static Partials OfErrorFunction(KwGraph *g, KwExpr a, double sign)
   return Growing(g, Product(g, factor, KwGraphUnary(g, KW_OP_EXP, Scaled(g, -1, Square(g, a)))), -2, a);
 }
 
+static KwExpr SlopeOfLookup(KwGraph *g, KwNode node, unsigned slopes)
+{
+  KwLookup lookup = node.lookup;
+
+  if (slopes & lookup.slopes || slopes >> lookup.table->grid.axes) return KW_ZERO;
+  lookup.slopes |= slopes;
+  return KwGraphLookup(g, lookup, node.operand[0], node.operand[1]);
+}
+
+static Partials OfLookup(KwGraph *g, KwNode node)
+{
+  return (Partials){.a = SlopeOfLookup(g, node, 1), .b = SlopeOfLookup(g, node, 2), .ab = SlopeOfLookup(g, node, 3)};
+}
+
 static KwExpr UnitWithSignOf(KwGraph *g, KwExpr a)
 {
   return KwGraphBinary(g, KW_OP_COPYSIGN, KW_ONE, a);
@@ -202,6 +216,7 @@ static Partials OfOperation(KwGraph *g, KwExpr f)
   case KW_OP_ERF: return OfErrorFunction(g, a, 1);
   case KW_OP_ERFC: return OfErrorFunction(g, a, -1);
   case KW_OP_BESSEL: return OfBessel(g, a, g->nodes[b].value);
+  case KW_OP_LOOKUP: return OfLookup(g, g->nodes[f]);
   case KW_OP_ABS: return (Partials){.a = UnitWithSignOf(g, a)};
   case KW_OP_COPYSIGN: return (Partials){.a = Product(g, UnitWithSignOf(g, a), UnitWithSignOf(g, b))};
   case KW_OP_ATAN2: return OfAngle(g, a, b);

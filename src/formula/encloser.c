@@ -14,6 +14,7 @@ typedef struct {
   int operand[KW_OPERANDS];
   int difference; /* of one that compares: the step that computes it, or NONE */
   double value;
+  KwLookup lookup;
   /* On the current box: */
   KwRange range;
   KwRoughness roughness; /* with that of the operands that are not idle */
@@ -100,7 +101,7 @@ static void Emit(const Plan *plan, KwExpr expr, KwEncloser encloser)
   const KwNode node = plan->graph->nodes[expr];
   Step *step = &encloser->steps[plan->step[expr]];
 
-  *step = (Step){.operation = node.operation, .difference = NONE, .value = node.value};
+  *step = (Step){.operation = node.operation, .difference = NONE, .value = node.value, .lookup = node.lookup};
   for (int i = 0; i < KW_OPERANDS; i++) step->operand[i] = plan->step[node.operand[i]];
   step->mean_value_form = KW_WHOLE_LINE;
   if (node.operation == KW_OP_INPUT) encloser->reads[(int)node.value] = true;
@@ -195,14 +196,22 @@ static Box ReadBox(const bool reads[KW_INPUTS], const KwInterval given[KW_INPUTS
   return box;
 }
 
+static KwRange Operate(const Step *step, KwInterval a, KwInterval b, KwInterval c)
+{
+  KwRange range = {0};
+
+  if (step->operation != KW_OP_LOOKUP) return KwOperationRange(step->operation, a, b, c);
+  range.value = KwLookupEnclose(step->lookup, a, b, &range.roughness);
+  return KwIntervalIsPoint(range.value) ? (KwRange){.value = range.value, .idle = ~0U} : range;
+}
+
 static KwRange RangeOf(const Step steps[], const Step *step)
 {
   const KwInterval third = !KwOperationCompares(step->operation) ? steps[step->operand[2]].range.value
                            : step->difference == NONE            ? KW_WHOLE_LINE
                                                                  : steps[step->difference].mean_value_form;
 
-  return KwOperationRange(step->operation, steps[step->operand[0]].range.value, steps[step->operand[1]].range.value,
-                          third);
+  return Operate(step, steps[step->operand[0]].range.value, steps[step->operand[1]].range.value, third);
 }
 
 static void RunStage(KwEncloser encloser, const Box *box, KwEnclosureExtent stage)
@@ -230,10 +239,9 @@ static void RunAtCentre(KwEncloser encloser, const Box *box)
 
     if (step->operation == KW_OP_INPUT) step->at_centre = box->centre[(int)step->value];
     else if (step->operation != KW_OP_CONSTANT)
-      step->at_centre =
-          KwOperationRange(step->operation, steps[operand[0]].at_centre, steps[operand[1]].at_centre,
-                           KwOperationCompares(step->operation) ? KW_WHOLE_LINE : steps[operand[2]].at_centre)
-              .value;
+      step->at_centre = Operate(step, steps[operand[0]].at_centre, steps[operand[1]].at_centre,
+                                KwOperationCompares(step->operation) ? KW_WHOLE_LINE : steps[operand[2]].at_centre)
+                            .value;
   }
 }
 

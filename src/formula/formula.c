@@ -3,11 +3,14 @@
 #include "formula/encloser.h"
 #include "formula/parser.h"
 #include "formula/program.h"
+#include "formula/table/outside.h"
+#include "formula/table/paths.h"
 
 /* What a formula shares with its switches. */
 typedef struct {
   char *text;
   KwGraph graph;
+  KwShelf tables;
   KwFormula owner;
 } Source;
 
@@ -22,25 +25,34 @@ struct KwFormula_ {
   KwSwitch *switches;
 };
 
-static PetscErrorCode Read(KwFormula formula, const char text[], int dim, bool on_boundary)
+static PetscErrorCode Read(KwFormula formula, const KwShelf *kept, const char text[], int dim, bool on_boundary)
 {
   PetscCall(PetscNew(&formula->source));
   formula->source->owner = formula;
   PetscCall(KwGraphCreate(&formula->source->graph));
-  PetscCall(KwParse(text, dim, on_boundary, &formula->source->graph, &formula->rows.expr[KW_OUT_VALUE]));
+  PetscCall(KwParse(text, dim, on_boundary, kept, &formula->source->tables, &formula->source->graph,
+                    &formula->rows.expr[KW_OUT_VALUE]));
   PetscCall(PetscStrallocpy(text, &formula->source->text));
   return 0;
 }
 
-PetscErrorCode KwFormulaCreate(const char text[], PetscInt dim, bool on_boundary, KwFormula *formula)
+PetscErrorCode KwFormulaCreateWith(const KwShelf *kept, const char text[], PetscInt dim, bool on_boundary,
+                                   KwFormula *formula)
 {
   *formula = NULL;
   PetscCheck(dim >= 1 && dim <= KW_MAX_DIM, PETSC_COMM_SELF, PETSC_ERR_ARG_OUTOFRANGE,
              "A formula cannot have %" PetscInt_FMT " dimensions", dim);
   PetscCall(PetscNew(formula));
-  const PetscErrorCode status = Read(*formula, text, (int)dim, on_boundary);
+  char *absolute = KwRewritePaths(text, KwMakeAbsolute, "");
+  const PetscErrorCode status = absolute ? Read(*formula, kept, absolute, (int)dim, on_boundary) : PETSC_ERR_MEM;
+  free(absolute);
   if (status) PetscCall(KwFormulaDestroy(formula));
   return status;
+}
+
+PetscErrorCode KwFormulaCreate(const char text[], PetscInt dim, bool on_boundary, KwFormula *formula)
+{
+  return KwFormulaCreateWith(NULL, text, dim, on_boundary, formula);
 }
 
 PetscErrorCode KwFormulaDestroy(KwFormula *handle)
@@ -56,6 +68,7 @@ PetscErrorCode KwFormulaDestroy(KwFormula *handle)
   PetscCall(KwBranchingDestroy(&formula->branching));
   if (formula->source && formula->source->owner == formula) {
     PetscCall(KwGraphDestroy(&formula->source->graph));
+    PetscCall(KwShelfClear(&formula->source->tables));
     PetscCall(PetscFree(formula->source->text));
     PetscCall(PetscFree(formula->source));
   }
@@ -135,6 +148,19 @@ PetscErrorCode KwFormulaGetSwitches(KwFormula formula, PetscInt *count, const Kw
 const char *KwFormulaText(KwFormula formula)
 {
   return formula->source->text;
+}
+
+const KwShelf *KwFormulaTables(KwFormula formula)
+{
+  return &formula->source->tables;
+}
+
+PetscErrorCode KwFormulaRequireInRange(KwFormula formula, const PetscReal *const in[KW_INPUTS], PetscInt point)
+{
+  PetscReal inputs[KW_INPUTS];
+
+  for (int k = 0; k < KW_INPUTS; k++) inputs[k] = in[k] ? in[k][point] : NAN;
+  return formula->source->tables.count ? KwGraphRequireInRange(&formula->source->graph, Root(formula), inputs) : 0;
 }
 
 bool KwFormulaIsConstant(KwFormula formula, PetscReal *value)

@@ -2,7 +2,7 @@
 #ifndef KW_FORMULA_FORMULA_H
 #define KW_FORMULA_FORMULA_H
 
-#include "formula/enclosure.h"
+#include "formula/table/shelf.h"
 
 typedef struct KwFormula_ *KwFormula;
 
@@ -10,6 +10,16 @@ typedef struct KwFormula_ *KwFormula;
    A mistake is PETSC_ERR_USER_INPUT, with its column. */
 PetscErrorCode KwFormulaCreate(const char text[], PetscInt dim, bool on_boundary, KwFormula *formula);
 PetscErrorCode KwFormulaDestroy(KwFormula *handle);
+
+/* The same, where the tables in `kept` stand in for their files. */
+PetscErrorCode KwFormulaCreateWith(const KwShelf *kept, const char text[], PetscInt dim, bool on_boundary,
+                                   KwFormula *formula);
+
+/* The tables that the formula names. Their paths are absolute, in its text too. */
+const KwShelf *KwFormulaTables(KwFormula formula);
+
+/* Refuse point number `point` if the value is NaN there because a table's argument is beyond its range. */
+PetscErrorCode KwFormulaRequireInRange(KwFormula formula, const PetscReal *const in[KW_INPUTS], PetscInt point);
 
 /* Evaluate at n points. Only the rows of `out` that are not NULL are computed; only the first dim coordinates, and the
    normal if the formula names it, are read. The normal counts as constant in derivatives. NaN is a result here. */
@@ -23,6 +33,7 @@ PetscErrorCode KwFormulaEnclose(KwFormula formula, const KwInterval box[KW_INPUT
 
 /* A formula's kinks and jumps lie where its switches change sign: a - b for a < b, min and max; a for abs, sign, cbrt,
    atan2(a, b) and a condition; sin(pi a) for floor; sin(pi a / b) for mod; b for a / b; cos(a) for tan.
+   A table has a wave for each axis, which changes sign at its points.
    Not every change of sign is one. Singular points and the edges of domains, as of hypot and sqrt, have no switch. */
 typedef struct {
   KwFormula level; /* to evaluate and enclose as any other; it may have kinks and jumps itself */

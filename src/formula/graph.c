@@ -25,7 +25,8 @@ static PetscHash_t HashNode(KwNode node)
 
 static bool SameNode(KwNode a, KwNode b)
 {
-  return a.operation == b.operation && Bits(a.value) == Bits(b.value) &&
+  return a.operation == b.operation && Bits(a.value) == Bits(b.value) && a.lookup.table == b.lookup.table &&
+         a.lookup.slopes == b.lookup.slopes && a.lookup.counter == b.lookup.counter &&
          memcmp(a.operand, b.operand, sizeof a.operand) == 0;
 }
 
@@ -169,6 +170,19 @@ KwExpr KwGraphSelect(KwGraph *graph, KwExpr condition, KwExpr if_true, KwExpr if
   const double truth = graph->nodes[condition].value;
   if (isnan(truth)) return condition;
   return truth != 0 ? if_true : if_false;
+}
+
+/* A constant beyond the table's range stays a lookup, so that its refusal can say why. */
+KwExpr KwGraphLookup(KwGraph *graph, KwLookup lookup, KwExpr a, KwExpr b)
+{
+  KwNode node = {.operation = KW_OP_LOOKUP, .operand = {a, b}, .lookup = lookup};
+
+  if (KwGraphIsConstant(graph, a) && KwGraphIsConstant(graph, b) && !graph->folds_only_exactly) {
+    const double value = KwLookupEvaluate(lookup, graph->nodes[a].value, graph->nodes[b].value);
+    if (!isnan(value)) return KwGraphConstant(graph, value);
+  }
+  node.roughness = lookup.slopes ? KW_JUMPING : Roughness(graph, node);
+  return Intern(graph, node);
 }
 
 void KwGraphMarkOperands(const KwGraph *graph, bool marked[])

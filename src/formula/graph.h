@@ -14,6 +14,7 @@ typedef struct {
   KwExpr operand[KW_OPERANDS]; /* KW_ZERO where unused */
   double value;                /* of a constant; the row of an input */
   KwRoughness roughness;       /* the worst in the whole expression */
+  KwLookup lookup;
 } KwNode;
 
 typedef struct {
@@ -35,6 +36,7 @@ KwExpr KwGraphInput(KwGraph *graph, int row);
 KwExpr KwGraphUnary(KwGraph *graph, KwOperation operation, KwExpr a);
 KwExpr KwGraphBinary(KwGraph *graph, KwOperation operation, KwExpr a, KwExpr b);
 KwExpr KwGraphSelect(KwGraph *graph, KwExpr condition, KwExpr if_true, KwExpr if_false);
+KwExpr KwGraphLookup(KwGraph *graph, KwLookup lookup, KwExpr a, KwExpr b);
 
 /* `marked` has an entry for each node. Add all that the marked ones are made of. */
 void KwGraphMarkOperands(const KwGraph *graph, bool marked[]);

@@ -44,7 +44,7 @@ static double FlooredRemainder(double a, double b)
 KwRoughness KwOperationRoughness(KwOperation operation)
 {
 #define ENTRY(name, roughness, result) [KW_OP_##name] = (roughness),
-  static const KwRoughness table[] = {KW_OPERATIONS(ENTRY)};
+  static const KwRoughness table[] = {[KW_OP_LOOKUP] = KW_KINKED, KW_OPERATIONS(ENTRY)};
   return table[operation];
 }
 
@@ -72,6 +72,14 @@ double KwOperationApply(KwOperation operation, double a, double b, double c)
     }                                                                                                                  \
     break;
 
+static void LookUp(const KwInstruction *instruction, int n)
+{
+  for (int i = 0; i < n; i++)
+    instruction->result[i] =
+        KwLookupEvaluate(instruction->lookup, instruction->operand[0][instruction->step[0] ? i : 0],
+                         instruction->operand[1][instruction->step[1] ? i : 0]);
+}
+
 KW_VECTORISED static void Execute(int count, const KwInstruction instructions[], int n)
 {
   for (const KwInstruction *next = instructions; next < instructions + count; next++) {
@@ -82,6 +90,7 @@ KW_VECTORISED static void Execute(int count, const KwInstruction instructions[],
 
     switch (next->operation) {
       KW_OPERATIONS(ON_ROWS) // NOLINT(clang-analyzer-deadcode.DeadStores): few operations use all three operands
+    case KW_OP_LOOKUP: LookUp(next, n); break;
     default: break;
     }
   }

@@ -2,7 +2,7 @@
 #ifndef KW_FORMULA_OPERATION_H
 #define KW_FORMULA_OPERATION_H
 
-#include "formula/enclosure.h"
+#include "formula/table/table.h"
 
 /* X(name, its roughness wherever it is finite, the result for operands a, b, c). KW_OP_CHAIN is a product in which
    b = 0 beats an infinite a. An undefined truth value is NaN, so that no condition hides a mistake. */
@@ -61,7 +61,7 @@
   X(SELECT, KW_JUMPING, Defined(a, a, a != 0 ? b : c))
 
 #define KW_ENUMERATE(name, roughness, result) KW_OP_##name,
-typedef enum { KW_OP_CONSTANT, KW_OP_INPUT, KW_OPERATIONS(KW_ENUMERATE) } KwOperation;
+typedef enum { KW_OP_CONSTANT, KW_OP_INPUT, KW_OP_LOOKUP, KW_OPERATIONS(KW_ENUMERATE) } KwOperation;
 #undef KW_ENUMERATE
 
 enum { KW_OPERANDS = 3 };
@@ -74,6 +74,7 @@ typedef struct {
   int step[KW_OPERANDS];
   const double *operand[KW_OPERANDS];
   double *result;
+  KwLookup lookup;
 } KwInstruction;
 
 KwRoughness KwOperationRoughness(KwOperation operation);

@@ -1,16 +1,20 @@
 /* formula    = {name "=" expression ";"} expression [";"]
    expression = operand {infix operand} ["?" expression ":" expression]
    operand    = ("+" | "-" | "!") operand | primary ["^" operand]
-   primary    = number | name | name "(" expression {"," expression} ")" | "(" expression ")" */
+   primary    = number | name | name "(" expression {"," expression} ")" | "(" expression ")"
+              | "table" "(" path "," expression ["," expression] ")" */
 #include "formula/parser.h"
 
 #include "formula/names.h"
 #include "formula/scanner.h"
+#include "formula/table/paths.h"
 
 typedef struct {
   KwScanner scanner;
   KwGraph *graph;
   KwScope *scope;
+  const KwShelf *kept;
+  KwShelf *tables;
   int depth;
 } Parser;
 
@@ -125,10 +129,67 @@ static PetscErrorCode ParseCall(Parser *parser, const KwFunction *function, KwEx
   return 0;
 }
 
+static bool IsCoordinate(const KwGraph *graph, KwExpr expr, char letter)
+{
+  return graph->nodes[expr].operation == KW_OP_INPUT && graph->nodes[expr].value == KW_IN_POINT + letter - 'x';
+}
+
+/* Columns count by their places. A header that says otherwise is more likely right than the formula. */
+static bool ContradictsHeader(const KwGraph *graph, const KwLookupTable *table, const KwExpr arguments[])
+{
+  const char *letters = table->letters;
+
+  if (table->grid.axes == 1) return letters[1] == 'x' && letters[0] != 'x' && IsCoordinate(graph, arguments[0], 'x');
+  return letters[0] && letters[1] && letters[0] != letters[1] && IsCoordinate(graph, arguments[0], letters[1]) &&
+         IsCoordinate(graph, arguments[1], letters[0]);
+}
+
+static PetscErrorCode FetchTable(Parser *parser, const KwLookupTable **table)
+{
+  char path[PETSC_MAX_PATH_LEN];
+
+  if (!KwScanQuotedPath(parser->scanner.token.start, path) || !*path)
+    return REFUSE(parser, "a table's file comes first, in quotes, as in table('data.csv', x)");
+  return KwShelfFetch(parser->tables, parser->kept, path, table);
+}
+
+static PetscErrorCode ParseTable(Parser *parser, KwExpr *expr)
+{
+  const char *name = parser->scanner.token.start;
+  KwExpr arguments[KW_TABLE_AXES] = {KW_ZERO, KW_ZERO};
+  const KwLookupTable *table = NULL;
+  int count = 0;
+
+  PetscCall(Advance(parser));
+  const char *opening = parser->scanner.token.start;
+  PetscCall(Advance(parser));
+  PetscCall(FetchTable(parser, &table));
+  PetscCall(Advance(parser));
+  for (; Sees(parser, ","); count++) {
+    if (parser->scanner.token.splits_number)
+      return REFUSE(parser, "decimal comma? Write a point, as in 0.5, or a space after a comma between arguments");
+    PetscCall(Descend(parser, ParseExpression, &arguments[PetscMin(count, KW_TABLE_AXES - 1)]));
+  }
+  PetscCall(Close(parser, opening));
+  if (count != table->grid.axes) // NOLINT(clang-analyzer-core.NullDereference): a refusal has returned
+    return REFUSE_AT(parser, name, "%s has %s after its name, not %d", table->name,
+                     table->grid.axes == 1 ? "two columns, a place and a value, so it takes 1 argument"
+                                           : "more than two columns and is read as a grid, so it takes 2 arguments",
+                     count);
+  if (ContradictsHeader(parser->graph, table, arguments))
+    return REFUSE_AT(
+        parser, name,
+        "the header of %s has another order: the arguments' columns come first, as they do here, and the value last",
+        table->name);
+  *expr = KwGraphLookup(parser->graph, (KwLookup){.table = table}, arguments[0], arguments[1]);
+  return 0;
+}
+
 static PetscErrorCode ParsePrimary(Parser *parser, KwExpr *expr)
 {
   const KwToken *token = &parser->scanner.token;
 
+  if (KwScannerSeesCall(&parser->scanner, "table")) return ParseTable(parser, expr);
   if (token->kind == KW_TOKEN_NUMBER) {
     *expr = KwGraphConstant(parser->graph, token->number);
     return Advance(parser);
@@ -237,9 +298,10 @@ static PetscErrorCode ParseFormula(Parser *parser, const char text[], KwExpr *ro
   return AtEnd(parser) ? parser->graph->status : RefuseSequel(parser, "an operator");
 }
 
-PetscErrorCode KwParse(const char text[], int dim, bool on_boundary, KwGraph *graph, KwExpr *root)
+PetscErrorCode KwParse(const char text[], int dim, bool on_boundary, const KwShelf *kept, KwShelf *tables,
+                       KwGraph *graph, KwExpr *root)
 {
-  Parser parser = {.graph = graph};
+  Parser parser = {.graph = graph, .kept = kept, .tables = tables};
 
   KwRequire(strlen(text) <= KW_MAX_FORMULA_LENGTH, "the formula is longer than %d characters", KW_MAX_FORMULA_LENGTH);
   PetscCall(KwScopeCreate(graph, dim, on_boundary, &parser.scope));

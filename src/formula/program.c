@@ -91,7 +91,7 @@ static void Emit(const Plan *plan, KwProgram program, KwExpr expr)
   } else {
     KwInstruction *instruction = &program->instructions[program->count++];
 
-    *instruction = (KwInstruction){.operation = node.operation, .result = result};
+    *instruction = (KwInstruction){.operation = node.operation, .result = result, .lookup = node.lookup};
     for (int i = 0; i < KW_OPERANDS; i++) {
       instruction->operand[i] = Address(plan, program, node.operand[i]);
       instruction->step[i] = KwGraphIsConstant(plan->graph, node.operand[i]) ? 0 : KW_GROUP;

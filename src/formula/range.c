@@ -318,7 +318,8 @@ static KwRange OnNumbers(KwOperation operation, KwInterval a, KwInterval b, KwIn
 {
   switch (operation) {
   case KW_OP_CONSTANT:
-  case KW_OP_INPUT: break;
+  case KW_OP_INPUT:
+  case KW_OP_LOOKUP: break; /* see KwLookupEnclose */
   case KW_OP_ADD: return Smooth(KwIntervalAdd(a, b));
   case KW_OP_SUBTRACT: return Smooth(KwIntervalSubtract(a, b));
   case KW_OP_MULTIPLY: return Smooth(KwIntervalMultiply(a, b));

@@ -1,5 +1,6 @@
 #include "formula/scanner.h"
 
+#include "formula/table/paths.h"
 #include <locale.h>
 
 /* Spelt out, because the classes of ctype.h depend on the locale. */
@@ -136,6 +137,18 @@ static PetscErrorCode ScanSymbol(KwScanner *scanner)
   return 0;
 }
 
+static bool ScanPath(KwToken *token)
+{
+  char path[PETSC_MAX_PATH_LEN];
+  const char *end = KwScanQuotedPath(token->start, path);
+
+  if (!end) return false;
+  token->kind = KW_TOKEN_PATH;
+  token->end = end;
+  CopyText(token);
+  return true;
+}
+
 PetscErrorCode KwScannerAdvance(KwScanner *scanner)
 {
   const KwToken last = scanner->token;
@@ -146,6 +159,7 @@ PetscErrorCode KwScannerAdvance(KwScanner *scanner)
   if (!*start) return 0;
   scanner->token.splits_number = touches_integer && *start == ',' && IsOneOf(start[1], DIGITS);
   if (IsOneOf(start[*start == '.'], DIGITS)) return ScanNumber(scanner);
+  if (ScanPath(&scanner->token)) return 0;
   return IsOneOf(*start, LETTERS) ? ScanName(scanner) : ScanSymbol(scanner);
 }
 
@@ -153,6 +167,13 @@ PetscErrorCode KwScannerStart(KwScanner *scanner, const char text[])
 {
   *scanner = (KwScanner){.text = text, .token = {.start = text, .end = text}};
   return KwScannerAdvance(scanner);
+}
+
+bool KwScannerSeesCall(const KwScanner *scanner, const char name[])
+{
+  const KwToken *token = &scanner->token;
+
+  return token->kind == KW_TOKEN_NAME && !strcmp(token->text, name) && token->end[strspn(token->end, SPACES)] == '(';
 }
 
 bool KwScannerSeesDefinition(const KwScanner *scanner)

@@ -6,7 +6,7 @@
 
 enum { KW_MAX_NAME_LENGTH = 63 };
 
-typedef enum { KW_TOKEN_END, KW_TOKEN_NUMBER, KW_TOKEN_NAME, KW_TOKEN_SYMBOL } KwTokenKind;
+typedef enum { KW_TOKEN_END, KW_TOKEN_NUMBER, KW_TOKEN_NAME, KW_TOKEN_SYMBOL, KW_TOKEN_PATH } KwTokenKind;
 
 typedef struct {
   KwTokenKind kind;
@@ -24,6 +24,9 @@ typedef struct {
 /* Both read a token: the first, or the next. */
 PetscErrorCode KwScannerStart(KwScanner *scanner, const char text[]);
 PetscErrorCode KwScannerAdvance(KwScanner *scanner);
+
+/* Whether the current token is this name, followed by '('. */
+bool KwScannerSeesCall(const KwScanner *scanner, const char name[]);
 
 /* Whether the current token is followed by a single '='. */
 bool KwScannerSeesDefinition(const KwScanner *scanner);

@@ -2,7 +2,7 @@
 
 PetscInt KwDataRegion(const KwBatch *batch, KwTerm term)
 {
-  return term >= KW_DIRICHLET ? batch->patch->sides[batch->side].number : batch->patch->subdomain;
+  return KwTermIsOnSides(term) ? batch->patch->sides[batch->side].number : batch->patch->subdomain;
 }
 
 static PetscErrorCode EvaluateAt(KwProblem problem, KwTerm term, const KwBatch *batch, KwLanes *const x[],

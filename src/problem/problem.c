@@ -23,15 +23,10 @@ const char *KwProblemConditionName(KwProblem problem, PetscInt side)
   return problem->conditions[side] == KW_NO_CONDITION ? "periodic" : KwConditionName(problem->conditions[side]);
 }
 
-static bool OnBoundary(KwTerm term)
-{
-  return term >= KW_DIRICHLET;
-}
-
 PetscInt KwProblemLastRegion(KwProblem problem, KwTerm term)
 {
   if (term == KW_EXACT) return KW_EVERYWHERE;
-  return OnBoundary(term) ? problem->geometry->side_count : problem->geometry->subdomain_count;
+  return KwTermIsOnSides(term) ? problem->geometry->side_count : problem->geometry->subdomain_count;
 }
 
 PetscErrorCode KwProblemCreate(KwGeometry geometry, KwProblem *handle)
@@ -120,9 +115,9 @@ PetscErrorCode KwProblemDestroy(KwProblem *handle)
 
 static PetscErrorCode RequireRegion(KwProblem problem, KwTerm term, PetscInt region)
 {
-  KwRequire(KwGeometryHasRegion(problem->geometry, OnBoundary(term) ? KW_SIDES : KW_SUBDOMAINS, region),
+  KwRequire(KwGeometryHasRegion(problem->geometry, KwTermIsOnSides(term) ? KW_SIDES : KW_SUBDOMAINS, region),
             "the geometry has no %s %" PetscInt_FMT "; its numbers go up to %" PetscInt_FMT " (see -geometry_view)",
-            OnBoundary(term) ? "side" : "subdomain", region, KwProblemLastRegion(problem, term));
+            KwTermIsOnSides(term) ? "side" : "subdomain", region, KwProblemLastRegion(problem, term));
   return 0;
 }
 
@@ -146,7 +141,9 @@ PetscErrorCode KwProblemSetFormula(KwProblem problem, KwTerm term, PetscInt regi
   KwDatum datum = {0};
 
   PetscCall(RequireTerm(problem, term, region));
-  if (formula) PetscCall(KwFormulaCreate(formula, problem->geometry->dim, OnBoundary(term), &datum.formula));
+  if (formula)
+    PetscCall(
+        KwFormulaCreateWith(problem->kept, formula, problem->geometry->dim, KwTermIsOnSides(term), &datum.formula));
   return Replace(problem, term, region, datum);
 }
 
@@ -247,6 +244,9 @@ static PetscErrorCode CheckRow(KwProblem problem, const KwDatum *datum, KwTerm t
   char point[KW_INPUT_TEXT], value[32];
 
   if (bad == n) return 0;
+  if (datum->formula)
+    PetscCall(KwBlame(KwFormulaRequireInRange(datum->formula, in, bad), "%s: at %s", KwProblemLabel(datum, term),
+                      KwInputText(problem->geometry->dim, in, bad, point)));
   (void)snprintf(value, sizeof value, isnan(values[bad]) ? "NaN" : "%g", values[bad]);
   SETERRQ(PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "%s: the %s is %s at %s%s", KwProblemLabel(datum, term),
           row == KW_OUT_VALUE       ? "value"

@@ -33,7 +33,8 @@ struct KwProblem_ {
   KwTerm *conditions;      /* by side */
   PetscInt point_source_count;
   KwPointSource *point_sources;
-  PetscInt64 state; /* counts the changes */
+  const KwShelf *kept; /* while a saved problem is set up: the tables that stand in for their files */
+  PetscInt64 state;    /* counts the changes */
 };
 
 KwProblem KwProblemRetain(KwProblem problem);
@@ -53,6 +54,12 @@ PetscErrorCode KwProblemAddPointSource(KwProblem problem, const PetscReal place[
 const char *KwTermName(KwTerm term);
 const char *KwConditionName(KwTerm condition);
 const char *KwProblemConditionName(KwProblem problem, PetscInt side);
+
+/* Whether a term's regions are sides, and not subdomains. */
+static inline bool KwTermIsOnSides(KwTerm term)
+{
+  return term >= KW_DIRICHLET && term <= KW_ROBIN_COEFFICIENT;
+}
 
 /* The highest region on which a term can be set. */
 PetscInt KwProblemLastRegion(KwProblem problem, KwTerm term);

@@ -9,7 +9,7 @@ static PetscErrorCode ViewTerm(KwProblem problem, KwTerm term, PetscViewer viewe
     char where[48] = "";
     if (!datum->formula && !datum->callback) continue;
     if (region)
-      (void)snprintf(where, sizeof where, " %s %" PetscInt_FMT, term >= KW_DIRICHLET ? "on side" : "in subdomain",
+      (void)snprintf(where, sizeof where, " %s %" PetscInt_FMT, KwTermIsOnSides(term) ? "on side" : "in subdomain",
                      region);
     PetscCall(PetscViewerASCIIPrintf(viewer, "  %s%s: %s\n", KwTermName(term), where,
                                      datum->formula ? KwFormulaText(datum->formula) : "a callback"));

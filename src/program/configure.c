@@ -41,7 +41,9 @@ static PetscErrorCode SetTerm(KwSettings settings, const KwOption *option, const
   if (!strcmp(value, KW_SAVED_CALLBACK))
     return KwSettingsBlame(settings, name,
                            KwProblemSetCallback(problem, term, region, LostCallback, (void *)option->name));
-  PetscCall(KwSettingsBlame(settings, name, KwProblemSetFormula(problem, term, region, value)));
+  /* A table's file may be missing on some ranks only. */
+  PetscCall(KwSettingsBlame(settings, name,
+                            KwAgree(problem->geometry->comm, KwProblemSetFormula(problem, term, region, value))));
   (void)snprintf(label, sizeof label, "%s: %s", KwSettingsOrigin(settings, name), name);
   return KwProblemSetLabel(problem, term, region, label);
 }
@@ -133,7 +135,7 @@ static PetscErrorCode Configure(KwSettings settings, const KwSaved *saved, KwSpa
                                 KwSolver *solver)
 {
   PetscCall(ConfigureProblem(settings, problem));
-  PetscCall(CheckRefineWhere(settings, space->grid.dim));
+  if (!saved) PetscCall(CheckRefineWhere(settings, space->grid.dim));
   PetscCall(ConfigureSpace(settings, saved, problem, space));
   /* All that can fail here is the reading of PETSc's options. */
   if (KwSolverCreate(space, problem, solver)) return KwBlame(PETSC_ERR_USER_INPUT, "the -ksp_* and -pc_* options");
@@ -154,7 +156,9 @@ PetscErrorCode KwConfigureSavedSolver(KwSettings settings, KwGeometry geometry, 
   PetscCall(KwProblemCreate(periodic ? periodic : geometry, &problem));
   PetscCall(KwSpaceCreate(problem->geometry, &space));
   PetscCall(KwGeometryDestroy(&periodic));
+  problem->kept = saved ? &saved->tables : NULL;
   const PetscErrorCode status = Configure(settings, saved, space, problem, solver);
+  problem->kept = NULL;
   PetscCall(KwSpaceDestroy(&space));
   PetscCall(KwProblemDestroy(&problem));
   if (status) PetscCall(KwSolverDestroy(solver));

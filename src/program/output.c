@@ -5,6 +5,7 @@
 #include "io/report/report.h"
 #include "io/writing.h"
 #include "program/restart.h"
+#include "program/tables.h"
 #include <errno.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -73,21 +74,35 @@ static PetscErrorCode KeepPrevious(const KwOutput *output)
   return 0;
 }
 
-/* An older run's field, report and quantities must not pass for this one's, should it never reach its end. */
-static PetscErrorCode TakeOver(const KwOutput *output)
+static PetscErrorCode WriteOptions(const KwOutput *output, KwSolver solver)
 {
-  PetscCall(KwFileWrite(KwPathJoin(output->folder, "run.opts").text, "w", KwPrintRunOptions, output->settings));
+  KwSettings settings = NULL;
+  KwShelf tables = {0};
+  PetscErrorCode status = KwSolverListTables(solver, &tables);
+
+  if (!status) status = KwCopyTables(&tables, output->folder, output->settings, &settings);
+  if (!status) status = KwFileWrite(KwPathJoin(output->folder, "run.opts").text, "w", KwPrintRunOptions, settings);
+  KwSettingsDestroy(&settings);
+  PetscCall(KwShelfClear(&tables));
+  return status;
+}
+
+/* An older run's field, report and quantities must not pass for this one's, should it never reach its end. */
+static PetscErrorCode TakeOver(const KwOutput *output, KwSolver solver)
+{
+  PetscCall(WriteOptions(output, solver));
   if (Wants(output, "solution")) PetscCall(KeepPrevious(output));
   for (size_t i = 0; i < sizeof files / sizeof *files; i++)
     if (files[i].at_end && Wants(output, files[i].choice)) (void)unlink(KwPathJoin(output->folder, files[i].name).text);
   return 0;
 }
 
-static PetscErrorCode WriteTexts(const KwOutput *output, const KwHistory *history)
+static PetscErrorCode WriteTexts(const KwOutput *output, KwSolver solver)
 {
+  const KwHistory *history = KwSolverHistory(solver);
   const KwPath path = KwPathJoin(output->folder, "history.csv");
 
-  if (!output->started) PetscCall(TakeOver(output));
+  if (!output->started) PetscCall(TakeOver(output, solver));
   if (!Wants(output, "history")) return 0;
   return output->started ? KwHistoryCsvAppend(history, path.text) : KwHistoryCsvWrite(history, path.text);
 }
@@ -97,7 +112,7 @@ PetscErrorCode KwOutputStep(KwOutput *output, KwSolver solver)
   char *options;
 
   if (!output->folder) return 0;
-  PetscCall(KwAgree(output->comm, KwIsFirstRank(output->comm) ? WriteTexts(output, KwSolverHistory(solver)) : 0));
+  PetscCall(KwAgree(output->comm, KwIsFirstRank(output->comm) ? WriteTexts(output, solver) : 0));
   output->started = true;
   if (!Wants(output, "solution")) return 0;
   PetscCall(KwOptionsToSave(output->settings, solver, &options));

@@ -4,6 +4,7 @@
 #include "io/options/table.h"
 #include "program/configure.h"
 #include "program/requests.h"
+#include "program/tables.h"
 
 static bool IsKept(KwSettingsItem item)
 {
@@ -117,7 +118,8 @@ static void ForgetOtherGoal(KwSettings settings, KwSettings old, KwHistory *hist
     for (int c = KW_GOAL; KwIsGoalColumn(c); c++) history->rows[step].value[c] = NAN;
 }
 
-static PetscErrorCode MergeOptions(KwSettings settings, KwSettings old, KwRestart *restart)
+/* `matched` is a copy of the settings in which tables are named by their data. */
+static PetscErrorCode MergeOptions(KwSettings settings, KwSettings matched, KwSettings old, KwRestart *restart)
 {
   char *text;
 
@@ -125,17 +127,18 @@ static PetscErrorCode MergeOptions(KwSettings settings, KwSettings old, KwRestar
   LiftLimits(settings, old, restart);
   NoteUnknown(settings, old, restart);
   PetscCall(WriteKept(old, restart->lifted, true, &text));
-  const PetscErrorCode status = KwSettingsUnderlay(settings, text, restart->path);
+  PetscErrorCode status = KwSettingsUnderlay(settings, text, restart->path);
+  if (!status) status = KwSettingsUnderlay(matched, text, restart->path);
   PetscCall(PetscFree(text));
   PetscCall(status);
-  ForgetOtherGoal(settings, old, &restart->saved.history);
+  ForgetOtherGoal(matched, old, &restart->saved.history);
 
   const char *name = FindDifference(settings, old, "-refine_");
   if (name) return KwSettingsRefuse(settings, name, "it acts before the first solve, so a restart cannot change it");
   if (FindDifference(settings, old, "-problem_periodic") || FindDifference(old, settings, "-problem_periodic"))
     return KwSettingsRefuse(settings, "-problem_periodic", "it shapes the saved space, so a restart cannot change it");
-  name = FindDifference(settings, old, "-problem_");
-  if (!name) name = FindDifference(old, settings, "-problem_");
+  name = FindDifference(matched, old, "-problem_");
+  if (!name) name = FindDifference(old, matched, "-problem_");
   if (!name) name = FindDifference(settings, old, "-solve_type");
   if (name) (void)snprintf(restart->changed, sizeof restart->changed, "%s", name);
   return 0;
@@ -163,8 +166,10 @@ PetscErrorCode KwRestartOpen(MPI_Comm comm, const char path[], KwSettings settin
   (void)snprintf(label, sizeof label, "the geometry in %s", path);
   PetscCall(KwGeometryCreateFromText(comm, label, restart->saved.geometry, geometry));
   PetscCall(KwSettingsResolveNames(settings, *geometry));
-  KwSettings old = KwSettingsCreate();
-  const PetscErrorCode status = MergeOptions(settings, old, restart);
+  KwSettings matched = NULL, old = KwSettingsCreate();
+  PetscErrorCode status = KwMatchSavedTables(&restart->saved.tables, settings, &matched);
+  if (!status) status = MergeOptions(settings, matched, old, restart);
+  KwSettingsDestroy(&matched);
   KwSettingsDestroy(&old);
   PetscCall(status);
   return RequireSameGeometry(settings, *geometry);

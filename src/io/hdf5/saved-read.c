@@ -41,6 +41,18 @@ static PetscErrorCode ReadHistory(const KwStore *store, KwHistory *history)
   return 0;
 }
 
+static PetscErrorCode ReadTable(const KwStore *store, int n, KwShelf *tables)
+{
+  char *name = NULL, *text = NULL;
+  PetscErrorCode status = KwStoreGetText(store, KwSavedTablePart(n, "name").text, &name);
+
+  if (!status) status = KwStoreGetText(store, KwSavedTablePart(n, "text").text, &text);
+  if (!status) status = KwShelfRead(tables, name, text);
+  PetscCall(PetscFree(name));
+  PetscCall(PetscFree(text));
+  return status;
+}
+
 static PetscErrorCode ReadContents(const KwStore *store, KwSaved *saved)
 {
   int version = 0;
@@ -51,6 +63,8 @@ static PetscErrorCode ReadContents(const KwStore *store, KwSaved *saved)
             version, KW_FORMAT_VERSION);
   PetscCall(KwStoreGetText(store, "/options", &saved->options));
   PetscCall(KwStoreGetText(store, "/geometry", &saved->geometry));
+  for (int n = 1; KwStoreHas(store, KwSavedTablePart(n, "name").text); n++)
+    PetscCall(ReadTable(store, n, &saved->tables));
   PetscCall(KwStoreGetText(store, "/space/type", &saved->type));
   for (int p = 0; p < KW_SPACE_PARAMETERS; p++)
     PetscCall(
@@ -95,6 +109,7 @@ PetscErrorCode KwSavedDestroy(KwSaved *saved)
   PetscCall(PetscFree(saved->active.values));
   PetscCall(PetscFree(saved->coefficients.values));
   PetscCall(PetscFree(saved->history.rows));
+  PetscCall(KwShelfClear(&saved->tables));
   *saved = (KwSaved){0};
   return 0;
 }

@@ -31,8 +31,17 @@ PetscErrorCode KwTableFromIds(PetscInt dim, PetscInt count, KwId **ids, KwTable 
   return 0;
 }
 
+KwPath KwSavedTablePart(int n, const char part[])
+{
+  KwPath path;
+
+  (void)snprintf(path.text, sizeof path.text, "/tables/%d/%s", n, part);
+  return path;
+}
+
 typedef struct {
   KwTable cuts, refined_cells, active, refined, coefficients;
+  KwShelf data;
 } Tables;
 
 static PetscErrorCode ListCuts(KwCuts cuts, KwTable *table)
@@ -147,18 +156,22 @@ static PetscErrorCode WriteFile(KwSolver solver, const char options[], const Tab
   const size_t names = tables->refined_cells.rows + tables->active.rows + tables->refined.rows;
   const size_t numbers =
       names * tables->refined_cells.columns + tables->coefficients.rows + tables->cuts.rows * KW_CUT_COLUMNS;
+  size_t characters = strlen(options) + strlen(geometry);
   char creator[64];
   KwStore store;
 
+  for (int i = 0; i < tables->data.count; i++) characters += strlen(tables->data.tables[i]->text);
   PetscCall(KwStoreCreate(PETSC_COMM_SELF, path,
-                          8 * numbers + (size_t)KwSolverHistory(solver)->count * sizeof(KwRow) + strlen(options) +
-                              strlen(geometry),
-                          &store));
+                          8 * numbers + (size_t)KwSolverHistory(solver)->count * sizeof(KwRow) + characters, &store));
   (void)snprintf(creator, sizeof creator, "knotwork %s", KwVersion());
   KwStorePutAttribute(&store, "format_version", tables->cuts.rows ? KW_FORMAT_VERSION : 1);
   KwStorePutText(&store, "/creator", creator);
   KwStorePutText(&store, "/options", options);
   KwStorePutText(&store, "/geometry", geometry);
+  for (int i = 0; i < tables->data.count; i++) {
+    KwStorePutText(&store, KwSavedTablePart(i + 1, "name").text, tables->data.tables[i]->name);
+    KwStorePutText(&store, KwSavedTablePart(i + 1, "text").text, tables->data.tables[i]->text);
+  }
   PutSpace(&store, KwSolverSpace(solver), tables);
   KwStorePut(&store, "/solution/coefficients", H5T_NATIVE_DOUBLE, tables->coefficients);
   return KwStoreFinish(&store, true, PutHistory(&store, KwSolverHistory(solver)));
@@ -177,10 +190,12 @@ PetscErrorCode KwSavedWrite(KwSolver solver, const char options[], const char pa
   PetscCall(GatherCoefficients(solution, &tables.coefficients));
   if (KwIsFirstRank(KwSolverComm(solver))) {
     status = ListSpace(KwSolverSpace(solver), &tables);
+    if (!status) status = KwSolverListTables(solver, &tables.data);
     if (!status) status = CompleteOptions(&KwSolverSpace(solver)->grid, options, &text);
     if (!status) status = WriteFile(solver, text, &tables, path);
   }
   PetscCall(PetscFree(text));
+  PetscCall(KwShelfClear(&tables.data));
   PetscCall(PetscFree(tables.cuts.values));
   PetscCall(PetscFree(tables.refined_cells.values));
   PetscCall(PetscFree(tables.active.values));

@@ -3,6 +3,7 @@
 #define KW_IO_HDF5_SAVED_H
 
 #include "io/hdf5/store.h"
+#include "io/writing.h"
 #include "solvers/run.h"
 
 /* Raise it when a file changes in a way that would mislead an older reader. New datasets alone do not.
@@ -17,6 +18,9 @@ enum { KW_SPACE_PARAMETERS = 4 };
 extern const char *const kw_space_parameters[KW_SPACE_PARAMETERS];
 const PetscInt *KwSpaceParameter(KwSpace space, int parameter);
 
+/* Table number n of the formulas, from 1, has a "name" and a "text". */
+KwPath KwSavedTablePart(int n, const char part[]);
+
 /* Replace the file atomically. `options` is the text of an options file. Collective. */
 PetscErrorCode KwSavedWrite(KwSolver solver, const char options[], const char path[]);
 
@@ -25,6 +29,7 @@ typedef struct {
   char *options, *geometry, *type;
   KwTable parameters[KW_SPACE_PARAMETERS], span_cells, cuts, refined_cells, active, coefficients;
   KwHistory history;
+  KwShelf tables; /* of its formulas */
 } KwSaved;
 
 /* Destroy `saved` even if the file is refused. Collective. */

@@ -1,6 +1,7 @@
 #include "io/options/values.h"
 
 #include "base/text.h"
+#include "formula/table/paths.h"
 #include "io/options/numbers.h"
 #include "io/options/words.h"
 
@@ -36,8 +37,11 @@ static char *MinusForDash(char text[])
 {
   char *out = text;
 
-  for (const char *in = text; *in; in++) {
-    const bool dash = !strncmp(in, "–", strlen("–"));
+  for (const char *in = text, *path_end = text; *in; in++) {
+    char path[PETSC_MAX_PATH_LEN];
+    const char *end = in >= path_end ? KwScanQuotedPath(in, path) : NULL;
+    if (end) path_end = end;
+    const bool dash = in >= path_end && !strncmp(in, "–", strlen("–"));
     *out++ = dash ? '-' : *in;
     if (dash) in += strlen("–") - 1;
   }
@@ -78,7 +82,12 @@ static const char *CleanUnknown(const KwReader *reader, const char text[])
 static const char *CleanFormula(const KwReader *reader, char text[])
 {
   if (KwOpeningQuote(text)) return KwReaderReject(reader, "the quotes do not enclose the whole formula");
-  return KwWordsHold("none", text) ? "none" : MinusForDash(text);
+  if (KwWordsHold("none", text)) return "none";
+  char *absolute = KwRewritePaths(MinusForDash(text), KwMakeAbsolute, reader->folder);
+  if (!absolute) return KwReaderReject(reader, "out of memory");
+  const char *clean = KwSettingsFormat(reader->settings, "%s", absolute);
+  free(absolute);
+  return clean;
 }
 
 static const char *CleanChoice(const KwReader *reader, const KwOption *option, char text[])
