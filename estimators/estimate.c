@@ -76,7 +76,10 @@ static PetscErrorCode Visit(const KwResidual *at, void *context)
   KwForm *form = at->form;
 
   if (at->place == KW_ON_CELLS) {
-    KwBatchAddIntegrals(form->batch, NULL, estimate->tally.measures);
+    PetscReal sections[KW_LANES];
+    KwBatchMeasureSections(form->batch, sections);
+    for (PetscInt lane = 0; lane < form->batch->count; lane++)
+      estimate->tally.measures[form->batch->cells[lane]] += sections[lane];
     PetscCall(KwFormEnergy(form, at->u, form->spare[2]));
     estimate->energy += KwBatchIntegrate(form->batch, form->spare[2]);
   }
@@ -91,9 +94,11 @@ static PetscErrorCode SpreadExtra(KwForm *form, void *context)
   Estimate *estimate = context;
   KwBatch *batch = form->batch;
   KwLanes *density = form->spare[0];
+  PetscReal measures[KW_LANES];
 
+  KwBatchIntegrateLanes(batch, NULL, measures);
   for (PetscInt lane = 0; lane < KW_LANES; lane++)
-    density[0][lane] = estimate->extra[batch->cells[lane]] / estimate->tally.measures[batch->cells[lane]];
+    density[0][lane] = estimate->extra[batch->cells[lane]] / measures[lane];
   for (PetscInt q = 1; q < batch->points; q++) density[q] = density[0];
   Weigh(estimate, batch, density);
   KwTallyAdd(&estimate->tally, 0, batch, NULL, density);

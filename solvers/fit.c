@@ -5,7 +5,8 @@
 #include "space/first-mesh.h"
 
 /* If there are too many jumps, the last of these terms go without knots first. */
-static const KwTerm terms[] = {KW_DIFFUSION, KW_REACTION, KW_SOURCE};
+static const KwTerm terms[] = {KW_DIFFUSION,    KW_DIFFUSION_XX, KW_DIFFUSION_YY, KW_DIFFUSION_ZZ, KW_DIFFUSION_XY,
+                               KW_DIFFUSION_XZ, KW_DIFFUSION_YZ, KW_REACTION,     KW_SOURCE};
 enum { TERMS = sizeof terms / sizeof *terms };
 
 static PetscErrorCode Choose(KwSpace space, KwProblem problem, KwCuts *jumps)
@@ -18,6 +19,7 @@ static PetscErrorCode Choose(KwSpace space, KwProblem problem, KwCuts *jumps)
     counts[t + 1] = jumps->count;
   }
   for (int t = TERMS; t >= 0 && !fits; t--) {
+    if (t < TERMS && counts[t] == counts[t + 1]) continue;
     jumps->count = counts[t];
     PetscCall(KwSpaceChooseFirstMesh(space, *jumps, &fits));
   }

@@ -29,7 +29,7 @@ static void CheckRow(KwSpace space, FILE *file)
   assert_ok(KwSpaceGetLayout(space, &layout));
   for (PetscInt cell = 0; cell < layout->cell_count; cell++) got[1] += layout->cells[cell].flags & KW_ACTIVE;
   assert_ok(PetscCalloc1(layout->node_count, &on_side));
-  assert_ok(space->ops->find_side_nodes(space, (bool[]){false, true, true, true, true}, on_side));
+  assert_ok(space->ops->find_side_nodes(space, (bool[]){false, true, true, true, true}, (unsigned char[]){0}, on_side));
   for (PetscInt node = 0; node < layout->node_count; node++) got[3] += !on_side[node];
   assert_ok(PetscFree(on_side));
   for (PetscInt k = 0; k < 4; k++) assert_int_equal(got[k], (PetscInt)ReadNumber(file));

@@ -33,7 +33,8 @@ const char *KwExplainCaveats(unsigned caveats)
       "the data jump, are singular or are too narrow within some cells, where their integrals are only estimated",
       "the geometry is singular at a collapsed side or a corner, where the bound's constants are only estimated",
       "a coefficient may be unbounded, or the diffusion may reach 0, so the bound's constants are only estimated",
-      "some data are callbacks, so the bound assumes that their values at the points resolve them"};
+      "some data are callbacks, so the bound assumes that their values at the points resolve them",
+      "on the cells at the axis, the bound's integrals and constants are only estimated"};
 
   return caveats ? reasons[__builtin_ctz(caveats)] : "";
 }

@@ -11,7 +11,8 @@ enum {
   KW_UNRESOLVED_DATA = 4, /* the finest rules disagree, or something may hide between their points */
   KW_SINGULAR_MAP = 8,    /* the Jacobian could not be kept from being singular on some cell */
   KW_NO_ENCLOSURE = 16,   /* nor a coefficient from infinity, or the diffusion from 0 */
-  KW_CALLBACK_DATA = 32   /* known at points only */
+  KW_CALLBACK_DATA = 32,  /* known at points only */
+  KW_AT_AXIS = 64         /* the weight of a body of revolution vanishes on some cell */
 };
 
 /* Those that are known without looking at the mesh, but for the first. */

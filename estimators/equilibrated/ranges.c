@@ -2,6 +2,7 @@
 
 #include "estimators/equilibrated/caveats.h"
 #include "geometry/patch.h"
+#include "problem/coordinates.h"
 #include "space/cell-part.h"
 #include <float.h>
 
@@ -186,8 +187,12 @@ static PetscErrorCode SurveyTerm(KwProblem problem, KwTerm term, PetscInt region
     KwEnclosure enclosure;
     EncloseInside(part, box);
     PetscCall(KwFormulaEnclose(datum->formula, box, KW_ENCLOSE_VALUE, &enclosure));
-    *range = (KwRange){fmax(enclosure.row[KW_OUT_VALUE].lower, 0), enclosure.row[KW_OUT_VALUE].upper};
-    if (range->least <= range->most && isfinite(range->most) && (range->least > 0 || term != KW_DIFFUSION)) return 0;
+    const bool any_sign = KwTermIsDiffusion(term) && !KwTermIsPositive(term);
+    *range =
+        (KwRange){fmax(enclosure.row[KW_OUT_VALUE].lower, any_sign ? -INFINITY : 0), enclosure.row[KW_OUT_VALUE].upper};
+    if (range->least <= range->most && isfinite(range->most - range->least) &&
+        (range->least > 0 || !KwTermIsPositive(term)))
+      return 0;
   }
   survey->caveats |= datum->formula ? KW_NO_ENCLOSURE : KW_CALLBACK_DATA;
   for (PetscInt d = 0; d < part->dim; d++) {
@@ -197,6 +202,79 @@ static PetscErrorCode SurveyTerm(KwProblem problem, KwTerm term, PetscInt region
   PetscCall(KwProblemEvaluate(problem, term, region, 1, in, (PetscReal *const[KW_OUTPUTS]){[KW_OUT_VALUE] = &value}));
   *range = (KwRange){value, value};
   return 0;
+}
+
+/* A bound below the eigenvalues of a symmetric matrix: 1 over the largest row sum of its inverse. 0 unless it is
+   positive definite. */
+static PetscReal LeastEigenvalue(PetscInt dim, Matrix matrix)
+{
+  KwInterval determinant = KwIntervalOf(0);
+  PetscReal largest = 0;
+
+  for (PetscInt i = 0; i < dim; i++) {
+    PetscReal sum = 0;
+    for (PetscInt j = 0; j < dim; j++) sum += KwIntervalAbs(Cofactor(dim, matrix, i, j)).upper;
+    largest = fmax(largest, sum);
+    determinant = KwIntervalAdd(determinant, KwIntervalMultiply(matrix[i][0], Cofactor(dim, matrix, i, 0)));
+  }
+  const bool definite =
+      matrix[0][0].lower > 0 && Cofactor(dim, matrix, dim - 1, dim - 1).lower > 0 && determinant.lower > 0;
+  return definite ? determinant.lower / largest : 0;
+}
+
+/* The range of a tensor's eigenvalues. By Gershgorin's theorem, it lies above the matrix of its entries' midpoints less
+   a diagonal of their radii, summed by rows. */
+static PetscErrorCode SurveyTensor(KwProblem problem, const KwPart *part, const PetscReal centre[], KwRange *range,
+                                   Survey *survey)
+{
+  const PetscInt subdomain = part->patch->subdomain;
+  KwRange entries[KW_MAX_DIM][KW_MAX_DIM];
+  PetscReal least_diagonal = INFINITY;
+  Matrix below;
+
+  *range = (KwRange){0, 0};
+  for (PetscInt i = 0; i < part->dim; i++)
+    for (PetscInt j = 0; j <= i; j++) {
+      PetscCall(SurveyTerm(problem, KwProblemDiffusionEntry(problem, subdomain, i, j), subdomain, part, centre,
+                           &entries[i][j], survey));
+      entries[j][i] = entries[i][j];
+    }
+  for (PetscInt i = 0; i < part->dim; i++) {
+    PetscReal magnitudes = 0, radii = 0;
+    for (PetscInt j = 0; j < part->dim; j++) {
+      below[i][j] = KwIntervalOf((entries[i][j].least + entries[i][j].most) / 2);
+      magnitudes += fmax(-entries[i][j].least, entries[i][j].most);
+      radii += (entries[i][j].most - entries[i][j].least) / 2;
+    }
+    below[i][i] = KwIntervalSubtract(below[i][i], KwIntervalOf(radii));
+    range->most = fmax(range->most, magnitudes);
+    least_diagonal = fmin(least_diagonal, entries[i][i].least);
+  }
+  range->least = LeastEigenvalue(part->dim, below);
+  if (range->least > 0) return 0;
+  survey->caveats |= KW_NO_ENCLOSURE;
+  range->least = least_diagonal;
+  return 0;
+}
+
+/* In a body of revolution, every measure has the factor that its points sweep. */
+static void SurveySweep(KwCoordinates coordinates, const KwPart *part, const PetscReal centre[], Survey *survey)
+{
+  KwCellRanges *own = &survey->ranges;
+  KwInterval box[KW_MAX_DIM];
+
+  KwPartEnclose(part, box);
+  const bool at_axis = box[0].lower <= 1e-12 * box[0].upper;
+  const KwRange sweep = {at_axis ? 0 : KwSweptMeasure(coordinates, box[0].lower),
+                         KwSweptMeasure(coordinates, box[0].upper)};
+  survey->uniform = false;
+  if (at_axis) survey->caveats |= KW_AT_AXIS;
+  own->volume = Times(own->volume, sweep);
+  for (PetscInt d = 0; d < part->dim; d++) {
+    own->area[d] = Times(own->area[d], sweep);
+    own->conductance[d] *= sweep.most;
+    own->resistance[d] /= at_axis ? KwSweptMeasure(coordinates, centre[0]) : sweep.least;
+  }
 }
 
 static void Include(PetscInt dim, const Survey *other, Survey *survey)
@@ -222,15 +300,19 @@ static PetscErrorCode SurveyPart(const KwRanges *ranges, const KwPart *part, Pet
 
   *survey = (Survey){.uniform = part->patch->affine};
   SurveyGeometry(ranges, part, centre, survey);
-  PetscCall(SurveyTerm(ranges->problem, KW_DIFFUSION, part->patch->subdomain, part, centre, &a, survey));
+  if (ranges->problem->coordinates != KW_CARTESIAN) SurveySweep(ranges->problem->coordinates, part, centre, survey);
+  if (KwProblemIsAnisotropic(ranges->problem, part->patch->subdomain))
+    PetscCall(SurveyTensor(ranges->problem, part, centre, &a, survey));
+  else PetscCall(SurveyTerm(ranges->problem, KW_DIFFUSION, part->patch->subdomain, part, centre, &a, survey));
   PetscCall(SurveyTerm(ranges->problem, KW_REACTION, part->patch->subdomain, part, centre, &c, survey));
   own->reaction = Times(c, own->volume);
   for (PetscInt d = 0; d < part->dim; d++) {
     own->conductance[d] *= a.most;
     own->resistance[d] /= a.least;
   }
-  survey->narrow = !survey->caveats && a.most * own->volume.most <= 1.5 * a.least * own->volume.least &&
-                   own->reaction.most <= 1.1 * own->reaction.least;
+  survey->narrow =
+      survey->uniform || (!survey->caveats && a.most * own->volume.most <= 1.5 * a.least * own->volume.least &&
+                          own->reaction.most <= 1.1 * own->reaction.least);
   const bool wide = own->volume.most > 4 * own->volume.least && halvings > MOST_HALVINGS - part->dim;
   if (!halvings || !(wide || survey->caveats & (KW_SINGULAR_MAP | KW_NO_ENCLOSURE))) return 0;
   const KwPart lower = KwPartSlice(part, halvings % part->dim, 0, 0.5),

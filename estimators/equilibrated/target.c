@@ -226,12 +226,14 @@ static PetscErrorCode ListNaturals(KwFluxTarget *target, KwList *with_data)
       const PetscInt index = layout->side_cells[i];
       const KwCell *cell = &layout->cells[index];
       const KwSideKind kind = problem->geometry->patches[cell->patch].sides[side].kind;
+      KwTerm condition;
       KwRange robin;
       if (skeleton->place[index] < 0 || !(cell->sides >> side & 1) || kind == KW_SIDE_INTERFACE ||
           KwProblemIsDirichlet(problem, cell->patch, side))
         continue;
       PetscCall(KwRangesOfSide(target->ranges, index, side, &robin));
-      if (kind == KW_SIDE_BOUNDARY) with_data->items[with_data->count++] = target->natural_count;
+      if (KwProblemGetCondition(problem, cell->patch, side, &condition))
+        with_data->items[with_data->count++] = target->natural_count;
       target->naturals[target->natural_count++] =
           (KwNaturalFace){.place = skeleton->place[index], .side = side, .robin = robin.least};
     }

@@ -39,11 +39,15 @@ static PetscErrorCode FindStem(const char name[], size_t *found)
   SETERRQ(PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "there is no quantity \"%.60s\"; the choices are %s", name, choices);
 }
 
-static bool HasBoundary(KwGeometry geometry, const bool sides[])
+static bool HasBoundary(KwProblem problem, const bool sides[])
 {
-  for (const KwPatch *patch = geometry->patches; patch < geometry->patches + geometry->patch_count; patch++)
+  KwGeometry geometry = problem->geometry;
+  KwTerm condition;
+
+  for (PetscInt p = 0; p < geometry->patch_count; p++)
     for (PetscInt side = 0; side < 2 * geometry->dim; side++)
-      if (patch->sides[side].kind == KW_SIDE_BOUNDARY && sides[patch->sides[side].number]) return true;
+      if (KwProblemGetCondition(problem, p, side, &condition) && sides[geometry->patches[p].sides[side].number])
+        return true;
   return false;
 }
 
@@ -61,8 +65,9 @@ static PetscErrorCode ChooseRegions(KwProblem problem, Suffix suffix, const char
   PetscCall(PetscFree(numbers));
   for (PetscInt side = 1; suffix == SIDES && side <= geometry->side_count; side++)
     KwRequire(!regions[side] || problem->conditions[side] != KW_NO_CONDITION,
-              "side %" PetscInt_FMT " is periodic, and so no part of the boundary", side);
-  KwRequire(suffix != SIDES || HasBoundary(geometry, regions), "side %.60s is collapsed, and has no extent", text);
+              "side %" PetscInt_FMT " is %s, and so no part of the boundary", side,
+              KwProblemConditionName(problem, side));
+  KwRequire(suffix != SIDES || HasBoundary(problem, regions), "side %.60s is collapsed, and has no extent", text);
   return 0;
 }
 

@@ -24,7 +24,7 @@ typedef struct {
 } Bank;
 
 typedef struct {
-  PetscReal x[KW_MAX_DIM], diffusion; /* NaN for a callback */
+  PetscReal x[KW_MAX_DIM], diffusion[KW_MAX_DIM][KW_MAX_DIM], flux[KW_MAX_DIM]; /* NaN for a callback */
   KwPointValue u;
 } Sample;
 
@@ -48,23 +48,41 @@ static PetscReal Norm(const PetscReal a[KW_MAX_DIM])
   return sqrt(Dot(a, a));
 }
 
-static KwFormula DiffusionFormula(const Survey *survey, const KwPatch *patch)
+/* That of a term of the diffusion; NULL for any other term. */
+static KwFormula DiffusionFormula(const Survey *survey, const KwPatch *patch, int term)
 {
-  const KwDatum *datum = KwProblemFind(survey->problem, KW_DIFFUSION, patch->subdomain);
+  const KwDatum *datum =
+      KwTermIsDiffusion((KwTerm)term) ? KwProblemFind(survey->problem, (KwTerm)term, patch->subdomain) : NULL;
 
   return datum ? datum->formula : NULL;
 }
 
 static PetscErrorCode TakeSample(const Survey *survey, const KwLine *line, PetscReal at, Sample *sample)
 {
-  KwFormula formula = DiffusionFormula(survey, line->patch);
-  KwPointValue a = {0};
-
-  if (formula) PetscCall(KwLineEvaluate(line, formula, at, &a));
-  else if (!KwProblemIsConstant(survey->problem, KW_DIFFUSION, line->patch->subdomain, &a.value)) a.value = NAN;
-  sample->diffusion = a.value;
+  *sample = (Sample){0};
   KwLinePoint(line, at, sample->x);
-  return KwLineEvaluate(line, survey->exact, at, &sample->u);
+  PetscCall(KwLineEvaluate(line, survey->exact, at, &sample->u));
+  for (PetscInt i = 0; i < line->dim; i++) {
+    for (PetscInt j = 0; j < line->dim; j++) {
+      const KwTerm term = KwProblemDiffusionEntry(survey->problem, line->patch->subdomain, i, j);
+      KwFormula formula = DiffusionFormula(survey, line->patch, (int)term);
+      KwPointValue a = {0};
+      if (formula) PetscCall(KwLineEvaluate(line, formula, at, &a));
+      else if (!KwProblemIsConstant(survey->problem, term, line->patch->subdomain, &a.value)) a.value = NAN;
+      sample->diffusion[i][j] = a.value;
+    }
+    sample->flux[i] = Dot(sample->diffusion[i], sample->u.gradient);
+  }
+  return 0;
+}
+
+static bool IsDiffusionContinuous(const Sample samples[2])
+{
+  for (int i = 0; i < KW_MAX_DIM; i++)
+    if (!(KwDistance(samples[0].diffusion[i], samples[1].diffusion[i]) <=
+          0.1 * least_jump * samples[0].diffusion[i][i]))
+      return false;
+  return true;
 }
 
 /* The gradient of the line's parameter, up to a positive factor, turned towards the bank. */
@@ -87,20 +105,22 @@ static void InterfaceNormal(const Bank *bank, PetscReal normal[KW_MAX_DIM])
 static PetscErrorCode InnerNormal(const Survey *survey, const Bank *bank, PetscReal step, const Sample samples[2],
                                   PetscReal normal[KW_MAX_DIM])
 {
-  KwFormula diffusion = DiffusionFormula(survey, bank->line.patch);
-  const bool continuous = fabs(samples[0].diffusion - samples[1].diffusion) <= 0.1 * least_jump * samples[0].diffusion;
-  const KwSwitch *switches;
-  PetscInt count = 0;
+  const bool continuous = IsDiffusionContinuous(samples);
 
   for (int d = 0; d < KW_MAX_DIM; d++) normal[d] = continuous ? samples[1].u.gradient[d] - samples[0].u.gradient[d] : 0;
-  if (diffusion && !continuous) PetscCall(KwFormulaGetSwitches(diffusion, &count, &switches));
-  for (PetscInt s = 0; s < count; s++) {
-    KwPointValue before, after;
-    PetscCall(KwLineEvaluate(&bank->line, switches[s].level, bank->at - step, &before));
-    PetscCall(KwLineEvaluate(&bank->line, switches[s].level, bank->at + step, &after));
-    if ((before.value > 0) != (after.value > 0) &&
-        fabs(after.value - before.value) <= 2 * Norm(after.gradient) * KwDistance(samples[0].x, samples[1].x))
-      return PetscArraycpy(normal, after.gradient, KW_MAX_DIM);
+  for (int term = 0; !continuous && term < KW_TERMS; term++) {
+    KwFormula diffusion = DiffusionFormula(survey, bank->line.patch, term);
+    const KwSwitch *switches;
+    PetscInt count = 0;
+    if (diffusion) PetscCall(KwFormulaGetSwitches(diffusion, &count, &switches));
+    for (PetscInt s = 0; s < count; s++) {
+      KwPointValue before, after;
+      PetscCall(KwLineEvaluate(&bank->line, switches[s].level, bank->at - step, &before));
+      PetscCall(KwLineEvaluate(&bank->line, switches[s].level, bank->at + step, &after));
+      if ((before.value > 0) != (after.value > 0) &&
+          fabs(after.value - before.value) <= 2 * Norm(after.gradient) * KwDistance(samples[0].x, samples[1].x))
+        return PetscArraycpy(normal, after.gradient, KW_MAX_DIM);
+    }
   }
   return 0;
 }
@@ -125,9 +145,8 @@ static PetscErrorCode Compare(const Survey *survey, const Bank banks[2], PetscRe
     for (int d = 0; d < KW_MAX_DIM; d++) normals[0][d] = -normals[1][d];
   }
   for (int b = 0; b < 2; b++) {
-    if (Norm(normals[b]) > 0)
-      outflow += samples[b].diffusion * Dot(samples[b].u.gradient, normals[b]) / Norm(normals[b]);
-    flux = fmax(flux, samples[b].diffusion * Norm(samples[b].u.gradient));
+    if (Norm(normals[b]) > 0) outflow += Dot(samples[b].flux, normals[b]) / Norm(normals[b]);
+    flux = fmax(flux, Norm(samples[b].flux));
   }
   const PetscReal rise = fabs(samples[1].u.value - samples[0].u.value), rounding = 1e-14 * fabs(samples[0].u.value);
   differences[VALUE] = rise > least_jump * survey->typical[VALUE] + rounding ? rise : 0;
@@ -227,7 +246,7 @@ static PetscErrorCode NoteTypicalSizes(Survey *survey)
       Sample sample;
       PetscCall(TakeSample(survey, &line, line.through[0], &sample));
       survey->typical[VALUE] = fmax(survey->typical[VALUE], Norm(sample.u.gradient) * KwPatchDiameter(line.patch));
-      survey->typical[FLUX] = fmax(survey->typical[FLUX], Norm(sample.u.gradient) * sample.diffusion);
+      survey->typical[FLUX] = fmax(survey->typical[FLUX], Norm(sample.flux));
     }
   return 0;
 }
@@ -253,13 +272,17 @@ static PetscErrorCode InspectDomain(Survey *survey)
   PetscCall(KeepIfRough(geometry, survey->exact, &u));
   for (PetscInt p = 0; p < geometry->patch_count; p++) {
     const KwPatch *patch = &geometry->patches[p];
-    PetscCall(KeepIfRough(geometry, DiffusionFormula(survey, patch), &a));
+    bool rough = u;
     PetscCall(InspectPatch(survey, p, u));
-    PetscCall(InspectPatch(survey, p, a));
+    for (int term = 0; term < KW_TERMS; term++) {
+      PetscCall(KeepIfRough(geometry, DiffusionFormula(survey, patch, term), &a));
+      PetscCall(InspectPatch(survey, p, a));
+      rough = rough || a;
+    }
     for (int s = 0; s < 2 * geometry->dim; s++) {
       const KwSide *side = &patch->sides[s];
       if (side->kind != KW_SIDE_INTERFACE || side->patch < p) continue;
-      if (u || a || KwSideIsPeriodic(side) || geometry->patches[side->patch].subdomain != patch->subdomain)
+      if (rough || KwSideIsPeriodic(side) || geometry->patches[side->patch].subdomain != patch->subdomain)
         PetscCall(InspectInterface(survey, p, s));
     }
   }

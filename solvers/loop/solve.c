@@ -23,6 +23,7 @@ static bool HasEnergyUnit(KwSolver solver)
   PetscReal a;
 
   if (KwEstimatorFind(solver->choices.estimator, &estimator) || !estimator->in_h1) return true;
+  if (KwProblemIsAnisotropic(solver->problem, KW_ANY_SUBDOMAIN)) return false;
   for (PetscInt p = 0; p < geometry->patch_count; p++)
     if (!KwProblemIsConstant(solver->problem, KW_DIFFUSION, geometry->patches[p].subdomain, &a) || a != 1) return false;
   return true;

@@ -21,7 +21,7 @@ static PetscErrorCode CountSides(KwSpace space, const KwQuantity *quantity, Pets
     if (quantity->dual->conditions[side] != KW_DIRICHLET) continue;
     PetscCall(PetscArrayzero(on_side, nodes));
     chosen[side] = true;
-    PetscCall(space->ops->find_side_nodes(space, chosen, on_side));
+    PetscCall(space->ops->find_side_nodes(space, chosen, quantity->dual->on_axis, on_side));
     chosen[side] = false;
     for (PetscInt node = 0; node < nodes; node++) {
       all[node] += on_side[node];

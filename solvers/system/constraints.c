@@ -135,7 +135,7 @@ PetscErrorCode KwFindFixedNodes(KwSpace space, KwProblem problem, bool **fixed)
   PetscCall(PetscCalloc1(problem->geometry->side_count + 1, &sides));
   for (PetscInt side = 1; side <= problem->geometry->side_count; side++)
     sides[side] = problem->conditions[side] == KW_DIRICHLET;
-  PetscCall(space->ops->find_side_nodes(space, sides, *fixed));
+  PetscCall(space->ops->find_side_nodes(space, sides, problem->on_axis, *fixed));
   return PetscFree(sides);
 }
 

@@ -234,15 +234,26 @@ static KwExpr Link(KwGraph *g, KwExpr outer, KwExpr inner, bool piecewise)
   return Product(g, outer, inner);
 }
 
-static KwExpr Dot(KwGraph *g, Derivatives a, Derivatives b)
+/* The operator of second order: the Laplacian, or in its place the derivative by coordinates i and j. */
+typedef struct {
+  bool is_laplacian;
+  int i, j;
+} Operator;
+
+static KwExpr Dot(KwGraph *g, Operator second, Derivatives a, Derivatives b)
 {
   KwExpr sum = KW_ZERO;
 
+  if (!second.is_laplacian) {
+    const KwExpr one = Product(g, a.gradient[second.i], b.gradient[second.j]);
+    const KwExpr other = Product(g, a.gradient[second.j], b.gradient[second.i]);
+    return one == other ? one : Scaled(g, 0.5, Sum(g, one, other));
+  }
   for (int d = 0; d < KW_MAX_DIM; d++) sum = Sum(g, sum, Product(g, a.gradient[d], b.gradient[d]));
   return sum;
 }
 
-static Derivatives ChainRule(KwGraph *g, KwExpr expr, Derivatives a, Derivatives b)
+static Derivatives ChainRule(KwGraph *g, Operator second, KwExpr expr, Derivatives a, Derivatives b)
 {
   const Partials f = OfOperation(g, expr);
   const bool piecewise = g->nodes[expr].roughness != KW_SMOOTH;
@@ -251,10 +262,10 @@ static Derivatives ChainRule(KwGraph *g, KwExpr expr, Derivatives a, Derivatives
   for (int d = 0; d < KW_MAX_DIM; d++)
     result.gradient[d] = Sum(g, Link(g, f.a, a.gradient[d], piecewise), Link(g, f.b, b.gradient[d], piecewise));
   result.laplacian = Sum(g, Link(g, f.a, a.laplacian, piecewise), Link(g, f.b, b.laplacian, piecewise));
-  if (f.aa != KW_ZERO) result.laplacian = Sum(g, result.laplacian, Link(g, f.aa, Dot(g, a, a), piecewise));
-  if (f.bb != KW_ZERO) result.laplacian = Sum(g, result.laplacian, Link(g, f.bb, Dot(g, b, b), piecewise));
+  if (f.aa != KW_ZERO) result.laplacian = Sum(g, result.laplacian, Link(g, f.aa, Dot(g, second, a, a), piecewise));
+  if (f.bb != KW_ZERO) result.laplacian = Sum(g, result.laplacian, Link(g, f.bb, Dot(g, second, b, b), piecewise));
   if (f.ab != KW_ZERO)
-    result.laplacian = Sum(g, result.laplacian, Link(g, f.ab, Scaled(g, 2, Dot(g, a, b)), piecewise));
+    result.laplacian = Sum(g, result.laplacian, Link(g, f.ab, Scaled(g, 2, Dot(g, second, a, b)), piecewise));
   return result;
 }
 
@@ -271,7 +282,7 @@ static Derivatives Branch(KwGraph *g, KwExpr condition, Derivatives a, Derivativ
   return result;
 }
 
-static Derivatives OfNode(KwGraph *g, KwExpr expr, const Derivatives known[])
+static Derivatives OfNode(KwGraph *g, Operator second, KwExpr expr, const Derivatives known[])
 {
   const KwNode node = g->nodes[expr];
   const KwExpr a = node.operand[0], b = node.operand[1], c = node.operand[2];
@@ -288,11 +299,11 @@ static Derivatives OfNode(KwGraph *g, KwExpr expr, const Derivatives known[])
   default:
     /* sqrt(u)^2 is smooth at u = 0, where its factors are not. */
     if (node.operation == KW_OP_SQUARE && g->nodes[a].operation == KW_OP_SQRT) return known[g->nodes[a].operand[0]];
-    return ChainRule(g, expr, known[a], known[b]);
+    return ChainRule(g, second, expr, known[a], known[b]);
   }
 }
 
-PetscErrorCode KwDifferentiate(KwGraph *graph, int count, KwRows rows[])
+static PetscErrorCode Differentiate(KwGraph *graph, Operator second, int count, KwRows rows[])
 {
   const int size = graph->count;
   Derivatives *known;
@@ -302,7 +313,7 @@ PetscErrorCode KwDifferentiate(KwGraph *graph, int count, KwRows rows[])
   for (int i = 0; i < count; i++) needed[rows[i].expr[KW_OUT_VALUE]] = true;
   KwGraphMarkOperands(graph, needed);
   for (KwExpr expr = 0; expr < size; expr++)
-    if (needed[expr]) known[expr] = OfNode(graph, expr, known);
+    if (needed[expr]) known[expr] = OfNode(graph, second, expr, known);
   for (int i = 0; i < count; i++) {
     const Derivatives *found = &known[rows[i].expr[KW_OUT_VALUE]];
 
@@ -311,4 +322,18 @@ PetscErrorCode KwDifferentiate(KwGraph *graph, int count, KwRows rows[])
   }
   PetscCall(PetscFree2(known, needed));
   return graph->status;
+}
+
+PetscErrorCode KwDifferentiate(KwGraph *graph, int count, KwRows rows[])
+{
+  return Differentiate(graph, (Operator){.is_laplacian = true}, count, rows);
+}
+
+PetscErrorCode KwDifferentiateTwice(KwGraph *graph, KwExpr expr, int i, int j, KwExpr *derivative)
+{
+  KwRows rows = {{[KW_OUT_VALUE] = expr}};
+
+  PetscCall(Differentiate(graph, (Operator){.i = i, .j = j}, 1, &rows));
+  *derivative = rows.expr[KW_OUT_LAPLACIAN];
+  return 0;
 }

@@ -13,4 +13,7 @@ typedef struct {
    The graph grows by a bounded number of nodes for each node that the values use. */
 PetscErrorCode KwDifferentiate(KwGraph *graph, int count, KwRows rows[]);
 
+/* In the same way, the derivative of an expression by coordinates i and j. */
+PetscErrorCode KwDifferentiateTwice(KwGraph *graph, KwExpr expr, int i, int j, KwExpr *derivative);
+
 #endif

@@ -20,6 +20,7 @@ struct KwFormula_ {
   KwRows rows;
   bool differentiated;
   KwProgram programs[1 << KW_OUTPUTS]; /* one for each set of outputs */
+  KwProgram hessian[KW_MAX_DIM * KW_MAX_DIM];
   KwBranching branching;
   KwEncloser encloser;
   KwSwitch *switches;
@@ -61,6 +62,7 @@ PetscErrorCode KwFormulaDestroy(KwFormula *handle)
 
   if (!formula) return 0;
   for (int wanted = 0; wanted < 1 << KW_OUTPUTS; wanted++) PetscCall(KwProgramDestroy(&formula->programs[wanted]));
+  for (int k = 0; k < KW_MAX_DIM * KW_MAX_DIM; k++) PetscCall(KwProgramDestroy(&formula->hessian[k]));
   for (int s = 0; formula->switches && s < formula->branching.level_count; s++)
     PetscCall(KwFormulaDestroy(&formula->switches[s].level));
   PetscCall(PetscFree(formula->switches));
@@ -102,6 +104,19 @@ PetscErrorCode KwFormulaEvaluate(KwFormula formula, PetscInt n, const PetscReal 
   if (!formula->programs[wanted]) PetscCall(Prepare(formula, wanted));
   PetscCall(KwProgramRun(formula->programs[wanted], n, in, out));
   return 0;
+}
+
+PetscErrorCode KwFormulaEvaluateHessian(KwFormula formula, int i, int j, PetscInt n,
+                                        const PetscReal *const in[KW_INPUTS], PetscReal values[])
+{
+  KwProgram *program = &formula->hessian[i * KW_MAX_DIM + j];
+  KwExpr exprs[KW_OUTPUTS] = {0};
+
+  if (!*program) {
+    PetscCall(KwDifferentiateTwice(&formula->source->graph, Root(formula), i, j, &exprs[KW_OUT_VALUE]));
+    PetscCall(KwProgramCreate(&formula->source->graph, exprs, 1U << KW_OUT_VALUE, program));
+  }
+  return KwProgramRun(*program, n, in, (PetscReal *[KW_OUTPUTS]){[KW_OUT_VALUE] = values});
 }
 
 static PetscErrorCode FindBranches(KwFormula formula)

@@ -26,6 +26,10 @@ PetscErrorCode KwFormulaRequireInRange(KwFormula formula, const PetscReal *const
 PetscErrorCode KwFormulaEvaluate(KwFormula formula, PetscInt n, const PetscReal *const in[KW_INPUTS],
                                  PetscReal *const out[KW_OUTPUTS]);
 
+/* In the same way, the derivative by coordinates i and j. */
+PetscErrorCode KwFormulaEvaluateHessian(KwFormula formula, int i, int j, PetscInt n,
+                                        const PetscReal *const in[KW_INPUTS], PetscReal values[]);
+
 /* Enclose the rows up to `extent` over a closed box, of which the same inputs are read. A zero at an end of a range
    takes the sign of the inside, as it does on the faces of cells. Only the first call allocates. */
 PetscErrorCode KwFormulaEnclose(KwFormula formula, const KwInterval box[KW_INPUTS], KwEnclosureExtent extent,

@@ -72,6 +72,12 @@ PetscErrorCode KwBatchDestroy(KwBatch **batch)
   return 0;
 }
 
+PetscErrorCode KwBatchSetCoordinates(KwBatch *batch, KwCoordinates coordinates)
+{
+  batch->coordinates = coordinates;
+  return coordinates == KW_CARTESIAN ? 0 : KwBatchTake(batch, &batch->section);
+}
+
 PetscErrorCode KwBatchSetList(KwBatch *batch, KwList cells)
 {
   PetscCall(PetscFree(batch->list.items));
@@ -260,20 +266,25 @@ PetscErrorCode KwSurfaceGradient(KwBatch *batch, const KwLanes *values, KwLanes 
   return 0;
 }
 
-KW_VECTORISED static void Integrate(const KwBatch *batch, const KwLanes *values, KwLanes *integrals)
+KW_VECTORISED static void Integrate(PetscInt points, const KwLanes *measure, const KwLanes *values, KwLanes *integrals)
 {
   KwLanes sum = {0};
 
-  for (PetscInt q = 0; q < batch->points; q++) {
-    if (values) sum += values[q] * batch->measure[q];
-    else sum += batch->measure[q];
+  for (PetscInt q = 0; q < points; q++) {
+    if (values) sum += values[q] * measure[q];
+    else sum += measure[q];
   }
   *integrals = sum;
 }
 
 void KwBatchIntegrateLanes(const KwBatch *batch, const KwLanes *values, PetscReal integrals[KW_LANES])
 {
-  Integrate(batch, values, (KwLanes *)integrals);
+  Integrate(batch->points, batch->measure, values, (KwLanes *)integrals);
+}
+
+void KwBatchMeasureSections(const KwBatch *batch, PetscReal sections[KW_LANES])
+{
+  Integrate(batch->points, batch->section, NULL, (KwLanes *)sections);
 }
 
 PetscReal KwBatchIntegrate(const KwBatch *batch, const KwLanes *values)

@@ -13,6 +13,9 @@ PetscErrorCode KwBatchCreateGauss(const KwLayout *layout, const PetscInt points[
                                   KwBatch **batch);
 PetscErrorCode KwBatchDestroy(KwBatch **batch);
 
+/* Make the measure that of a body of revolution, from the next load on. */
+PetscErrorCode KwBatchSetCoordinates(KwBatch *batch, KwCoordinates coordinates);
+
 /* Choose the cells that KwBatchNext will visit. The batch takes over the list. */
 PetscErrorCode KwBatchSetList(KwBatch *batch, KwList cells);
 
@@ -43,6 +46,9 @@ PetscReal KwBatchIntegrate(const KwBatch *batch, const KwLanes *values);
 
 /* The same, added to an array by cell. */
 void KwBatchAddIntegrals(const KwBatch *batch, const KwLanes *values, PetscReal by_cell[]);
+
+/* For each lane, the measure of the cell or the face itself, which tells its size. */
+void KwBatchMeasureSections(const KwBatch *batch, PetscReal sections[KW_LANES]);
 
 /* The first piece of each line of a loaded cell. */
 static inline const PetscInt *KwBatchLines(const KwBatch *batch, PetscInt lane)

@@ -20,7 +20,8 @@ PetscErrorCode KwFormCreateOn(KwProblem problem, KwBatch *batch, KwForm *form)
     PetscCall(KwBatchTake(form->batch, &form->exact_gradient[d]));
     PetscCall(KwBatchTake(form->batch, &form->work[d]));
   }
-  return 0;
+  if (KwProblemIsAnisotropic(problem, KW_ANY_SUBDOMAIN)) PetscCall(KwAnisotropyCreate(problem, batch, &form->tensor));
+  return KwBatchSetCoordinates(batch, problem->coordinates);
 }
 
 PetscErrorCode KwFormDestroy(KwForm *form)
@@ -31,6 +32,11 @@ PetscErrorCode KwFormDestroy(KwForm *form)
 static bool InCells(const KwForm *form)
 {
   return form->batch->side == KW_INTERIOR;
+}
+
+static bool HasTensor(const KwForm *form)
+{
+  return form->tensor.batch && KwProblemIsAnisotropic(form->problem, form->batch->patch->subdomain);
 }
 
 KwTerm KwFormDatum(const KwForm *form)
@@ -77,10 +83,17 @@ static PetscErrorCode EvaluateReaction(KwForm *form)
   return 0;
 }
 
+static PetscErrorCode EvaluateDiffusion(KwForm *form, bool with_gradient)
+{
+  if (HasTensor(form)) return KwAnisotropyEvaluate(&form->tensor, with_gradient ? KW_WITH_DIVERGENCE : 0);
+  return Evaluate(form, KW_DIFFUSION, with_gradient, &form->diffusion);
+}
+
 PetscErrorCode KwFormDiffusion(KwForm *form, const KwLanes **diffusion)
 {
-  *diffusion = form->diffusion.value;
-  return Evaluate(form, KW_DIFFUSION, false, &form->diffusion);
+  PetscCall(EvaluateDiffusion(form, false));
+  *diffusion = HasTensor(form) ? KwAnisotropyMean(&form->tensor) : form->diffusion.value;
+  return 0;
 }
 
 PetscErrorCode KwFormReaction(KwForm *form, const KwLanes **reaction)
@@ -92,7 +105,7 @@ PetscErrorCode KwFormReaction(KwForm *form, const KwLanes **reaction)
 
 PetscErrorCode KwFormPrepareTerms(KwForm *form)
 {
-  if (InCells(form)) PetscCall(Evaluate(form, KW_DIFFUSION, false, &form->diffusion));
+  if (InCells(form)) PetscCall(EvaluateDiffusion(form, false));
   return EvaluateReaction(form);
 }
 
@@ -106,7 +119,8 @@ static bool AreOrthogonal(const KwBatch *batch, PetscInt r, PetscInt c)
 bool KwFormHasTerm(const KwForm *form, PetscInt r, PetscInt c)
 {
   if (r == KW_VALUE || c == KW_VALUE) return r == c && !form->reaction.zero;
-  return InCells(form) && !AreOrthogonal(form->batch, r, c);
+  return InCells(form) &&
+         (HasTensor(form) ? KwAnisotropyCouples(&form->tensor, r, c) : !AreOrthogonal(form->batch, r, c));
 }
 
 KW_VECTORISED static void Weigh(const KwForm *form, PetscInt r, PetscInt c, PetscInt count, KwLanes *term)
@@ -120,19 +134,31 @@ KW_VECTORISED static void Weigh(const KwForm *form, PetscInt r, PetscInt c, Pets
 
 void KwFormTerm(const KwForm *form, PetscInt r, PetscInt c, PetscInt count, KwLanes *term)
 {
-  Weigh(form, r, c, count, term);
+  const KwBatch *batch = form->batch;
+
+  if (r == KW_VALUE || !HasTensor(form)) {
+    Weigh(form, r, c, count, term);
+    return;
+  }
+  KwAnisotropyProduct(&form->tensor, count, batch->inverse[r], batch->inverse[c], term);
+  KwLanesMultiply(count, term, batch->measure, term);
 }
 
 bool KwFormIsConstant(const KwForm *form)
 {
-  return form->batch->patch->affine && form->reaction.constant && (form->diffusion.constant || !InCells(form));
+  if (!form->batch->patch->affine || form->batch->coordinates != KW_CARTESIAN || !form->reaction.constant) return false;
+  return !InCells(form) || (HasTensor(form) ? form->tensor.constant : form->diffusion.constant);
 }
 
 PetscErrorCode KwFormNormalFlux(KwForm *form, KwField u, KwLanes *flux)
 {
   const KwBatch *batch = form->batch;
 
-  PetscCall(Evaluate(form, KW_DIFFUSION, false, &form->diffusion));
+  PetscCall(EvaluateDiffusion(form, false));
+  if (HasTensor(form)) {
+    KwAnisotropyProduct(&form->tensor, batch->points, batch->normal, u.gradient, flux);
+    return 0;
+  }
   for (PetscInt q = 0; q < batch->points; q++) {
     KwLanes derivative = {0};
     for (PetscInt d = 0; d < batch->dim; d++) derivative += u.gradient[d][q] * batch->normal[d][q];
@@ -141,22 +167,41 @@ PetscErrorCode KwFormNormalFlux(KwForm *form, KwField u, KwLanes *flux)
   return 0;
 }
 
-KW_VECTORISED static void ApplyInCells(const KwForm *form, KwField u, KwLanes *result)
+KW_VECTORISED static void ApplyScalar(const KwForm *form, KwField u, KwLanes *result)
 {
   const KwCoefficient *a = &form->diffusion, *c = &form->reaction;
   const PetscInt slopes = a->constant ? 0 : form->batch->dim;
+  const PetscReal angles = form->batch->coordinates;
 
   for (PetscInt q = 0; q < form->batch->points; q++) {
     KwLanes sum = -a->value[q] * u.laplacian[q];
     for (PetscInt d = 0; d < slopes; d++) sum -= a->gradient[d][q] * u.gradient[d][q];
+    if (angles > 0) sum -= angles * a->value[q] * u.gradient[0][q] / form->batch->map[0].value[q];
     if (!c->zero) sum += c->value[q] * u.value[q];
+    result[q] = sum;
+  }
+}
+
+/* In place of the Laplacian, `result` comes with the tensor's product with the Hessian. */
+KW_VECTORISED static void ApplyTensor(const KwForm *form, KwField u, KwLanes *result)
+{
+  const KwAnisotropy *a = &form->tensor;
+  const KwBatch *batch = form->batch;
+  const PetscReal angles = batch->coordinates;
+
+  for (PetscInt q = 0; q < batch->points; q++) {
+    KwLanes sum = -result[q];
+    for (PetscInt d = 0; !a->constant && d < batch->dim; d++) sum -= a->divergence[d][q] * u.gradient[d][q];
+    for (PetscInt d = 0; angles > 0 && d < batch->dim; d++)
+      sum -= angles * a->entry[0][d][q] * u.gradient[d][q] / batch->map[0].value[q];
+    if (!form->reaction.zero) sum += form->reaction.value[q] * u.value[q];
     result[q] = sum;
   }
 }
 
 static PetscErrorCode PrepareLeftSide(KwForm *form)
 {
-  if (InCells(form)) PetscCall(Evaluate(form, KW_DIFFUSION, true, &form->diffusion));
+  if (InCells(form)) PetscCall(EvaluateDiffusion(form, true));
   return EvaluateReaction(form);
 }
 
@@ -167,8 +212,13 @@ static PetscErrorCode Apply(KwForm *form, KwField u, KwLanes *result)
 
   if (KwFormDatum(form) == KW_DIRICHLET) return PetscArraycpy(result, u.value, points);
   PetscCall(PrepareLeftSide(form));
+  if (InCells(form) && HasTensor(form)) {
+    KwAnisotropyOnSpline(&form->tensor, result);
+    ApplyTensor(form, u, result);
+    return 0;
+  }
   if (InCells(form)) {
-    ApplyInCells(form, u, result);
+    ApplyScalar(form, u, result);
     return 0;
   }
   PetscCall(KwFormNormalFlux(form, u, result));
@@ -182,14 +232,27 @@ PetscErrorCode KwFormExact(KwForm *form, bool with_gradient, KwField *exact)
   return KwDataEvaluate(form->problem, KW_EXACT, form->batch, *exact);
 }
 
+static PetscErrorCode ApplyTensorToExact(KwForm *form, KwLanes *load)
+{
+  KwField u;
+
+  PetscCall(KwAnisotropyEvaluate(&form->tensor, KW_WITH_DIVERGENCE | KW_WITHOUT_PROXIES));
+  PetscCall(EvaluateReaction(form));
+  PetscCall(KwAnisotropyOnExact(&form->tensor, load));
+  PetscCall(KwFormExact(form, true, &u));
+  ApplyTensor(form, u, load);
+  return 0;
+}
+
 PetscErrorCode KwFormLoadOfExact(KwForm *form, KwLanes *load)
 {
   KwField u = {0};
 
+  if (InCells(form) && HasTensor(form)) return ApplyTensorToExact(form, load);
   if (InCells(form)) { /* only the derivatives that count, since they take much of a step's time */
     PetscCall(PrepareLeftSide(form));
-    u = (KwField){form->reaction.zero ? NULL : form->exact, form->diffusion.constant ? NULL : form->exact_gradient,
-                  load};
+    const bool sloped = !form->diffusion.constant || form->batch->coordinates != KW_CARTESIAN;
+    u = (KwField){form->reaction.zero ? NULL : form->exact, sloped ? form->exact_gradient : NULL, load};
     PetscCall(KwDataEvaluate(form->problem, KW_EXACT, form->batch, u));
   } else {
     PetscCall(KwFormExact(form, KwFormDatum(form) != KW_DIRICHLET, &u));
@@ -229,6 +292,12 @@ KW_VECTORISED static void SumEnergy(const KwForm *form, KwField u, KwLanes *ener
 PetscErrorCode KwFormEnergy(KwForm *form, KwField u, KwLanes *energy)
 {
   PetscCall(KwFormPrepareTerms(form));
-  SumEnergy(form, u, energy);
+  if (!InCells(form) || !HasTensor(form)) {
+    SumEnergy(form, u, energy);
+    return 0;
+  }
+  KwAnisotropyProduct(&form->tensor, form->batch->points, u.gradient, u.gradient, energy);
+  for (PetscInt q = 0; !form->reaction.zero && q < form->batch->points; q++)
+    energy[q] += form->reaction.value[q] * u.value[q] * u.value[q];
   return 0;
 }

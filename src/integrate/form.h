@@ -4,13 +4,14 @@
      a du/dn + alpha u = g       on the natural sides (alpha = 0 on a Neumann side),
      u = g                       on the Dirichlet sides.
 
+   Here a is a number or a tensor. In a body of revolution, the measure and the divergence are those of the whole body.
    Assembly, estimators and norms ask the form about the cells or faces that its batch has loaded. The form evaluates
    each coefficient once for them, when it is first needed. Results are arrays over the points, without the measure
    unless that is said. */
 #ifndef KW_INTEGRATE_FORM_H
 #define KW_INTEGRATE_FORM_H
 
-#include "integrate/data.h"
+#include "integrate/anisotropy.h"
 
 /* A coefficient at the points. */
 typedef struct {
@@ -27,6 +28,7 @@ typedef struct {
 
   /* Private. */
   KwCoefficient diffusion, reaction; /* on a side, the second is alpha */
+  KwAnisotropy tensor;               /* in place of the diffusion; without a batch if no subdomain has one */
   KwLanes *exact, *exact_gradient[KW_MAX_DIM], *work[KW_MAX_DIM], *load;
 } KwForm;
 
@@ -65,7 +67,8 @@ PetscErrorCode KwFormLoadOfExact(KwForm *form, KwLanes *load);
 /* The exact solution, perhaps with its gradient. The arrays are the form's, and last until its next call. */
 PetscErrorCode KwFormExact(KwForm *form, bool with_gradient, KwField *exact);
 
-/* How well the material conducts, as one number: a. On a face it is the limit from inside the cell. */
+/* How well the material conducts, as one number: a, or the geometric mean of its eigenvalues. On a face it is the limit
+ * from inside the cell. */
 PetscErrorCode KwFormDiffusion(KwForm *form, const KwLanes **diffusion);
 
 /* c in cells, and alpha on natural sides; NULL where it is 0. */
@@ -73,13 +76,14 @@ PetscErrorCode KwFormReaction(KwForm *form, const KwLanes **reaction);
 
 /* --- The equation, applied to a field --- */
 
-/* The load less the left-hand side of the equation or the condition. In cells, this needs the Laplacian. */
+/* The load less the left-hand side of the equation or the condition. In cells, u must be the batch's latest spline,
+ * with its Laplacian. */
 PetscErrorCode KwFormResidual(KwForm *form, KwField u, KwLanes *residual);
 
 /* a du/dn, on any face. */
 PetscErrorCode KwFormNormalFlux(KwForm *form, KwField u, KwLanes *flux);
 
-/* a |grad u|^2 + c u^2 in cells, and alpha u^2 on natural sides. */
+/* a grad u . grad u + c u^2 in cells, and alpha u^2 on natural sides. */
 PetscErrorCode KwFormEnergy(KwForm *form, KwField u, KwLanes *energy);
 
 #endif

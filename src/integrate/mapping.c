@@ -2,6 +2,8 @@
    Bernstein polynomials of these two keep full relative precision near every corner, however deep the cell. */
 #include "integrate/mapping.h"
 
+#include "problem/coordinates.h"
+
 /* Where each lane's cell lies in its span of the geometry: the cells before it and after it, and all of them. */
 typedef struct {
   KwIndex before[KW_MAX_DIM], after[KW_MAX_DIM], cells[KW_MAX_DIM];
@@ -26,6 +28,7 @@ PetscErrorCode KwBatchSetUpMapping(KwBatch *batch)
   }
   PetscCall(KwJetCreate(&batch->pool, batch->dim, batch->points, &batch->denominator));
   PetscCall(KwBatchTake(batch, &batch->measure));
+  batch->section = batch->measure;
   PetscCall(KwBatchTake(batch, &batch->thickness));
   PetscCall(KwBatchTake(batch, &batch->weight));
   for (PetscInt q = 0; q < batch->points; q++) {
@@ -264,6 +267,19 @@ KW_VECTORISED static void FindNormals(KwBatch *batch)
   }
 }
 
+KW_VECTORISED static void Sweep(KwBatch *batch)
+{
+  const PetscReal factor = KwSweepFactor(batch->coordinates);
+
+  for (PetscInt q = 0; q < batch->points; q++) {
+    const KwLanes radius = batch->map[0].value[q];
+    batch->section[q] = batch->measure[q];
+    batch->measure[q] *= factor * radius;
+    if (batch->coordinates == KW_SPHERICAL) batch->measure[q] *= radius;
+    for (PetscInt lane = 0; lane < KW_LANES; lane++) batch->measure[q][lane] = fabs(batch->measure[q][lane]);
+  }
+}
+
 void KwBatchMap(KwBatch *batch)
 {
   Place places[KW_LANES];
@@ -274,4 +290,5 @@ void KwBatchMap(KwBatch *batch)
   if (batch->order == KW_POSITIONS) return;
   InvertAll(batch);
   if (batch->side != KW_INTERIOR) FindNormals(batch);
+  if (batch->coordinates != KW_CARTESIAN) Sweep(batch);
 }

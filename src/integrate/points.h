@@ -8,6 +8,7 @@
 #include "integrate/tensor.h"
 #include "space/layout.h"
 #include "spline/rule.h"
+#include <knotwork/problem.h>
 
 enum { KW_INTERIOR = -1 };
 
@@ -28,6 +29,7 @@ typedef struct {
   const KwLayout *layout;
   PetscInt dim, side; /* a side 2d + e of the cells, or KW_INTERIOR */
   KwBatchOrder order;
+  KwCoordinates coordinates;
   KwRule rules[KW_MAX_DIM];
   PetscInt points, size; /* on a cell: points, and pieces */
 
@@ -41,9 +43,10 @@ typedef struct {
   KwJet map[KW_MAX_DIM];                    /* the physical coordinates; their second derivatives unless affine */
   KwLanes *inverse[KW_MAX_DIM][KW_MAX_DIM]; /* [d][i]: the derivative of local coordinate d by x_i */
   KwLanes *metric[KW_MAX_DIM][KW_MAX_DIM];  /* [d][e]: the product of the gradients of local coordinates d and e */
-  KwLanes *measure;                         /* the weight of a point, on the cell or the face */
-  KwLanes *normal[KW_MAX_DIM];              /* on a face: the outer one */
-  KwLanes *thickness;                       /* on a face: the cell's extent along the normal */
+  KwLanes *measure;            /* the weight of a point, on the cell or the face, or what these sweep about the axis */
+  KwLanes *section;            /* the same without the sweep */
+  KwLanes *normal[KW_MAX_DIM]; /* on a face: the outer one */
+  KwLanes *thickness;          /* on a face: the cell's extent along the normal */
 
   /* Results of KwBatchEvaluate. */
   KwJet spline; /* derivatives in local coordinates */

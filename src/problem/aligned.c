@@ -160,7 +160,7 @@ static PetscErrorCode SurveyPatch(KwProblem problem, KwTerm term, PetscInt p, Kw
 {
   Survey survey = {.patch = &problem->geometry->patches[p], .dim = problem->geometry->dim};
   const KwDatum *datum = KwProblemFind(problem, term, survey.patch->subdomain);
-  const PetscInt gain = term == KW_DIFFUSION ? 1 : 2; /* by which the solution is smoother than the term */
+  const PetscInt gain = KwTermIsDiffusion(term) ? 1 : 2; /* by which the solution is smoother than the term */
 
   if (!datum || !datum->formula) return 0;
   survey.formula = datum->formula;

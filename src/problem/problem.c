@@ -4,9 +4,14 @@
 
 #include "geometry/names.h"
 
-static const char *const names[KW_TERMS] = {"the exact solution", "the source",           "the diffusion",
-                                            "the reaction",       "the Dirichlet datum",  "the Neumann datum",
-                                            "the Robin datum",    "the Robin coefficient"};
+static const char *const names[KW_TERMS] = {
+    "the exact solution", "the source",       "the diffusion",         "the reaction",     "the Dirichlet datum",
+    "the Neumann datum",  "the Robin datum",  "the Robin coefficient", "the diffusion xx", "the diffusion yy",
+    "the diffusion zz",   "the diffusion xy", "the diffusion xz",      "the diffusion yz"};
+
+static const KwTerm entries[KW_MAX_DIM][KW_MAX_DIM] = {{KW_DIFFUSION_XX, KW_DIFFUSION_XY, KW_DIFFUSION_XZ},
+                                                       {KW_DIFFUSION_XY, KW_DIFFUSION_YY, KW_DIFFUSION_YZ},
+                                                       {KW_DIFFUSION_XZ, KW_DIFFUSION_YZ, KW_DIFFUSION_ZZ}};
 
 const char *KwTermName(KwTerm term)
 {
@@ -20,6 +25,7 @@ const char *KwConditionName(KwTerm condition)
 
 const char *KwProblemConditionName(KwProblem problem, PetscInt side)
 {
+  if (KwProblemIsAxis(problem, side)) return "on the axis";
   return problem->conditions[side] == KW_NO_CONDITION ? "periodic" : KwConditionName(problem->conditions[side]);
 }
 
@@ -35,8 +41,9 @@ PetscErrorCode KwProblemCreate(KwGeometry geometry, KwProblem *handle)
   KwProblem problem = *handle;
   problem->references = 1;
   problem->geometry = KwGeometryRetain(geometry);
-  for (KwTerm term = KW_EXACT; term <= KW_ROBIN_COEFFICIENT; term++)
+  for (KwTerm term = KW_EXACT; term < (KwTerm)KW_TERMS; term++)
     PetscCall(PetscCalloc1(KwProblemLastRegion(problem, term) + 1, &problem->data[term]));
+  PetscCall(PetscCalloc1(geometry->patch_count, &problem->on_axis));
   PetscCall(PetscMalloc1(geometry->side_count + 1, &problem->conditions));
   for (PetscInt side = 0; side <= geometry->side_count; side++) problem->conditions[side] = KW_DIRICHLET;
   for (const KwPatch *patch = geometry->patches; patch < geometry->patches + geometry->patch_count; patch++)
@@ -67,7 +74,10 @@ void KwProblemBorrowTerm(KwProblem problem, KwTerm term, KwProblem lender)
 PetscErrorCode KwProblemCreateUnloaded(KwProblem like, KwProblem *handle)
 {
   PetscCall(KwProblemCreate(like->geometry, handle));
-  KwProblemBorrowTerm(*handle, KW_DIFFUSION, like);
+  (*handle)->coordinates = like->coordinates;
+  PetscCall(PetscArraycpy((*handle)->on_axis, like->on_axis, like->geometry->patch_count));
+  for (KwTerm term = KW_EXACT; term < (KwTerm)KW_TERMS; term++)
+    if (KwTermIsDiffusion(term)) KwProblemBorrowTerm(*handle, term, like);
   KwProblemBorrowTerm(*handle, KW_REACTION, like);
   KwProblemBorrowTerm(*handle, KW_ROBIN_COEFFICIENT, like);
   return PetscArraycpy((*handle)->conditions, like->conditions, like->geometry->side_count + 1);
@@ -101,12 +111,13 @@ PetscErrorCode KwProblemDestroy(KwProblem *handle)
 
   *handle = NULL;
   if (!problem || --problem->references) return 0;
-  for (KwTerm term = KW_EXACT; term <= KW_ROBIN_COEFFICIENT; term++) {
+  for (KwTerm term = KW_EXACT; term < (KwTerm)KW_TERMS; term++) {
     for (PetscInt region = 0; region <= KwProblemLastRegion(problem, term); region++)
       PetscCall(ClearDatum(&problem->data[term][region]));
     PetscCall(PetscFree(problem->data[term]));
   }
   PetscCall(PetscFree(problem->conditions));
+  PetscCall(PetscFree(problem->on_axis));
   PetscCall(PetscFree(problem->point_sources));
   PetscCall(KwGeometryDestroy(&problem->geometry));
   PetscCall(PetscFree(problem));
@@ -125,6 +136,11 @@ static PetscErrorCode RequireTerm(KwProblem problem, KwTerm term, PetscInt regio
 {
   KwRequire((unsigned)term < KW_TERMS, "there is no term %d", (int)term);
   KwRequire(term != KW_EXACT || region == KW_EVERYWHERE, "the exact solution holds everywhere");
+  for (PetscInt i = problem->geometry->dim; i < KW_MAX_DIM; i++)
+    for (PetscInt j = 0; j <= i; j++)
+      KwRequire(term != entries[i][j], "there is no %c in %dD%s", "xyz"[i], (int)problem -> geometry -> dim,
+                problem -> coordinates == KW_CYLINDRICAL && i == 2 ? "; x is the radius, and y runs along the axis"
+                                                                   : "");
   return region == KW_EVERYWHERE ? 0 : RequireRegion(problem, term, region);
 }
 
@@ -164,6 +180,10 @@ PetscErrorCode KwProblemSetCondition(KwProblem problem, PetscInt side, KwTerm co
   KwRequire(condition == KW_DIRICHLET || condition == KW_NEUMANN || condition == KW_ROBIN,
             "term %d is no boundary condition", (int)condition);
   PetscCall(RequireRegion(problem, condition, side));
+  if (KwProblemIsAxis(problem, side)) {
+    KwRequire(condition == KW_NEUMANN, "side %" PetscInt_FMT " lies on the axis, which takes no condition", side);
+    return 0;
+  }
   KwRequire(problem->conditions[side] != KW_NO_CONDITION,
             "side %" PetscInt_FMT " has two conditions: it is %s, so it cannot be a %s side", side,
             KwProblemConditionName(problem, side), KwConditionName(condition));
@@ -198,6 +218,22 @@ bool KwProblemIsConstant(KwProblem problem, KwTerm term, PetscInt region, PetscR
   return !datum || (datum->formula && KwFormulaIsConstant(datum->formula, value));
 }
 
+KwTerm KwProblemDiffusionEntry(KwProblem problem, PetscInt subdomain, PetscInt i, PetscInt j)
+{
+  return i != j || KwProblemFind(problem, entries[i][j], subdomain) ? entries[i][j] : KW_DIFFUSION;
+}
+
+bool KwProblemIsAnisotropic(KwProblem problem, PetscInt subdomain)
+{
+  const bool any = subdomain == KW_ANY_SUBDOMAIN;
+
+  for (PetscInt region = any ? 1 : subdomain; region <= (any ? problem->geometry->subdomain_count : subdomain);
+       region++)
+    for (KwTerm term = KW_DIFFUSION_XX; term <= KW_DIFFUSION_YZ; term++)
+      if (KwProblemFind(problem, term, region)) return true;
+  return false;
+}
+
 bool KwProblemDiffusionMayJump(KwProblem problem, PetscInt subdomain)
 {
   if (subdomain == KW_ANY_SUBDOMAIN) {
@@ -205,8 +241,12 @@ bool KwProblemDiffusionMayJump(KwProblem problem, PetscInt subdomain)
       if (KwProblemDiffusionMayJump(problem, problem->geometry->patches[p].subdomain)) return true;
     return false;
   }
-  const KwDatum *datum = KwProblemFind(problem, KW_DIFFUSION, subdomain);
-  return datum && (datum->callback || KwFormulaMayJump(datum->formula));
+  for (PetscInt i = 0; i < problem->geometry->dim; i++)
+    for (PetscInt j = 0; j <= i; j++) {
+      const KwDatum *datum = KwProblemFind(problem, KwProblemDiffusionEntry(problem, subdomain, i, j), subdomain);
+      if (datum && (datum->callback || KwFormulaMayJump(datum->formula))) return true;
+    }
+  return false;
 }
 
 /* The first value that is NaN, infinite or below `least`; or n. */
@@ -239,8 +279,8 @@ static PetscErrorCode CheckRow(KwProblem problem, const KwDatum *datum, KwTerm t
                                const PetscReal *const in[], const PetscReal values[])
 {
   const bool has_sign =
-      row == KW_OUT_VALUE && (term == KW_DIFFUSION || term == KW_REACTION || term == KW_ROBIN_COEFFICIENT);
-  const PetscInt bad = FindBadValue(n, values, !has_sign ? -PETSC_MAX_REAL : term == KW_DIFFUSION ? 1e-300 : 0);
+      row == KW_OUT_VALUE && (KwTermIsPositive(term) || term == KW_REACTION || term == KW_ROBIN_COEFFICIENT);
+  const PetscInt bad = FindBadValue(n, values, !has_sign ? -PETSC_MAX_REAL : KwTermIsPositive(term) ? 1e-300 : 0);
   char point[KW_INPUT_TEXT], value[32];
 
   if (bad == n) return 0;
@@ -254,7 +294,7 @@ static PetscErrorCode CheckRow(KwProblem problem, const KwDatum *datum, KwTerm t
                                     : "gradient",
           value, KwInputText(problem->geometry->dim, in, bad, point),
           !has_sign || !isfinite(values[bad]) ? ""
-          : term == KW_DIFFUSION              ? ", but must be positive"
+          : KwTermIsPositive(term)            ? ", but must be positive"
                                               : ", but must not be negative");
 }
 
@@ -283,12 +323,33 @@ PetscErrorCode KwProblemEvaluate(KwProblem problem, KwTerm term, PetscInt region
   return 0;
 }
 
+PetscErrorCode KwProblemEvaluateHessian(KwProblem problem, PetscInt i, PetscInt j, PetscInt n,
+                                        const PetscReal *const in[], PetscReal values[])
+{
+  const KwDatum *exact = KwProblemFind(problem, KW_EXACT, KW_EVERYWHERE);
+
+  KwRequire(exact->formula, "with a diffusion tensor, the source follows from the exact solution only if that is a "
+                            "formula; set the source too");
+  PetscCall(KwFormulaEvaluateHessian(exact->formula, (int)i, (int)j, n, in, values));
+  return CheckRow(problem, exact, KW_EXACT, KW_OUT_LAPLACIAN, n, in, values);
+}
+
 bool KwProblemGetCondition(KwProblem problem, PetscInt patch, PetscInt side, KwTerm *condition)
 {
   const KwSide *outer = &problem->geometry->patches[patch].sides[side];
 
   *condition = problem->conditions[outer->number];
-  return outer->kind == KW_SIDE_BOUNDARY;
+  return outer->kind == KW_SIDE_BOUNDARY && !(problem->on_axis[patch] >> side & 1);
+}
+
+bool KwProblemIsAxis(KwProblem problem, PetscInt side)
+{
+  KwGeometry geometry = problem->geometry;
+
+  for (PetscInt p = 0; problem->conditions[side] == KW_NO_CONDITION && p < geometry->patch_count; p++)
+    for (PetscInt s = 0; s < 2 * geometry->dim; s++)
+      if (problem->on_axis[p] >> s & 1 && geometry->patches[p].sides[s].number == side) return true;
+  return false;
 }
 
 bool KwProblemIsDirichlet(KwProblem problem, PetscInt patch, PetscInt side)
@@ -321,14 +382,36 @@ bool KwProblemIsFloating(KwProblem problem)
   return true;
 }
 
+static PetscErrorCode CheckDiffusion(KwProblem problem)
+{
+  for (PetscInt subdomain = 1; subdomain <= problem->geometry->subdomain_count; subdomain++) {
+    const KwDatum *own = &problem->data[KW_DIFFUSION][subdomain];
+    bool used = !IsSet(own);
+    for (PetscInt d = 0; d < problem->geometry->dim; d++)
+      used = used || KwProblemDiffusionEntry(problem, subdomain, d, d) == KW_DIFFUSION;
+    KwRequire(used,
+              "%s has no effect, since each diagonal entry of the tensor is set in subdomain %" PetscInt_FMT
+              "; give the entries for their own subdomains only",
+              KwProblemLabel(own, KW_DIFFUSION), subdomain);
+  }
+  return 0;
+}
+
 PetscErrorCode KwProblemCheck(KwProblem problem)
 {
+  PetscCall(CheckDiffusion(problem));
   for (KwTerm term = KW_DIRICHLET; term <= KW_ROBIN_COEFFICIENT; term++) {
     const KwTerm condition = term == KW_ROBIN_COEFFICIENT ? KW_ROBIN : term;
     const KwDatum *data = problem->data[term];
     bool used = false;
     for (PetscInt side = 1; side <= problem->geometry->side_count; side++) {
       used = used || problem->conditions[side] == condition;
+      if (IsSet(&data[side]) && KwProblemIsAxis(problem, side)) {
+        KwRequire(term == KW_NEUMANN && IsZero(problem, term, side),
+                  "%s: side %" PetscInt_FMT " lies on the axis, which takes no condition",
+                  KwProblemLabel(&data[side], term), side);
+        continue;
+      }
       KwRequire(!IsSet(&data[side]) || problem->conditions[side] == condition,
                 "%s: side %" PetscInt_FMT " has a %s condition, not a %s one", KwProblemLabel(&data[side], term), side,
                 KwProblemConditionName(problem, side), KwConditionName(condition));

@@ -6,9 +6,9 @@
 #include "geometry/geometry.h"
 #include <knotwork/problem.h>
 
-enum { KW_TERMS = KW_ROBIN_COEFFICIENT + 1 };
+enum { KW_TERMS = KW_DIFFUSION_YZ + 1 };
 
-/* In place of a side's condition: it is periodic. */
+/* In place of a side's condition: it is periodic, or lies on the axis. */
 #define KW_NO_CONDITION KW_EXACT
 
 /* One term on one region. */
@@ -31,6 +31,8 @@ struct KwProblem_ {
   KwGeometry geometry;
   KwDatum *data[KW_TERMS]; /* by region */
   KwTerm *conditions;      /* by side */
+  KwCoordinates coordinates;
+  unsigned char *on_axis; /* by patch: its sides there, as bits */
   PetscInt point_source_count;
   KwPointSource *point_sources;
   const KwShelf *kept; /* while a saved problem is set up: the tables that stand in for their files */
@@ -50,7 +52,7 @@ void KwProblemBorrowTerm(KwProblem problem, KwTerm term, KwProblem lender);
 /* Refuses a place outside the domain. */
 PetscErrorCode KwProblemAddPointSource(KwProblem problem, const PetscReal place[KW_MAX_DIM], PetscReal strength);
 
-/* For messages: "the source"; "Neumann"; and the same of a side, which may also be "periodic". */
+/* For messages: "the source"; "Neumann"; and the same of a side, which may also be "periodic" or "on the axis". */
 const char *KwTermName(KwTerm term);
 const char *KwConditionName(KwTerm condition);
 const char *KwProblemConditionName(KwProblem problem, PetscInt side);
@@ -59,6 +61,17 @@ const char *KwProblemConditionName(KwProblem problem, PetscInt side);
 static inline bool KwTermIsOnSides(KwTerm term)
 {
   return term >= KW_DIRICHLET && term <= KW_ROBIN_COEFFICIENT;
+}
+
+/* Whether it is the diffusion or an entry of its tensor; and whether it is one of these that must be positive. */
+static inline bool KwTermIsDiffusion(KwTerm term)
+{
+  return term == KW_DIFFUSION || (term >= KW_DIFFUSION_XX && term <= KW_DIFFUSION_YZ);
+}
+
+static inline bool KwTermIsPositive(KwTerm term)
+{
+  return KwTermIsDiffusion(term) && term < KW_DIFFUSION_XY;
 }
 
 /* The highest region on which a term can be set. */
@@ -87,12 +100,23 @@ bool KwProblemIsConstant(KwProblem problem, KwTerm term, PetscInt region, PetscR
 PetscErrorCode KwProblemEvaluate(KwProblem problem, KwTerm term, PetscInt region, PetscInt n,
                                  const PetscReal *const in[], PetscReal *const out[]);
 
-/* Whether the diffusion may be discontinuous within a subdomain, or within any. */
+/* The derivative of the exact solution by coordinates i and j. A callback has none, and is refused. */
+PetscErrorCode KwProblemEvaluateHessian(KwProblem problem, PetscInt i, PetscInt j, PetscInt n,
+                                        const PetscReal *const in[], PetscReal values[]);
+
+/* The term that gives entry (i, j) of the diffusion in a subdomain. */
+KwTerm KwProblemDiffusionEntry(KwProblem problem, PetscInt subdomain, PetscInt i, PetscInt j);
+
+/* Whether the diffusion is a tensor, and whether it may be discontinuous, within a subdomain or within any. */
 enum { KW_ANY_SUBDOMAIN = -1 };
+bool KwProblemIsAnisotropic(KwProblem problem, PetscInt subdomain);
 bool KwProblemDiffusionMayJump(KwProblem problem, PetscInt subdomain);
 
-/* The condition on a side (2d + e) of a patch; false for an interface or a collapsed side. */
+/* The condition on a side (2d + e) of a patch; false for an interface, a collapsed side or the axis. */
 bool KwProblemGetCondition(KwProblem problem, PetscInt patch, PetscInt side, KwTerm *condition);
+
+/* Whether all of a numbered side lies on the axis. */
+bool KwProblemIsAxis(KwProblem problem, PetscInt side);
 
 bool KwProblemIsDirichlet(KwProblem problem, PetscInt patch, PetscInt side);
 

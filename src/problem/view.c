@@ -1,4 +1,4 @@
-#include "problem/problem.h"
+#include "problem/coordinates.h"
 
 #include <petscviewer.h>
 
@@ -21,7 +21,9 @@ PetscErrorCode KwProblemView(KwProblem problem, PetscViewer viewer)
 {
   if (!viewer) PetscCall(PetscViewerASCIIGetStdout(problem->geometry->comm, &viewer));
   PetscCall(PetscViewerASCIIPrintf(viewer, "Problem in %dD: -div(a grad u) + c u = f\n", (int)problem->geometry->dim));
-  for (KwTerm term = KW_EXACT; term <= KW_ROBIN_COEFFICIENT; term++) PetscCall(ViewTerm(problem, term, viewer));
+  if (problem->coordinates != KW_CARTESIAN)
+    PetscCall(PetscViewerASCIIPrintf(viewer, "  coordinates: %s\n", KwCoordinatesName(problem->coordinates)));
+  for (KwTerm term = KW_EXACT; term < (KwTerm)KW_TERMS; term++) PetscCall(ViewTerm(problem, term, viewer));
   for (PetscInt side = 1; side <= problem->geometry->side_count; side++)
     PetscCall(
         PetscViewerASCIIPrintf(viewer, "  side %" PetscInt_FMT ": %s\n", side, KwProblemConditionName(problem, side)));

@@ -71,10 +71,18 @@ static PetscErrorCode SetConditions(KwSettings settings, const KwOption *option,
   return KwSettingsBlame(settings, option->name, status);
 }
 
+static PetscErrorCode SetCoordinates(KwSettings settings, const KwOption *option, KwProblem problem)
+{
+  const int word = KwOptionFindWord(option, KwSettingsString(settings, option->name));
+
+  return KwSettingsBlame(settings, option->name, KwProblemSetCoordinates(problem, (KwCoordinates)word));
+}
+
 static PetscErrorCode ConfigureProblem(KwSettings settings, KwProblem problem)
 {
   for (const KwOption *option = kw_options; option->name; option++) {
     const KwDestination to = option->to.destination;
+    if (to == KW_TO_COORDINATES) PetscCall(SetCoordinates(settings, option, problem));
     if (to == KW_TO_DOMAIN_TERM || to == KW_TO_SIDE_TERM) PetscCall(SetTerms(settings, option, problem));
     if (to == KW_TO_CONDITION) PetscCall(SetConditions(settings, option, problem));
   }

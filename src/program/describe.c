@@ -84,6 +84,7 @@ static PetscErrorCode Describe(KwSolver solver, const KwOption *option, KwSettin
 
   switch (option->to.destination) {
   case KW_TO_PROGRAM: break;
+  case KW_TO_COORDINATES: return Set(settings, name, KwOptionWord(option, (int)problem->coordinates));
   case KW_TO_DOMAIN_TERM: return DescribeTerms(problem, option, grid->geometry->subdomain_count, settings);
   case KW_TO_SIDE_TERM: return DescribeTerms(problem, option, grid->geometry->side_count, settings);
   case KW_TO_CONDITION: return DescribeSides(problem, option, settings);

@@ -46,8 +46,9 @@ typedef struct {
   /* For each active node, its basis function's weight in the partition of unity. NULL if all are 1. */
   PetscErrorCode (*weigh)(KwSpace space, PetscReal weights[]);
 
-  /* Flag the nodes that do not vanish on the outer sides whose users' numbers are flagged in `sides`. */
-  PetscErrorCode (*find_side_nodes)(KwSpace space, const bool sides[], bool on_side[]);
+  /* Flag the nodes that do not vanish on the outer sides whose users' numbers are flagged in `sides`. `except` has bits
+   * for each patch: sides that do not count. */
+  PetscErrorCode (*find_side_nodes)(KwSpace space, const bool sides[], const unsigned char except[], bool on_side[]);
   /* Add to `nodes` the integrals against the basis, given those against the pieces, which may be overwritten. */
   PetscErrorCode (*sum_moments)(KwSpace space, PetscReal pieces[], PetscReal nodes[]);
   /* Add to `nodes` the values of the active cells in each one's support. `cells` may be overwritten. */

@@ -33,6 +33,7 @@ typedef enum {
    src/program/describe.c reads them back. */
 typedef enum {
   KW_TO_PROGRAM, /* which asks for it by name */
+  KW_TO_COORDINATES,
   KW_TO_DOMAIN_TERM,
   KW_TO_SIDE_TERM,
   KW_TO_CONDITION,

@@ -187,7 +187,7 @@ static PetscErrorCode Number(KwSpace space, PetscInt places[])
   return 0;
 }
 
-static PetscErrorCode FindSideNodes(KwSpace space, const bool sides[], bool on_side[])
+static PetscErrorCode FindSideNodes(KwSpace space, const bool sides[], const unsigned char except[], bool on_side[])
 {
   const KwSide *outer = space->grid.geometry->patches[0].sides;
   KwBox boxes[KW_MAX_LEVELS];
@@ -195,6 +195,7 @@ static PetscErrorCode FindSideNodes(KwSpace space, const bool sides[], bool on_s
 
   for (PetscInt s = 0; s < 4; s++)
     wanted |= (unsigned)(outer[s].kind == KW_SIDE_BOUNDARY && sides[outer[s].number]) << s;
+  wanted &= ~(unsigned)except[0];
   for (PetscInt l = 0; l < space->mesh.levels; l++) boxes[l] = KwGridFunctionBox(&space->grid, l, 0);
   for (PetscInt node = 0; node < space->layout->node_count; node++) {
     const KwFunction *f = NodeFunction(space, node);

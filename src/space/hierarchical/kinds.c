@@ -105,7 +105,7 @@ PetscErrorCode KwHierarchyCreateLinear(KwSpace space, KwSpace *linear)
   return KwSetsClear(KW_MAX_LEVELS, refined);
 }
 
-static PetscErrorCode FindSideNodes(KwSpace space, const bool sides[], bool on_side[])
+static PetscErrorCode FindSideNodes(KwSpace space, const bool sides[], const unsigned char except[], bool on_side[])
 {
   const KwLayout *layout = space->layout;
 
@@ -118,6 +118,7 @@ static PetscErrorCode FindSideNodes(KwSpace space, const bool sides[], bool on_s
       unsigned wanted = 0;
       for (PetscInt s = 0; s < 2 * space->grid.dim; s++)
         wanted |= (unsigned)(outer[s].kind == KW_SIDE_BOUNDARY && sides[outer[s].number]) << s;
+      wanted &= ~(unsigned)except[run->patch];
       for (KwIndex at[] = {run->at[0], run->at[1], run->at[2]}; at[0] < run->end; at[0]++, node++)
         if (*node >= 0 && KwBoxSides(&box, space->grid.dim, at) & wanted) on_side[*node] = true;
     }
