@@ -64,6 +64,7 @@ struct KwSolver_ {
   KwChoices choices;
   KwRequests requests;
   KwGoalProof last_proof;
+  PetscReal goal_quadrature_error; /* of the usual rule, when it was last measured */
   KwGalerkin galerkin;
   KwStep step;
   KwSingularities singularities;

@@ -224,6 +224,16 @@ TEST(a_goal_leaves_what_does_not_matter_to_it)
   Drop(aimed);
 }
 
+TEST(the_steps_between_proofs_hold_the_value_though_the_data_are_rough)
+{
+  KwSolver solver =
+      Solve("../tests/cases/quantities/far-front.opts -adapt_max_dofs 3000 -adapt_rtol none -error_norms none");
+
+  for (PetscInt step = 0; step < KwSolverHistory(solver)->count; step++)
+    assert_between(2.126723899361, At(solver, step, "goal_lower"), At(solver, step, "goal_upper"));
+  Drop(solver);
+}
+
 TEST(the_examples_meet_their_published_values)
 {
   const double loss = 2 * PETSC_PI * 90 / (log(2) / 0.04 + 1);
@@ -373,6 +383,7 @@ int main(void)
       cmocka_unit_test(a_flux_converges_at_twice_the_rate_of_the_energy_error),
       cmocka_unit_test(the_interval_of_a_goal_closes_at_twice_the_optimal_rate),
       cmocka_unit_test(a_goal_leaves_what_does_not_matter_to_it),
+      cmocka_unit_test(the_steps_between_proofs_hold_the_value_though_the_data_are_rough),
       cmocka_unit_test(the_examples_meet_their_published_values),
       cmocka_unit_test(regions_go_by_their_names),
       cmocka_unit_test(extremes_are_found_between_the_samples),

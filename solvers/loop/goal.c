@@ -28,19 +28,33 @@ static PetscReal Radius(KwSolver solver, PetscReal product)
          (solver->last_proof.ratio > 0 ? solver->last_proof.ratio : 1);
 }
 
-static PetscErrorCode EnterEstimate(KwSolver solver)
+static PetscErrorCode Pair(KwSolver solver)
 {
-  const KwInquiry *goal = &solver->step.goal;
-  KwPairing *pairing = &solver->step.goal_pairing;
+  const KwDual *dual = &solver->step.goal.dual;
   KwSolution solution;
 
   PetscCall(KwSolverGetSolution(solver, &solution));
-  PetscCall(KwPair(&goal->dual.quantity, solution, KwDualSolution(&goal->dual, solver->space), solver->choices.points,
-                   pairing));
-  const PetscReal radius =
-      (solver->last_proof.ratio > 0 ? MARGIN : 1) * Radius(solver, goal->error) + 1e-14 * pairing->magnitude;
-  Enter(solver,
-        &(KwResult){.value = pairing->value, .lower = pairing->value - radius, .upper = pairing->value + radius});
+  return KwPair(&dual->quantity, solution, KwDualSolution(dual, solver->space), solver->choices.points,
+                &solver->step.goal_pairing);
+}
+
+/* Where the data are rough, the usual Gauss rule can miss the value by far more than the product of the errors. So
+   finer rules are used on small meshes, and whenever what they last found would matter. */
+static PetscErrorCode EnterEstimate(KwSolver solver)
+{
+  const KwPairing *usual = &solver->step.goal_pairing;
+  PetscReal radius =
+      (solver->last_proof.ratio > 0 ? MARGIN : 1) * Radius(solver, solver->step.goal.error) + 1e-14 * usual->magnitude;
+  PetscReal value = usual->value;
+
+  if (KwSolverRow(solver)[KW_CELLS] < 300 || solver->goal_quadrature_error > 0.2 * radius) {
+    KwPairing finer[2];
+    PetscCall(KwTimed(&solver->record, KW_TIME_BOUND, KwInquiryPairTwice(solver, &solver->step.goal, 1e5, finer)));
+    solver->goal_quadrature_error = fabs(finer->value - value);
+    value = finer->value;
+    radius += fabs(finer[1].value - value);
+  }
+  Enter(solver, &(KwResult){.value = value, .lower = value - radius, .upper = value + radius});
   return 0;
 }
 
@@ -53,7 +67,8 @@ PetscErrorCode KwStepSolveGoal(KwSolver solver)
   PetscCall(KwInquirySolve(solver, name, false, goal));
   goal->solved = !KwQuantityIsInfinite(&goal->dual.quantity, &solver->singularities);
   KwRequire(goal->solved, "the goal %s is infinite, since the Dirichlet data jump; ramp them", name);
-  return KwTimed(&solver->record, KW_TIME_ESTIMATE, EnterEstimate(solver));
+  PetscCall(KwTimed(&solver->record, KW_TIME_ESTIMATE, Pair(solver)));
+  return EnterEstimate(solver);
 }
 
 static PetscErrorCode Conclude(KwSolver solver, KwResult *result)
@@ -78,6 +93,7 @@ static PetscErrorCode Enclose(KwSolver solver)
   if (!known) PetscCall(Conclude(solver, &result));
   if (!known) PetscCall(KwResultsAdd(&solver->step.results, &result));
   Enter(solver, &result);
+  solver->goal_quadrature_error = fabs(result.value - solver->step.goal_pairing.value);
   const PetscReal radius = KwResultRadius(&result) / fabs(solver->step.goal_pairing.scale);
   if (!known && radius > 1.5 * goal->error)
     PetscCall(KwTimed(&solver->record, KW_TIME_BOUND, KwInquiryLookCloser(solver, goal)));

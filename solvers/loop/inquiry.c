@@ -110,14 +110,14 @@ KwResult KwResultEmpty(const char name[])
   return result;
 }
 
-/* By a generous rule, and by one with a point less, whose difference is the doubt. */
-static PetscErrorCode PairTwice(KwSolver solver, const KwInquiry *inquiry, KwPairing pairings[2])
+PetscErrorCode KwInquiryPairTwice(KwSolver solver, const KwInquiry *inquiry, PetscReal evaluations,
+                                  KwPairing pairings[2])
 {
   const KwGrid *grid = &solver->space->grid;
   KwSolution solution;
 
   PetscCall(KwSolverGetSolution(solver, &solution));
-  const PetscReal affordable = fmin(pow(1e6 / KwSolverRow(solver)[KW_CELLS], 1 / (PetscReal)grid->dim), 16);
+  const PetscReal affordable = fmin(pow(evaluations / KwSolverRow(solver)[KW_CELLS], 1 / (PetscReal)grid->dim), 16);
   for (PetscInt less = 0; less < 2; less++) {
     PetscInt points[KW_MAX_DIM];
     for (PetscInt d = 0; d < KW_MAX_DIM; d++)
@@ -178,7 +178,7 @@ PetscErrorCode KwInquiryConclude(KwSolver solver, const KwInquiry *inquiry, KwCe
   KwPairing pairings[2];
   PetscReal centre = NAN, doubt = 0;
 
-  PetscCall(PairTwice(solver, inquiry, pairings));
+  PetscCall(KwInquiryPairTwice(solver, inquiry, 1e6, pairings));
   const PetscReal value = pairings->value + 0.0, rounding = 16 * DBL_EPSILON * pairings->magnitude;
   if (KwInquiryIsProvable(inquiry))
     PetscCall(Enclose(solver, inquiry, certificate, pairings, &centre, &radius, &doubt));

@@ -20,6 +20,10 @@ static inline bool KwInquiryIsProvable(const KwInquiry *inquiry)
   return inquiry->model != KW_LOCAL_PRODUCTS;
 }
 
+/* The value by a generous rule, of about so many evaluations on a small mesh, and by one with a point less. */
+PetscErrorCode KwInquiryPairTwice(KwSolver solver, const KwInquiry *inquiry, PetscReal evaluations,
+                                  KwPairing pairings[2]);
+
 /* Give the result its value and its interval. The solution's certificate is needed only if it is provable. */
 PetscErrorCode KwInquiryConclude(KwSolver solver, const KwInquiry *inquiry, KwCertificate certificate,
                                  KwResult *result);
