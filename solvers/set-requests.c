@@ -25,7 +25,7 @@ static PetscErrorCode CheckInputs(KwSolver solver, const KwQuantityInputs *input
 /* The goal may mean something else from now on. */
 static PetscErrorCode ForgetResults(KwSolver solver)
 {
-  solver->last_proof = (KwGoalProof){0};
+  solver->last_proof = solver->goal_progress = (KwGoalProof){0};
   return KwSolverDropQuantities(solver);
 }
 

@@ -31,6 +31,7 @@ PetscErrorCode KwSolverDropIndicators(KwSolver solver)
 PetscErrorCode KwInquiryReset(KwInquiry *inquiry)
 {
   inquiry->solved = false;
+  inquiry->unexplained = 0;
   PetscCall(KwIndicatorsDestroy(&inquiry->primal));
   PetscCall(KwIndicatorsDestroy(&inquiry->shares));
   return KwDualReset(&inquiry->dual);

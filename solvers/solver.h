@@ -19,10 +19,11 @@ typedef struct {
   bool solved;
   KwDual dual;
   KwErrorModel model;
-  KwIndicators primal;  /* if the step's own do not serve */
-  KwIndicators shares;  /* of the error, as their squares */
-  PetscReal error;      /* of the dual problem's functional, from the estimators */
-  PetscReal dual_error; /* as far as it matters; it outlasts the space, to guide the next solve */
+  KwIndicators primal;   /* if the step's own do not serve */
+  KwIndicators shares;   /* of the error, as their squares */
+  PetscReal error;       /* of the dual problem's functional, from the estimators */
+  PetscReal unexplained; /* what the shares have besides: a radius that the product does not account for */
+  PetscReal dual_error;  /* as far as it matters; it outlasts the space, to guide the next solve */
 } KwInquiry;
 
 /* The last step on which the goal's interval was proved: its dofs, the estimated error, and the radius over that. */
@@ -64,6 +65,7 @@ struct KwSolver_ {
   KwChoices choices;
   KwRequests requests;
   KwGoalProof last_proof;
+  KwGoalProof goal_progress;       /* the same, for the last halving of the radius while one estimator steers */
   PetscReal goal_quadrature_error; /* of the usual rule, when it was last measured */
   KwGalerkin galerkin;
   KwStep step;

@@ -234,6 +234,19 @@ TEST(the_steps_between_proofs_hold_the_value_though_the_data_are_rough)
   Drop(solver);
 }
 
+TEST(a_goal_is_met_where_one_solution_is_exact_and_only_the_data_are_rough)
+{
+  KwSolver solver = Solve("-problem_exact atan(40*(y-0.15)) -problem_neumann_sides 1,2 -adapt_goal flux_4 -adapt_rtol "
+                          "1e-4 -adapt_max_dofs 2e4");
+
+  AssertHolds(solver, "flux_4", 40 / (1 + 34.0 * 34), 2e-4, true);
+  Drop(solver);
+  solver = Solve("-geometry interval -problem_dirichlet x -quantity_weight 1/(1e-6+(x-0.5)^2) -adapt_goal weighted "
+                 "-adapt_rtol 1e-8 -adapt_max_dofs 2e4");
+  AssertHolds(solver, "weighted", 1e3 * atan(500), 2e-8, true);
+  Drop(solver);
+}
+
 TEST(the_examples_meet_their_published_values)
 {
   const double loss = 2 * PETSC_PI * 90 / (log(2) / 0.04 + 1);
@@ -384,6 +397,7 @@ int main(void)
       cmocka_unit_test(the_interval_of_a_goal_closes_at_twice_the_optimal_rate),
       cmocka_unit_test(a_goal_leaves_what_does_not_matter_to_it),
       cmocka_unit_test(the_steps_between_proofs_hold_the_value_though_the_data_are_rough),
+      cmocka_unit_test(a_goal_is_met_where_one_solution_is_exact_and_only_the_data_are_rough),
       cmocka_unit_test(the_examples_meet_their_published_values),
       cmocka_unit_test(regions_go_by_their_names),
       cmocka_unit_test(extremes_are_found_between_the_samples),

@@ -82,6 +82,14 @@ static PetscErrorCode Conclude(KwSolver solver, KwResult *result)
   return status;
 }
 
+/* The estimators' product is some hundred times the error. */
+static bool IsDownToRounding(KwSolver solver, PetscReal product)
+{
+  const KwPairing *pairing = &solver->step.goal_pairing;
+
+  return product * fabs(pairing->scale) <= 1e-13 * (pairing->magnitude + fabs(pairing->offset));
+}
+
 /* An interval that is wider than the estimators' product may have seen what they have not. */
 static PetscErrorCode Enclose(KwSolver solver)
 {
@@ -97,8 +105,9 @@ static PetscErrorCode Enclose(KwSolver solver)
   const PetscReal radius = KwResultRadius(&result) / fabs(solver->step.goal_pairing.scale);
   if (!known && radius > 1.5 * goal->error)
     PetscCall(KwTimed(&solver->record, KW_TIME_BOUND, KwInquiryLookCloser(solver, goal)));
-  if (KwInquiryIsProvable(goal) && goal->error > 0)
-    solver->last_proof = (KwGoalProof){KwSolverRow(solver)[KW_DOFS], goal->error, radius / goal->error};
+  if (KwInquiryIsProvable(goal))
+    solver->last_proof = (KwGoalProof){KwSolverRow(solver)[KW_DOFS], goal->error,
+                                       IsDownToRounding(solver, goal->error) ? 0 : radius / goal->error};
   return 0;
 }
 
@@ -117,31 +126,49 @@ static PetscReal Target(KwSolver solver)
   return solver->choices.relative_tolerance * fabs(KwSolverRow(solver)[KW_GOAL]);
 }
 
-/* The estimators' product is some hundred times the error. */
-static bool IsDownToRounding(KwSolver solver)
+/* The product does not see the quadrature of the data, which is all that is left if one of the two solutions is exact.
+   Then the other's estimator steers, for as long as the radius follows it. */
+static PetscErrorCode SteerByOneEstimator(KwSolver solver, bool *steers)
 {
-  const KwPairing *pairing = &solver->step.goal_pairing;
+  const PetscReal radius = KwSolverRow(solver)[KW_GOAL_RADIUS] / fabs(solver->step.goal_pairing.scale);
+  KwInquiry *goal = &solver->step.goal;
+  KwGoalProof *mark = &solver->goal_progress;
+  const KwIndicators *guide = KwInquiryGuide(solver, goal);
 
-  return PetscSqr(solver->step.goal.shares.reducible) * fabs(pairing->scale) <= 1e-13 * pairing->magnitude;
+  *steers = false;
+  if (!guide || IsDownToRounding(solver, radius / 10)) return 0;
+  if (!(mark->error > 0 && radius > mark->ratio * mark->error / 2))
+    *mark = (KwGoalProof){KwSolverRow(solver)[KW_DOFS], guide->reducible, radius / guide->reducible};
+  *steers = guide->reducible > mark->error / 16;
+  goal->unexplained = *steers ? radius : 0;
+  return KwInquiryWeigh(solver, goal);
 }
 
 PetscErrorCode KwGoalTestStop(KwSolver solver, bool blind_marker, KwStopReason *reason)
 {
   const KwInquiry *goal = &solver->step.goal;
-  const KwIndicators *shares = &goal->shares;
 
   if (!goal->solved) return 0;
-  if (*reason || ProofIsDue(solver) || 0.9 * Radius(solver, goal->error) <= Target(solver) ||
-      IsDownToRounding(solver)) {
-    PetscCall(Enclose(solver));
-    if (solver->choices.relative_tolerance > 0 && KwSolverRow(solver)[KW_GOAL_RADIUS] <= Target(solver))
-      *reason = KW_STOP_RELATIVE_TOLERANCE;
-  }
-  if (*reason || blind_marker) return 0;
-  if (Radius(solver, PetscSqr(shares->reducible)) <= Target(solver) &&
-      Radius(solver, PetscSqr(shares->too_deep)) > 0.9 * Target(solver))
+  const PetscReal *row = KwSolverRow(solver);
+  if (!*reason && !ProofIsDue(solver) && !(0.9 * Radius(solver, goal->error) <= Target(solver)) &&
+      !IsDownToRounding(solver, PetscSqr(goal->shares.reducible)) && goal->shares.too_deep <= goal->shares.reducible)
+    return 0;
+  PetscCall(Enclose(solver));
+  if (solver->choices.relative_tolerance > 0 && row[KW_GOAL_RADIUS] <= Target(solver))
+    *reason = KW_STOP_RELATIVE_TOLERANCE;
+  if ((*reason && *reason != KW_STOP_ROUNDING) || blind_marker) return 0;
+
+  const PetscReal reducible = PetscSqr(goal->shares.reducible), too_deep = PetscSqr(goal->shares.too_deep);
+  const bool exhausted = *reason || IsDownToRounding(solver, reducible);
+  bool steers = false;
+  if (too_deep > reducible &&
+      (exhausted || (Radius(solver, reducible) <= Target(solver) && Radius(solver, too_deep) > 0.9 * Target(solver)))) {
     *reason = KW_STOP_DEPTH;
-  else if (IsDownToRounding(solver)) *reason = shares->too_deep > shares->reducible ? KW_STOP_DEPTH : KW_STOP_ROUNDING;
+    return 0;
+  }
+  if (exhausted || (!KwInquiryIsProvable(goal) && row[KW_GOAL_RADIUS] > 3 * Radius(solver, goal->error)))
+    PetscCall(SteerByOneEstimator(solver, &steers));
+  *reason = exhausted && !steers ? KW_STOP_ROUNDING : KW_RUNNING;
   return 0;
 }
 

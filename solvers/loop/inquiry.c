@@ -28,14 +28,28 @@ static PetscErrorCode GetEstimation(KwSolver solver, const KwInquiry *inquiry, K
   return 0;
 }
 
+const KwIndicators *KwInquiryGuide(KwSolver solver, const KwInquiry *inquiry)
+{
+  const KwIndicators *const both[] = {&solver->step.indicators, &inquiry->dual.indicators};
+
+  for (int i = 0; i < 2; i++)
+    if (both[i]->reducible > KW_ROUNDING_GAIN * both[i]->least_rounding) return both[i];
+  return NULL;
+}
+
 PetscErrorCode KwInquiryWeigh(KwSolver solver, KwInquiry *inquiry)
 {
   const KwIndicators *primal = inquiry->primal.squares ? &inquiry->primal : &solver->step.indicators;
-  const KwIndicators *dual = &inquiry->dual.indicators;
+  const KwIndicators *dual = &inquiry->dual.indicators, *guide = KwInquiryGuide(solver, inquiry);
 
   PetscCall(KwDualWeigh(&inquiry->dual, primal, inquiry->model, &inquiry->error, &inquiry->shares));
   inquiry->dual_error = fmax(fmin(inquiry->error / primal->total, dual->total), dual->least_rounding);
-  return 0;
+  if (!guide || inquiry->unexplained == 0) return 0;
+  for (PetscInt i = 0; i < guide->items.count; i++)
+    if (!guide->aside[i])
+      inquiry->shares.squares[i] += inquiry->unexplained * guide->squares[i] / PetscSqr(guide->reducible);
+  inquiry->shares.total = sqrt(inquiry->error + inquiry->unexplained);
+  return KwIndicatorsSumReducible(solver->comm, &inquiry->shares);
 }
 
 /* Around a jump in the Dirichlet data the step's own indicators are weighted, and do not serve. */

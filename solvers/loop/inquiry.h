@@ -8,6 +8,10 @@
    timed as the phases of a step, or if it is an `afterthought`, as that of the bound. */
 PetscErrorCode KwInquirySolve(KwSolver solver, const char name[], bool afterthought, KwInquiry *inquiry);
 
+/* The indicators that share out an unexplained radius: the primal ones, or else the dual ones; NULL if both are down to
+   rounding. */
+const KwIndicators *KwInquiryGuide(KwSolver solver, const KwInquiry *inquiry);
+
 /* Bring the error and its shares up to date with the indicators. */
 PetscErrorCode KwInquiryWeigh(KwSolver solver, KwInquiry *inquiry);
 
