@@ -247,6 +247,26 @@ TEST(a_goal_is_met_where_one_solution_is_exact_and_only_the_data_are_rough)
   Drop(solver);
 }
 
+/* The dual solution is exact, so nothing but the quadrature decides. */
+TEST(an_interval_that_rests_on_rough_integrals_is_not_called_guaranteed_in_vain)
+{
+  for (int cells = 2; cells < 12; cells += 3) {
+    KwSolver disc = Solve("-problem_source hypot(x-0.5,y-0.5)<0.2 -problem_neumann_sides 1,2,3 -space_cells %d "
+                          "-adapt_max_steps 0 -error_bound none",
+                          cells);
+    KwSolver front = Solve("-problem_exact atan(200*(y-0.15)) -problem_neumann_sides 1,2 -space_cells %d "
+                           "-adapt_max_steps 0 -error_bound none",
+                           cells);
+    const KwResult results[] = {Get(disc, "flux_4"), Get(front, "flux_4")};
+    const double rights[] = {-0.04 * PETSC_PI, 200 / (1 + 170.0 * 170)};
+    for (int i = 0; i < 2; i++)
+      if (results[i].guaranteed) assert_between(rights[i], results[i].lower, results[i].upper);
+    assert_near(results[0].value, rights[0], 0.01);
+    Drop(disc);
+    Drop(front);
+  }
+}
+
 TEST(the_examples_meet_their_published_values)
 {
   const double loss = 2 * PETSC_PI * 90 / (log(2) / 0.04 + 1);
@@ -398,6 +418,7 @@ int main(void)
       cmocka_unit_test(a_goal_leaves_what_does_not_matter_to_it),
       cmocka_unit_test(the_steps_between_proofs_hold_the_value_though_the_data_are_rough),
       cmocka_unit_test(a_goal_is_met_where_one_solution_is_exact_and_only_the_data_are_rough),
+      cmocka_unit_test(an_interval_that_rests_on_rough_integrals_is_not_called_guaranteed_in_vain),
       cmocka_unit_test(the_examples_meet_their_published_values),
       cmocka_unit_test(regions_go_by_their_names),
       cmocka_unit_test(extremes_are_found_between_the_samples),

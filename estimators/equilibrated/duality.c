@@ -10,9 +10,13 @@
 /* What a sum loses by rounding, as a part of its terms' magnitudes. */
 static const PetscReal rounding = 2e-15;
 
-/* A sum that carries its own rounding along (Neumaier), and what is uncertain in its terms. */
+/* The difference between two rules proves nothing. It counts this many times; and under a radius that is called
+   guaranteed, it must be a small part of that, or of the terms' magnitudes. */
+static const PetscReal doubt_margin = 3, part_of_radius = 0.1, part_of_terms = 1e-9;
+
+/* A sum that carries its own rounding along (Neumaier), and what rounding and quadrature leave open in its terms. */
 typedef struct {
-  PetscReal value, carry, doubt;
+  PetscReal value, carry, rounding, doubt;
 } Sum;
 
 static void Add(PetscReal term, Sum *sum)
@@ -21,7 +25,7 @@ static void Add(PetscReal term, Sum *sum)
 
   sum->carry += fabs(sum->value) > fabs(term) ? (sum->value - next) + term : (term - next) + sum->value;
   sum->value = next;
-  sum->doubt += rounding * fabs(term);
+  sum->rounding += rounding * fabs(term);
 }
 
 /* --- A residual, tested with a spline --- */
@@ -151,7 +155,15 @@ static PetscErrorCode SubtractMisfit(const KwFluxTarget *primal, const KwFlux *d
 
 /* --- The interval --- */
 
-enum { VALUE, DOUBT, MEAN_SQUARE, SUMS };
+enum { VALUE, ROUNDING, DOUBT, MEAN_SQUARE, SUMS };
+
+static void Widen(const PetscReal sums[SUMS], PetscReal imbalance, KwBound *radius)
+{
+  radius->total += sums[ROUNDING] + imbalance * sqrt(sums[MEAN_SQUARE]);
+  if (radius->guaranteed && sums[DOUBT] > part_of_radius * radius->total + part_of_terms * sums[ROUNDING] / rounding)
+    *radius = (KwBound){radius->total, false, "the data are too rough for their integrals to be sure at this width"};
+  radius->total += doubt_margin * sums[DOUBT];
+}
 
 /* This rank's part of all but the product of the errors. */
 static PetscErrorCode SumKnownTerms(const KwFlux *primal, const KwFlux *dual, PetscReal sums[SUMS])
@@ -166,11 +178,12 @@ static PetscErrorCode SumKnownTerms(const KwFlux *primal, const KwFlux *dual, Pe
   const PetscErrorCode status = AddResidual(&dual->target, zero, u, &sum);
   PetscCall(PetscFree(zero));
   sums[VALUE] = sum.value + sum.carry;
+  sums[ROUNDING] = sum.rounding;
   sums[DOUBT] = sum.doubt;
   return status;
 }
 
-static PetscErrorCode Enclose(KwCertificate primal, KwCertificate dual, PetscReal *value, PetscReal *radius)
+static PetscErrorCode Enclose(KwCertificate primal, KwCertificate dual, PetscReal *value, KwBound *radius)
 {
   const KwResidualNorms a = primal->residual, b = dual->residual;
   MPI_Comm comm = primal->flux.skeleton.layout->comm;
@@ -184,7 +197,8 @@ static PetscErrorCode Enclose(KwCertificate primal, KwCertificate dual, PetscRea
       hypot(a.total, primal->extension) * b.total; /* by Cauchy and Schwarz, which is less if the rests are large */
   const PetscReal lower = fmax(product / 2 - reach, -plain), upper = fmin(product / 2 + reach, plain);
   *value = sums[VALUE] + (lower + upper) / 2;
-  *radius = PetscSqr(KW_ALLOWANCE) * (upper - lower) / 2 + sums[DOUBT] + dual->flux.imbalance * sqrt(sums[MEAN_SQUARE]);
+  radius->total = PetscSqr(KW_ALLOWANCE) * (upper - lower) / 2;
+  Widen(sums, dual->flux.imbalance, radius);
   return 0;
 }
 
@@ -198,7 +212,7 @@ PetscErrorCode KwEncloseQuantity(KwCertificate primal, KwSolution dual, PetscRea
   PetscErrorCode status = 0;
   if (primal->exists)
     status = KwCertificateCreateForTrace(dual, (const PetscInt[]){points, points, points}, radius, &certificate);
-  if (!status && certificate && certificate->exists) status = Enclose(primal, certificate, value, &radius->total);
+  if (!status && certificate && certificate->exists) status = Enclose(primal, certificate, value, radius);
   if (!primal->exists || (primal->caveats && !isnan(radius->total))) {
     radius->guaranteed = false;
     (void)snprintf(radius->caveat, sizeof radius->caveat, "%s", primal->caveat);
@@ -222,10 +236,11 @@ PetscErrorCode KwEncloseEnergy(KwCertificate primal, const PetscReal mirrored[],
   if (isnan(radius->total)) return 0;
   PetscCall(KwAgree(dual.space->comm, SubtractMisfit(&flux->target, flux, &sum, &sums[MEAN_SQUARE])));
   sums[VALUE] = sum.value + sum.carry;
+  sums[ROUNDING] = sum.rounding;
   sums[DOUBT] = sum.doubt;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, SUMS, MPIU_REAL, MPI_SUM, dual.space->comm));
   *value -= sums[VALUE];
-  radius->total += PetscSqr(KW_ALLOWANCE) * primal->extension * (primal->residual.total + primal->extension) +
-                   sums[DOUBT] + flux->imbalance * sqrt(sums[MEAN_SQUARE]);
+  radius->total += PetscSqr(KW_ALLOWANCE) * primal->extension * (primal->residual.total + primal->extension);
+  Widen(sums, flux->imbalance, radius);
   return 0;
 }

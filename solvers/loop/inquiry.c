@@ -194,20 +194,21 @@ PetscErrorCode KwInquiryConclude(KwSolver solver, const KwInquiry *inquiry, KwCe
 
   PetscCall(KwInquiryPairTwice(solver, inquiry, 1e6, pairings));
   const PetscReal value = pairings->value + 0.0, rounding = 16 * DBL_EPSILON * pairings->magnitude;
+  const PetscReal spread = fabs(pairings[1].value - value);
   if (KwInquiryIsProvable(inquiry))
     PetscCall(Enclose(solver, inquiry, certificate, pairings, &centre, &radius, &doubt));
   else (void)snprintf(radius.caveat, sizeof radius.caveat, "%s", WhyNotProvable(quantity));
   if (isnan(radius.total)) {
     centre = value;
     radius.total = fabs(pairings->scale) * inquiry->error;
-    doubt = fabs(pairings[1].value - value);
-  } else if (radius.guaranteed && doubt > 0.02 * radius.total + 10 * rounding) {
+    doubt = spread;
+  } else if (radius.guaranteed && doubt > 0.1 * radius.total + 1e-9 * (pairings->magnitude + fabs(pairings->offset))) {
     radius = (KwBound){radius.total, false, "its integrals differ between two Gauss rules"};
   }
   const PetscReal reach = radius.total + doubt + rounding + 4 * DBL_EPSILON * fabs(pairings->offset);
   result->value = value;
-  result->lower = fmin(centre - reach, value);
-  result->upper = fmax(centre + reach, value);
+  result->lower = fmin(centre - reach, value - spread);
+  result->upper = fmax(centre + reach, value + spread);
   result->guaranteed = radius.guaranteed;
   (void)snprintf(result->remark, sizeof result->remark, "%s", radius.caveat);
   return 0;
