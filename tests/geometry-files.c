@@ -217,7 +217,7 @@ TEST(mistakes_in_geopdes_files_are_named)
       {GEOPDES, "2 1\n-1", "3 1\n-1", "line 21: expected a patch from 1 to 2"},
       {GEOPDES, "2 1\n-1", "2 5\n-1", "line 21: expected a side from 1 to 4"},
       {GEOPDES, "2 1\n-1", "1 2\n-1", "joins side 2 of patch 1 to itself"},
-      {GEOPDES, "SUB", "INTERFACE 2\n1 1\n2 1\n1\nSUB", "line 23: side 1 of patch 2 is in two interfaces"},
+      {GISMO, "</interfaces>", "\n10 2 11 1 0 1 1 1</interfaces>", "line 22: side 2 of patch 1 is in two interfaces"},
       {GEOPDES, "2 4\n", "2 1\n", "line 28: side 1 of patch 2 is in an interface and a boundary; see also line 19"},
       {GEOPDES, "2 4\n", "2 4\n2 3\n", "line 29: expected INTERFACE, SUBDOMAIN, BOUNDARY or the end"}};
 
@@ -282,16 +282,16 @@ TEST(huge_counts_are_refused)
   assert_refused(KwGeometryCreateFromText(PETSC_COMM_WORLD, "name", nested, &geometry), "nested more than");
 }
 
-/* A file of 200 kB, whose 14^3 spans of degree 15 would take 360 MB. */
+/* A file of 260 kB, whose 17^3 spans of degree 15 would take 640 MB. */
 TEST(a_huge_bezier_form_is_refused)
 {
-  enum { DEGREE = 15, SPANS = 14, POINTS = (DEGREE + SPANS) * (DEGREE + SPANS) * (DEGREE + SPANS) };
+  enum { DEGREE = 15, SPANS = 17, POINTS = (DEGREE + SPANS) * (DEGREE + SPANS) * (DEGREE + SPANS) };
   char *text;
   size_t length;
   FILE *file = open_memstream(&text, &length);
   KwGeometry geometry;
 
-  fprintf(file, "3 3\n15 15 15\n29 29 29\n");
+  fprintf(file, "3 3\n15 15 15\n32 32 32\n");
   for (int d = 0; d < 3; d++)
     for (int i = -DEGREE; i <= SPANS + DEGREE; i++) fprintf(file, "%d\n", PetscClipInterval(i, 0, SPANS));
   for (int i = 0; i < 4 * POINTS; i++) fprintf(file, "1\n");

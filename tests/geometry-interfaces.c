@@ -277,8 +277,9 @@ TEST(patches_that_do_not_conform_are_refused)
       {JOINED(UNEVEN), "the parametrisations disagree"},
       {JOINED(QUAD("1 0.5 1 0.5", "0 0 1 1")), "the patches overlap"},
       {"2 2 2\n" SQUARE SQUARE, "the patches overlap"},
-      {"2 2 2\n" SQUARE UNEVEN, "patch 1: line 2: side 2 touches or overlaps patch 2"},
-      {"2 2 2\n" SQUARE QUAD("1 2 1 2", "0 0 3 3"), "no conforming interface"}};
+      {"2 2 2\n" SQUARE UNEVEN, "patch 1: line 2: side 2 touches side 1 of patch 2 at (1, 0.5), but"},
+      {"2 2 2\n" QUAD("0 1 0 1", "0 0 3 3") UNEVEN, "disagree by more than a scale"},
+      {"2 2 2\n" SQUARE QUAD("0.7 2 0.7 2", "0 0 1 1"), "touches or overlaps patch 2"}};
 
   for (int i = 0; i < COUNT(cases); i++) {
     KwGeometry geometry;

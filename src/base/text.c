@@ -134,10 +134,11 @@ static char *ReadBytes(FILE *file, size_t *size)
 
   *size = 0;
   for (size_t room = 1 << 16;; room = PetscMin(4 * room, (size_t)KW_MAX_FILE_BYTES + 1)) {
-    char *larger = realloc(bytes, room);
+    char *larger = realloc(bytes, room + 1);
     if (!larger) break;
     bytes = larger;
     *size += fread(bytes + *size, 1, room - *size, file);
+    bytes[*size] = '\0';
     if (ferror(file)) break;
     if (*size < room || *size > KW_MAX_FILE_BYTES) return bytes;
   }
@@ -145,17 +146,25 @@ static char *ReadBytes(FILE *file, size_t *size)
   return NULL;
 }
 
+char *KwBytesRead(const char path[], size_t *size, char message[KW_MESSAGE_SIZE])
+{
+  FILE *file = fopen(path, "rb");
+  char *bytes = file ? ReadBytes(file, size) : NULL;
+
+  if (!bytes)
+    (void)snprintf(message, KW_MESSAGE_SIZE, "cannot read %.800s: %.200s", path,
+                   errno == EISDIR ? "a directory, not a file" : strerror(errno));
+  if (file) (void)fclose(file);
+  return bytes;
+}
+
 char *KwTextRead(const char path[], char message[KW_MESSAGE_SIZE])
 {
   char cause[KW_MESSAGE_SIZE];
   size_t size = 0;
-  FILE *file = fopen(path, "rb");
-  char *bytes = file ? ReadBytes(file, &size) : NULL;
+  char *bytes = KwBytesRead(path, &size, message), *text = bytes ? KwTextDecode(bytes, size, cause) : NULL;
 
-  if (!bytes) (void)snprintf(cause, sizeof cause, "%s", errno == EISDIR ? "a directory, not a file" : strerror(errno));
-  char *text = bytes ? KwTextDecode(bytes, size, cause) : NULL;
-  if (!text) (void)snprintf(message, KW_MESSAGE_SIZE, "cannot read %.800s: %.200s", path, cause);
-  if (file) (void)fclose(file);
+  if (bytes && !text) (void)snprintf(message, KW_MESSAGE_SIZE, "cannot read %.800s: %.200s", path, cause);
   free(bytes);
   return text;
 }

@@ -14,4 +14,7 @@ char *KwTextDecode(const void *bytes, size_t size, char message[KW_MESSAGE_SIZE]
 /* The same for a whole file. The message names the path. */
 char *KwTextRead(const char path[], char message[KW_MESSAGE_SIZE]);
 
+/* A file as it is, up to one byte past the limit, and a zero after it. */
+char *KwBytesRead(const char path[], size_t *size, char message[KW_MESSAGE_SIZE]);
+
 #endif

@@ -7,10 +7,15 @@ KwGeometry KwGeometryRetain(KwGeometry geometry)
   return geometry;
 }
 
-static PetscErrorCode Free(KwGeometry released)
+void KwGeometryMarkFault(KwGeometry geometry, const PetscReal x[KW_MAX_DIM])
 {
-  for (PetscInt p = 0; p < released->patch_count; p++) {
-    KwPatch *patch = &released->patches[p];
+  memcpy(geometry->faults[geometry->fault_count++], x, sizeof *geometry->faults);
+}
+
+PetscErrorCode KwGeometryClearPatches(KwGeometry geometry)
+{
+  for (PetscInt p = 0; p < geometry->patch_count; p++) {
+    KwPatch *patch = &geometry->patches[p];
     for (int d = 0; d < KW_MAX_DIM; d++) {
       PetscCall(PetscFree(patch->breaks[d]));
       PetscCall(PetscFree(patch->continuity[d]));
@@ -18,13 +23,20 @@ static PetscErrorCode Free(KwGeometry released)
     PetscCall(PetscFree(patch->nets));
     PetscCall(PetscFree(patch->bounds));
   }
+  if (!geometry->uncut) PetscCall(PetscFree(geometry->tree));
+  geometry->patch_count = 0;
+  return PetscFree(geometry->patches);
+}
+
+static PetscErrorCode Free(KwGeometry released)
+{
+  PetscCall(KwGeometryClearPatches(released));
   for (PetscInt n = 0; !released->uncut && n < released->name_count; n++) {
     PetscCall(PetscFree(released->names[n].text));
     PetscCall(PetscFree(released->names[n].numbers));
   }
   if (!released->uncut) PetscCall(PetscFree(released->names));
   if (!released->uncut) PetscCall(PetscFree(released->periodic));
-  PetscCall(PetscFree(released->patches));
   PetscCall(PetscFree(released->text));
   PetscCall(PetscFree(released->cuts.items));
   PetscCall(PetscFree(released));

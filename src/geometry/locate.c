@@ -2,7 +2,7 @@
    Newton's method succeeds.
 
    A patch's boxes form a binary tree in preorder: a block of n spans has 2n - 1 boxes, its own and then those of its
-   halves. */
+   halves. So do those of the geometry, over its patches. */
 #include "geometry/patch.h"
 #include <float.h>
 
@@ -82,6 +82,25 @@ PetscErrorCode KwPatchSetBounds(KwPatch *patch, PetscInt dim)
   return 0;
 }
 
+static void BuildPatchTree(const KwPatch patches[], PetscInt count, KwBounds tree[])
+{
+  const PetscInt half = count / 2;
+
+  tree[0] = *patches->bounds;
+  if (!half) return;
+  BuildPatchTree(patches, half, tree + 1);
+  BuildPatchTree(patches + half, count - half, tree + 2 * half);
+  tree[0] = tree[1];
+  KwBoundsInclude(tree, tree + 2 * half);
+}
+
+PetscErrorCode KwGeometrySetTree(KwGeometry geometry)
+{
+  PetscCall(PetscMalloc1(2 * geometry->patch_count - 1, &geometry->tree));
+  BuildPatchTree(geometry->patches, geometry->patch_count, geometry->tree);
+  return 0;
+}
+
 PetscReal KwPatchDiameter(const KwPatch *patch)
 {
   return KwDistance(patch->bounds->lower, patch->bounds->upper);
@@ -114,6 +133,21 @@ static bool IsNear(const KwBounds *bounds, const PetscReal x[KW_MAX_DIM], PetscR
   for (int d = 0; d < KW_MAX_DIM; d++)
     if (!(x[d] >= bounds->lower[d] - reach && x[d] <= bounds->upper[d] + reach)) return false;
   return true;
+}
+
+static int NextNear(const KwBounds tree[], int first, int count, const PetscReal x[], PetscReal reach, int previous)
+{
+  const int half = count / 2;
+
+  if (first + count - 1 <= previous || !IsNear(tree, x, reach)) return -1;
+  if (!half) return first;
+  const int found = NextNear(tree + 1, first, half, x, reach, previous);
+  return found >= 0 ? found : NextNear(tree + 2 * half, first + half, count - half, x, reach, previous);
+}
+
+int KwGeometryNextNear(KwGeometry geometry, const PetscReal x[KW_MAX_DIM], PetscReal reach, int previous)
+{
+  return NextNear(geometry->tree, 0, (int)geometry->patch_count, x, reach, previous);
 }
 
 static bool IsPromising(const Search *search, const KwBounds *bounds)
@@ -283,7 +317,7 @@ PetscErrorCode KwGeometryLocate(KwGeometry geometry, const PetscReal x[KW_MAX_DI
     u[d] = 0;
   }
   /* A patch that is merely within the tolerance yields to a later one that truly holds the point. */
-  for (PetscInt p = 0; p < geometry->patch_count; p++) {
+  for (int p = -1; (p = KwGeometryNextNear(geometry, point, geometry->tolerance, p)) >= 0;) {
     PetscReal found[KW_MAX_DIM], distance;
     PetscCall(KwPatchProject(&geometry->patches[p], geometry->dim, KW_WHOLE_PATCH, point, geometry->tolerance, found,
                              &distance));

@@ -56,6 +56,9 @@ PetscReal KwSampleDeterminant(const KwSample *sample);
 /* Set patch->bounds from the nets. */
 PetscErrorCode KwPatchSetBounds(KwPatch *patch, PetscInt dim);
 
+/* Set geometry->tree from the patches' bounds. */
+PetscErrorCode KwGeometrySetTree(KwGeometry geometry);
+
 /* The diagonal of the box around the patch. */
 PetscReal KwPatchDiameter(const KwPatch *patch);
 

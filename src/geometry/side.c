@@ -69,8 +69,7 @@ bool KwSideGridPoint(const KwPatch *patch, PetscInt dim, int side, const PetscIn
   return n == 0;
 }
 
-/* The parameters on a side at which its tangential ones are `first` and `second`. */
-static void SideParameters(PetscInt dim, int side, PetscReal first, PetscReal second, PetscReal u[KW_MAX_DIM])
+void KwSideParameters(PetscInt dim, int side, PetscReal first, PetscReal second, PetscReal u[KW_MAX_DIM])
 {
   u[side / 2] = side % 2;
   u[Tangential(side, 0)] = dim > 1 ? first : 0;
@@ -81,7 +80,7 @@ void KwSideMiddle(const KwPatch *patch, PetscInt dim, int side, PetscReal x[KW_M
 {
   PetscReal u[KW_MAX_DIM];
 
-  SideParameters(dim, side, 0.5, 0.5, u);
+  KwSideParameters(dim, side, 0.5, 0.5, u);
   KwPatchEvaluate(patch, dim, u, x, NULL);
 }
 
@@ -104,7 +103,7 @@ static PetscReal CutMeasure(const KwPatch *patch, PetscInt dim, int side, PetscR
   for (PetscInt n = 0; n < count_a * count_b; n++) {
     const PetscInt i = n % count_a, j = n / count_a;
     PetscReal u[KW_MAX_DIM], x[KW_MAX_DIM], jacobian[KW_MAX_DIM][KW_MAX_DIM], square = 0;
-    SideParameters(dim, side, (i + 0.5) / count_a, (j + 0.5) / count_b, u);
+    KwSideParameters(dim, side, (i + 0.5) / count_a, (j + 0.5) / count_b, u);
     u[side / 2] = level;
     KwPatchEvaluate(patch, dim, u, x, jacobian);
     for (int c = 0; c < KW_MAX_DIM; c++) {
@@ -127,11 +126,10 @@ PetscErrorCode KwSideFindNeighbour(KwGeometry geometry, int patch, int side, int
   PetscReal x[KW_MAX_DIM], u[KW_MAX_DIM], distance = INFINITY;
 
   KwSideMiddle(&geometry->patches[patch], geometry->dim, side, x);
-  for (*neighbour = 0; *neighbour < geometry->patch_count; ++*neighbour) {
+  for (*neighbour = -1; (*neighbour = KwGeometryNextNear(geometry, x, reach, *neighbour)) >= 0;) {
     if (*neighbour == patch) continue;
     PetscCall(KwPatchProject(&geometry->patches[*neighbour], geometry->dim, KW_WHOLE_PATCH, x, reach, u, &distance));
     if (distance <= reach) return 0;
   }
-  *neighbour = -1;
   return 0;
 }

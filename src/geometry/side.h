@@ -27,6 +27,9 @@ bool KwSidesFaceEachOther(KwGeometry geometry, int p, int side, const KwSide *in
 bool KwSideGridPoint(const KwPatch *patch, PetscInt dim, int side, const PetscInt parts[KW_MAX_DIM], int64_t n,
                      PetscReal u[KW_MAX_DIM]);
 
+/* The parameters on a side at which its tangential ones are `first` and `second`. */
+void KwSideParameters(PetscInt dim, int side, PetscReal first, PetscReal second, PetscReal u[KW_MAX_DIM]);
+
 /* The point at the middle of a side's parameters. */
 void KwSideMiddle(const KwPatch *patch, PetscInt dim, int side, PetscReal x[KW_MAX_DIM]);
 

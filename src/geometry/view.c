@@ -1,4 +1,5 @@
 /* The tables from which users choose boundary conditions and data by subdomain. */
+#include "geometry/extent.h"
 #include "geometry/names.h"
 #include "geometry/patch.h"
 #include "geometry/side.h"
@@ -9,38 +10,17 @@ typedef struct {
   int number, patch, side;
 } Piece;
 
-static const KwBounds nowhere = {{INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
-
-/* A box around samples of a side: closer than the one around its control points. */
-static KwBounds SideBounds(const KwPatch *patch, PetscInt dim, int side)
-{
-  PetscInt per_span[KW_MAX_DIM];
-  KwBounds bounds = nowhere, point;
-  PetscReal u[KW_MAX_DIM];
-
-  for (int d = 0; d < KW_MAX_DIM; d++) per_span[d] = patch->degree[d] > 1 ? 4 * patch->degree[d] : 1;
-  for (int64_t n = 0; KwSideGridPoint(patch, dim, side, per_span, n, u); n++) {
-    KwPatchEvaluate(patch, dim, u, point.lower, NULL);
-    memcpy(point.upper, point.lower, sizeof point.upper);
-    KwBoundsInclude(&bounds, &point);
-  }
-  return bounds;
-}
-
-/* "x = 1, y in [0, 2]" */
 static PetscErrorCode ViewBounds(KwGeometry geometry, const KwBounds *bounds, PetscViewer viewer)
 {
-  for (PetscInt d = 0; d < geometry->dim; d++) {
-    const PetscReal noise = 1e-10 * (geometry->upper[d] - geometry->lower[d]);
-    const PetscReal lower = fabs(bounds->lower[d]) > noise ? bounds->lower[d] : 0;
-    const PetscReal upper = fabs(bounds->upper[d]) > noise ? bounds->upper[d] : 0;
-    char text[64]; /* PETSc's own %g would write 1 as "1." */
+  return PetscViewerASCIIPrintf(viewer, "%s", KwFormatBounds(geometry, bounds).text);
+}
 
-    if (upper - lower <= noise) (void)snprintf(text, sizeof text, "= %g", lower);
-    else (void)snprintf(text, sizeof text, "in [%g, %g]", lower, upper);
-    PetscCall(PetscViewerASCIIPrintf(viewer, "%s%c %s", d ? ", " : "", "xyz"[d], text));
-  }
-  return 0;
+static PetscErrorCode ViewPoint(KwGeometry geometry, const PetscReal x[KW_MAX_DIM], PetscViewer viewer)
+{
+  KwWhere where;
+
+  PetscCall(KwFormatProbe(geometry, x, &where));
+  return PetscViewerASCIIPrintf(viewer, "; through %s", where.text);
 }
 
 static PetscErrorCode EndWithNames(KwGeometry geometry, KwRegionKind kind, PetscInt number, PetscViewer viewer)
@@ -61,12 +41,8 @@ static PetscErrorCode ViewPatches(KwGeometry geometry, PetscViewer viewer)
   for (int p = 0; p < geometry->patch_count; p++) {
     const KwPatch *patch = &geometry->patches[p];
     char degrees[48], spans[48];
-    KwBounds bounds = nowhere;
+    const KwBounds bounds = KwSampleBounds(patch, geometry->dim, KW_WHOLE_PATCH);
 
-    for (int s = 0; s < 2 * geometry->dim; s++) {
-      const KwBounds side = SideBounds(patch, geometry->dim, s);
-      KwBoundsInclude(&bounds, &side);
-    }
     JoinCounts(geometry->dim, patch->degree, degrees, sizeof degrees);
     JoinCounts(geometry->dim, patch->spans, spans, sizeof spans);
     PetscCall(PetscViewerASCIIPrintf(viewer, "%5d  %9d  %-8s  %-9s  ", p + 1, (int)patch->subdomain, degrees, spans));
@@ -74,6 +50,7 @@ static PetscErrorCode ViewPatches(KwGeometry geometry, PetscViewer viewer)
     for (int s = 0; s < 2 * geometry->dim; s += 2)
       if (patch->sides[s].kind == KW_SIDE_INTERFACE && patch->sides[s].patch == p)
         PetscCall(PetscViewerASCIIPrintf(viewer, "; closed in %c", "uvw"[s / 2]));
+    if (patch->origin != p) PetscCall(PetscViewerASCIIPrintf(viewer, "; split off patch %d", (int)patch->origin + 1));
     PetscCall(EndWithNames(geometry, KW_SUBDOMAINS, patch->subdomain, viewer));
   }
   return 0;
@@ -93,9 +70,7 @@ static PetscErrorCode ViewRemarks(KwGeometry geometry, Piece piece, const KwBoun
   if (KwSideIsPeriodic(&patch->sides[piece.side])) return PetscViewerASCIIPrintf(viewer, "; periodic");
   KwSideMiddle(patch, geometry->dim, piece.side, middle);
   for (PetscInt d = 0; d < geometry->dim; d++) is_level |= bounds->upper[d] - bounds->lower[d] <= tolerance;
-  if (!is_level)
-    PetscCall(PetscViewerASCIIPrintf(viewer, "; through %s",
-                                     KwFormatPoint(geometry->dim, middle, KwPatchDiameter(patch)).text));
+  if (!is_level) PetscCall(ViewPoint(geometry, middle, viewer));
 
   PetscCall(KwSideFindNeighbour(geometry, piece.patch, piece.side, &neighbour));
   KwSideMiddle(patch, geometry->dim, piece.side ^ 1, opposite);
@@ -124,7 +99,7 @@ static PetscErrorCode ViewSides(KwGeometry geometry, Piece pieces[], PetscViewer
   PetscCall(PetscViewerASCIIPrintf(viewer, " side  patch  at   where\n"));
   for (size_t i = 0; i < count; i++) {
     const Piece piece = pieces[i];
-    const KwBounds bounds = SideBounds(&geometry->patches[piece.patch], geometry->dim, piece.side);
+    const KwBounds bounds = KwSampleBounds(&geometry->patches[piece.patch], geometry->dim, piece.side);
     PetscCall(PetscViewerASCIIPrintf(viewer, "%5d  %5d  %c=%d  ", piece.number, piece.patch + 1, "uvw"[piece.side / 2],
                                      piece.side % 2));
     PetscCall(ViewBounds(geometry, &bounds, viewer));
@@ -132,6 +107,23 @@ static PetscErrorCode ViewSides(KwGeometry geometry, Piece pieces[], PetscViewer
     PetscCall(EndWithNames(geometry, KW_SIDES, piece.number, viewer));
   }
   return 0;
+}
+
+/* A mesh has too many patches to list. */
+static PetscErrorCode ViewExtents(KwGeometry geometry, KwRegionKind kind, PetscViewer viewer)
+{
+  KwExtent *extents;
+
+  PetscCall(KwGeometryListExtents(geometry, kind, &extents));
+  PetscCall(PetscViewerASCIIPrintf(viewer, "%9s  patches  where\n", KwRegionWord(kind)));
+  for (int number = 1; number <= (kind == KW_SIDES ? geometry->side_count : geometry->subdomain_count); number++) {
+    if (!extents[number].count) continue;
+    PetscCall(PetscViewerASCIIPrintf(viewer, "%9d  %7d  ", number, (int)extents[number].count));
+    PetscCall(ViewBounds(geometry, &extents[number].bounds, viewer));
+    PetscCall(ViewPoint(geometry, extents[number].point, viewer));
+    PetscCall(EndWithNames(geometry, kind, number, viewer));
+  }
+  return PetscFree(extents);
 }
 
 PetscErrorCode KwGeometryView(KwGeometry geometry, PetscViewer viewer)
@@ -145,6 +137,10 @@ PetscErrorCode KwGeometryView(KwGeometry geometry, PetscViewer viewer)
   PetscCall(PetscViewerASCIIPrintf(viewer, "Geometry in %dD: %d patch%s, %d interface%s\n", (int)geometry->dim,
                                    (int)geometry->patch_count, geometry->patch_count == 1 ? "" : "es", joined_sides / 2,
                                    joined_sides == 2 ? "" : "s"));
+  if (geometry->is_mesh) {
+    PetscCall(ViewExtents(geometry, KW_SUBDOMAINS, viewer));
+    return ViewExtents(geometry, KW_SIDES, viewer);
+  }
   PetscCall(ViewPatches(geometry, viewer));
   PetscCall(PetscMalloc1(2 * geometry->dim * geometry->patch_count, &pieces));
   const PetscErrorCode status = ViewSides(geometry, pieces, viewer);

@@ -135,11 +135,13 @@ bool KwJobOnlyViews(KwSettings settings)
 
 static PetscErrorCode Perform(Job *job, KwOutcome *outcome)
 {
-  PetscCall(OpenGeometry(job));
-  if (KwSettingsFlag(job->settings, "-geometry_view")) PetscCall(KwGeometryView(job->geometry, NULL));
-  if (*job->geometry->remark) PetscCall(PetscPrintf(job->comm, "%s\n", job->geometry->remark));
-  if (KwJobOnlyViews(job->settings)) return 0;
-  PetscCall(Prepare(job));
+  PetscErrorCode status = OpenGeometry(job);
+
+  if (job->geometry && KwSettingsFlag(job->settings, "-geometry_view")) PetscCall(KwGeometryView(job->geometry, NULL));
+  if (!status && *job->geometry->remark) PetscCall(PetscPrintf(job->comm, "%s\n", job->geometry->remark));
+  if (KwJobOnlyViews(job->settings)) return status;
+  if (!status) status = Prepare(job);
+  PetscCall(KwOutputDomain(job->settings, job->comm, job->geometry, job->solver, status));
   PetscCall(Start(job));
   outcome->optimal_rate = KwSolverBestRate(job->solver);
   PetscCall(KwSolverRun(job->solver, &outcome->reason));

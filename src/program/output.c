@@ -41,6 +41,36 @@ PetscErrorCode KwOutputOpen(KwSettings settings, MPI_Comm comm, KwOutput *output
   return KwAgree(comm, output->folder && KwIsFirstRank(comm) ? CheckFolder(output) : 0);
 }
 
+static PetscErrorCode DrawDomain(KwDomainPage page, const char folder[])
+{
+  const KwPath path = KwPathJoin(folder, "geometry.html");
+  const char *file = KwSettingsString(page.settings, "-geometry");
+  KwGeometry refused = NULL;
+
+  if (!page.geometry && file[0] == '/') PetscCall(KwGeometryCreateRefused(file, &refused));
+  if (refused) page.geometry = refused;
+  if (!page.geometry) return 0;
+  PetscErrorCode status = KwFolderCreate(folder);
+  if (!status) status = KwReportDomain(&page, path.text);
+  PetscCall(KwGeometryDestroy(&refused));
+  if (!status) printf("The domain is drawn in %s\n", path.text);
+  return status;
+}
+
+PetscErrorCode KwOutputDomain(KwSettings settings, MPI_Comm comm, KwGeometry geometry, KwSolver solver,
+                              PetscErrorCode status)
+{
+  const char *folder = KwSettingsString(settings, "-output");
+  char mistake[KW_MESSAGE_SIZE] = "";
+
+  if (!folder || !KwSettingsFlag(settings, "-geometry_view")) return status;
+  if (status) (void)snprintf(mistake, sizeof mistake, "%s", KwLastError());
+  const KwDomainPage page = {settings, geometry, solver ? KwSolverProblem(solver) : NULL, mistake};
+  const PetscErrorCode drawn = KwAgree(comm, KwIsFirstRank(comm) ? DrawDomain(page, folder) : 0);
+  PetscCheck(!status, PETSC_COMM_SELF, status, "%s", mistake);
+  return drawn;
+}
+
 PetscErrorCode KwPrintRunOptions(FILE *stream, const void *context)
 {
   KwSettings settings = (KwSettings)context;

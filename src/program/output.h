@@ -18,6 +18,11 @@ typedef struct {
 /* Make the folder, and see that the files can be written. None is touched before a step has succeeded. */
 PetscErrorCode KwOutputOpen(KwSettings settings, MPI_Comm comm, KwOutput *output);
 
+/* With -geometry_view, draw the domain, even if the input was refused; then raise `status` again. The geometry and the
+   solver may be NULL. */
+PetscErrorCode KwOutputDomain(KwSettings settings, MPI_Comm comm, KwGeometry geometry, KwSolver solver,
+                              PetscErrorCode status);
+
 /* After each step: the history and the solution; after the first also run.opts. */
 PetscErrorCode KwOutputStep(KwOutput *output, KwSolver solver);
 

@@ -164,7 +164,8 @@ PetscErrorCode KwRestartOpen(MPI_Comm comm, const char path[], KwSettings settin
   *restart = (KwRestart){.path = path};
   PetscCall(KwSavedRead(comm, path, &restart->saved));
   (void)snprintf(label, sizeof label, "the geometry in %s", path);
-  PetscCall(KwGeometryCreateFromText(comm, label, restart->saved.geometry, geometry));
+  PetscCall((restart->saved.version == 1 ? KwGeometryCreateAsFirstRelease
+                                         : KwGeometryCreateFromText)(comm, label, restart->saved.geometry, geometry));
   PetscCall(KwSettingsResolveNames(settings, *geometry));
   KwSettings matched = NULL, old = KwSettingsCreate();
   PetscErrorCode status = KwMatchSavedTables(&restart->saved.tables, settings, &matched);

@@ -25,7 +25,7 @@ PetscErrorCode KwSpaceCreate(KwGeometry geometry, KwSpace *space)
     const bool used = d < grid->dim;
     grid->degree[d] = used ? 3 : 0;
     grid->regularity[d] = grid->degree[d] - 1;
-    grid->cells[d] = used ? KW_PLAIN_CELLS : 1;
+    grid->cells[d] = used ? KwPlainCells(geometry) : 1;
     grid->split[d] = used ? 2 : 1;
   }
   return 0;

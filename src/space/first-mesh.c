@@ -27,7 +27,7 @@ typedef struct {
 
 static PetscInt PlainCells(const KwGrid *grid, PetscInt d)
 {
-  return grid->asked_cells[d] ? grid->asked_cells[d] : KW_PLAIN_CELLS;
+  return grid->asked_cells[d] ? grid->asked_cells[d] : KwPlainCells(grid->geometry);
 }
 
 /* The shortest side among the patches whose cells are not fair, or 0. A patch is judged by its longest spans, since
@@ -235,7 +235,7 @@ static PetscErrorCode CarryOut(const Plan *plan)
 PetscErrorCode KwSpaceChooseFirstMesh(KwSpace space, KwCuts jumps, bool *fits)
 {
   Plan plan = {.space = space, .geometry = KwGeometryUncut(space->grid.geometry)};
-  const PetscReal thinnest = space->grid.asked_cells[0] ? 0 : FindThinnest(plan.geometry);
+  const PetscReal thinnest = space->grid.asked_cells[0] || plan.geometry->is_mesh ? 0 : FindThinnest(plan.geometry);
 
   *fits = true;
   space->reshaped = thinnest > 0;

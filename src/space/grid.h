@@ -7,6 +7,12 @@
 
 enum { KW_MAX_LEVELS = 2 * KW_AXIS_LEVELS, KW_PLAIN_CELLS = 4 };
 
+/* The cells of a span, unless others are asked for. A mesh is fine enough to start with. */
+static inline PetscInt KwPlainCells(KwGeometry geometry)
+{
+  return geometry->is_mesh ? 1 : KW_PLAIN_CELLS;
+}
+
 typedef struct {
   KwGeometry geometry; /* with the cuts of the first mesh */
   PetscInt dim;

@@ -1,7 +1,6 @@
 /* Any file is either refused as bad input, or gives a geometry that keeps the promises of geometry.h.
    Seed it with examples/geometry and tests/data/geometry. */
 #include "geometry/geometry.h"
-#include "base/text.h"
 
 #include <petscviewer.h>
 #include <sanitizer/lsan_interface.h>
@@ -47,10 +46,9 @@ static void CheckPatch(KwGeometry geometry, int p)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-  char message[KW_MESSAGE_SIZE], *text = KwTextDecode(data, size, message);
-  KwGeometry geometry;
+  KwGeometry geometry = NULL;
+  char *text;
 
-  if (!text) return 0;
   if (!nowhere) {
     __lsan_disable(); /* MPI's leaks are not ours */
     Require(!PetscOptionsSetValue(NULL, "-no_signal_handler", NULL) && !PetscInitializeNoArguments());
@@ -58,7 +56,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     Require(!PetscPushErrorHandler(PetscReturnErrorHandler, NULL));
     __lsan_enable();
   }
-  const PetscErrorCode status = KwGeometryCreateFromText(PETSC_COMM_SELF, "input", text, &geometry);
+  char *bytes = calloc(size + 1, 1);
+  Require(bytes);
+  PetscErrorCode status = KwGeometryDecode(memcpy(bytes, data, size), size, &text);
+  free(bytes);
+  if (!status) status = KwGeometryCreateFromText(PETSC_COMM_SELF, "input", text, &geometry);
   free(text);
   Require(status ? status == PETSC_ERR_USER_INPUT && !geometry : !KwGeometryView(geometry, nowhere));
   for (int p = 0; !status && p < geometry->patch_count; p++) CheckPatch(geometry, p);

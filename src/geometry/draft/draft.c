@@ -9,21 +9,23 @@ static const PetscReal largest_value = 1e30;
 /* Knots, and coordinates that ought to be 0, may be off by this part of their range. */
 static const PetscReal rounding = 1e-12;
 
+PetscErrorCode KwNurbsClear(KwNurbs *nurbs)
+{
+  for (int d = 0; d < KW_MAX_DIM; d++) PetscCall(PetscFree(nurbs->knots[d]));
+  PetscCall(PetscFree(nurbs->points));
+  return PetscFree(nurbs->weights);
+}
+
 PetscErrorCode KwDraftClear(KwDraft *draft)
 {
-  for (int p = 0; draft->patches && p < draft->patch_count; p++) {
-    KwNurbs *nurbs = &draft->patches[p];
-    for (int d = 0; d < KW_MAX_DIM; d++) PetscCall(PetscFree(nurbs->knots[d]));
-    PetscCall(PetscFree(nurbs->points));
-    PetscCall(PetscFree(nurbs->weights));
-  }
+  for (int p = 0; draft->patches && p < draft->patch_count; p++) PetscCall(KwNurbsClear(&draft->patches[p]));
   for (int g = 0; g < draft->group_count; g++) {
     PetscCall(PetscFree(draft->groups[g].name));
     PetscCall(PetscFree(draft->groups[g].members));
   }
   PetscCall(PetscFree(draft->patches));
   PetscCall(PetscFree(draft->groups));
-  *draft = (KwDraft){0};
+  *draft = (KwDraft){.as_first_release = draft->as_first_release};
   return 0;
 }
 
@@ -44,13 +46,18 @@ static bool AreAlike(const KwSide *a, const KwSide *b)
 static PetscErrorCode ClaimSide(KwDraft *draft, int line, int patch, int side, KwSide role)
 {
   KwNurbs *nurbs = &draft->patches[patch];
+  const int earlier = nurbs->side_line[side];
 
-  if (nurbs->side_line[side] && AreAlike(&nurbs->sides[side], &role)) return 0;
-  KwRequire(!nurbs->side_line[side], "line %d: side %d of patch %d is in %s; see also line %d", line, side + 1,
-            patch + 1, nurbs->sides[side].kind == role.kind ? "two interfaces" : "an interface and a boundary",
-            nurbs->side_line[side]);
-  nurbs->sides[side] = role;
-  nurbs->side_line[side] = line;
+  KwRequire(!earlier || nurbs->sides[side].kind == role.kind,
+            "line %d: side %d of patch %d is in an interface and a boundary; see also line %d", line, side + 1,
+            patch + 1, earlier);
+  if (!earlier) {
+    nurbs->sides[side] = role;
+    nurbs->side_line[side] = line;
+  } else if (!AreAlike(&nurbs->sides[side], &role) && !*draft->conflict)
+    (void)snprintf(draft->conflict, sizeof draft->conflict,
+                   "line %d: side %d of patch %d is in two interfaces; see also line %d", line, side + 1, patch + 1,
+                   earlier);
   return 0;
 }
 
@@ -64,6 +71,21 @@ PetscErrorCode KwDraftAddInterface(KwDraft *draft, int line, int patch, int side
   PetscCall(ClaimSide(draft, line, patch, side, other));
   PetscCall(ClaimSide(draft, line, (int)other.patch, (int)other.side, KwSideBack(&other, patch, side)));
   return 0;
+}
+
+void KwDraftForgetInterfaces(KwDraft *draft)
+{
+  for (KwNurbs *nurbs = draft->patches; nurbs < draft->patches + draft->patch_count; nurbs++)
+    for (int s = 0; s < 2 * draft->dim; s++) {
+      if (nurbs->sides[s].kind != KW_SIDE_INTERFACE) continue;
+      nurbs->sides[s] = (KwSide){.kind = KW_SIDE_BOUNDARY};
+      nurbs->side_line[s] = 0;
+    }
+}
+
+bool KwDraftSideIsFree(const KwDraft *draft, int patch, int side)
+{
+  return draft->patches[patch].sides[side].kind == KW_SIDE_BOUNDARY && !draft->patches[patch].side_line[side];
 }
 
 PetscErrorCode KwDraftAddBoundary(KwDraft *draft, int line, int patch, int side)
@@ -172,7 +194,9 @@ PetscErrorCode KwDraftNormalise(KwDraft *draft)
       PetscCall(KwBlame(NormaliseKnots(nurbs->knots[d], nurbs->degree[d], nurbs->count[d]), "patch %d: line %d", p + 1,
                         nurbs->knot_line[d]));
     PetscCall(KwBlame(NormaliseWeights(nurbs, size), "patch %d: line %d", p + 1, nurbs->weight_line));
-    PetscCall(KwBlame(CheckCoordinates(nurbs, draft->dim, size), "patch %d: line %d", p + 1, nurbs->point_line));
+    const PetscErrorCode status = CheckCoordinates(nurbs, draft->dim, size);
+    PetscCall(draft->is_mesh ? KwBlame(status, "element %d", nurbs->line)
+                             : KwBlame(status, "patch %d: line %d", p + 1, nurbs->point_line));
   }
   return 0;
 }

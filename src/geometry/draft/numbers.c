@@ -7,8 +7,8 @@
 
 /* What can have a number: a side of one of the file's patches, or such a patch itself. */
 typedef struct {
-  bool inner; /* a side that is all interface */
-  int class;  /* 0 if it is in no tagged group */
+  bool is_needed; /* false for a side that is all interface */
+  int class;      /* 0 if it is in no tagged group */
   PetscInt number;
 } Item;
 
@@ -54,7 +54,7 @@ static void OfferTag(Numbering *numbering, const KwGroup *group)
   numbering->highest = PetscMax(numbering->highest, group->tag);
   for (int m = 0; m < group->count; m++) {
     const Item *item = ItemAt(numbering, group->members[m]);
-    if (item->class != class || item->inner) return;
+    if (item->class != class || !item->is_needed) return;
   }
   if (!*number || group->tag < *number) *number = group->tag;
 }
@@ -75,7 +75,7 @@ static void NumberItems(Numbering *numbering)
   for (int i = 0; i < numbering->item_count; i++) {
     Item *item = &numbering->items[i];
     Class *class = &numbering->classes[item->class];
-    if (item->inner) continue;
+    if (!item->is_needed) continue;
     if (!item->class || !class->number) class->number = numbering->highest = by_place ? i + 1 : numbering->highest + 1;
     item->number = class->number;
   }
@@ -90,8 +90,8 @@ static PetscErrorCode AddName(const Numbering *numbering, const KwGroup *group, 
   PetscCall(PetscMalloc1(group->count, &name->numbers));
   for (int m = 0; m < group->count; m++) {
     const Item *item = ItemAt(numbering, group->members[m]);
-    name->inner |= item->inner;
-    if (!item->inner) name->numbers[name->count++] = item->number;
+    name->inner |= !item->is_needed;
+    if (item->is_needed) name->numbers[name->count++] = item->number;
   }
   return PetscSortRemoveDupsInt(&name->count, name->numbers);
 }
@@ -112,16 +112,19 @@ static PetscErrorCode Number(const KwDraft *draft, KwRegionKind kind, KwGeometry
   size_t members = 0;
 
   for (int g = 0; g < draft->group_count; g++) members += (size_t)draft->groups[g].count;
-  numbering.item_count = numbering.per_patch * draft->patch_count;
-  PetscCall(PetscCalloc2(numbering.item_count, &numbering.items, members + 1, &numbering.classes));
-  for (int i = 0; kind == KW_SIDES && i < numbering.item_count; i++)
-    numbering.items[i].inner =
-        draft->patches[i / numbering.per_patch].sides[i % numbering.per_patch].kind == KW_SIDE_INTERFACE;
-  NumberItems(&numbering);
   for (int p = 0; p < draft->patch_count; p++)
+    numbering.item_count += draft->patches[p].origin == p ? numbering.per_patch : 0;
+  PetscCall(PetscCalloc2(numbering.item_count, &numbering.items, members + 1, &numbering.classes));
+  for (const KwNurbs *nurbs = draft->patches; nurbs < draft->patches + draft->patch_count; nurbs++)
+    for (int s = 0; s < numbering.per_patch; s++)
+      ItemAt(&numbering, (KwPlace){nurbs->origin, s})->is_needed |=
+          kind != KW_SIDES || nurbs->sides[s].kind != KW_SIDE_INTERFACE;
+  NumberItems(&numbering);
+  for (KwPatch *patch = geometry->patches; patch < geometry->patches + geometry->patch_count; patch++)
     for (int s = 0; s < numbering.per_patch; s++) {
-      KwPatch *patch = &geometry->patches[p];
-      *(kind == KW_SIDES ? &patch->sides[s].number : &patch->subdomain) = ItemAt(&numbering, (KwPlace){p, s})->number;
+      const PetscInt number = ItemAt(&numbering, (KwPlace){(int)patch->origin, s})->number;
+      if (kind == KW_SUBDOMAINS) patch->subdomain = number;
+      else if (patch->sides[s].kind != KW_SIDE_INTERFACE) patch->sides[s].number = number;
     }
   *(kind == KW_SIDES ? &geometry->side_count : &geometry->subdomain_count) = numbering.highest;
   for (int g = 0; g < draft->group_count; g++)

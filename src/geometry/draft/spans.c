@@ -209,6 +209,7 @@ PetscErrorCode KwGeometrySetSpans(KwGeometry geometry, KwDraft *draft)
   Breaks list = {0};
   double values = 0;
 
+  PetscCall(PetscFree(geometry->tree)); /* it shows that the nets are whole */
   PetscCall(KwFamilyCreate(geometry, &family));
   const PetscErrorCode status = ShareBreaks(geometry, draft, &family, &list);
   PetscCall(KwFamilyDestroy(&family));
@@ -222,5 +223,5 @@ PetscErrorCode KwGeometrySetSpans(KwGeometry geometry, KwDraft *draft)
   }
   for (int p = 0; p < draft->patch_count; p++)
     PetscCall(SetNets(&geometry->patches[p], &draft->patches[p], draft->dim));
-  return 0;
+  return KwGeometrySetTree(geometry);
 }

@@ -7,5 +7,6 @@
 
 PetscErrorCode KwDraftReadGeoPDEs(KwDraft *draft, const char text[]);
 PetscErrorCode KwDraftReadGismo(KwDraft *draft, const char text[]);
+PetscErrorCode KwDraftReadGmsh(KwDraft *draft, const char text[]);
 
 #endif

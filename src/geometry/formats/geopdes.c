@@ -57,7 +57,7 @@ static PetscErrorCode ReadHeader(Reader *reader)
   const char *stated = StatedVersion(start, scanner->next);
   const int line = reader->header_line = scanner->line, length = KwScanCountOnLine(*scanner);
   if (!isdigit((unsigned char)*scanner->next))
-    return KwScanRefuse(*scanner, "the header of a GeoPDEs file, such as '2 2 1', or G+Smo's XML");
+    return KwScanRefuse(*scanner, "the header of a GeoPDEs file, such as '2 2 1', G+Smo's XML, or Gmsh's $MeshFormat");
   for (int i = 0; i < PetscMin(length, 5); i++)
     PetscCall(KwScanInteger(scanner, "a count in the header", 0, 6 * KW_MAX_PATCHES, &header[i]));
   KwRequire(length <= 5, "line %d: the header has %d words, but at most 5 numbers belong there", line, length);
@@ -352,7 +352,10 @@ PetscErrorCode KwDraftReadGeoPDEs(KwDraft *draft, const char text[])
 {
   int by_keywords, by_place;
 
-  if (!Read(draft, text, false, &by_keywords) || !Read(draft, text, true, &by_place)) return 0;
+  PetscCall(PetscPushErrorHandler(PetscReturnErrorHandler, NULL)); /* a trial prints nothing */
+  const bool is_read = !Read(draft, text, false, &by_keywords) || !Read(draft, text, true, &by_place);
+  PetscCall(PetscPopErrorHandler());
+  if (is_read) return 0;
   /* The reading that came further, by more than a name's line, knows the mistake. */
   return Read(draft, text, by_place > by_keywords + 1, &by_place);
 }

@@ -193,14 +193,14 @@ static PetscErrorCode ReadPatch(const KwElement *geometry, KwDraft *draft, KwNur
 {
   const KwElement *basis, *tensor, *coefs;
   int dim = 0, count;
-  bool rational = false, by_coordinate;
+  bool rational = false, by_coordinate = false;
 
   nurbs->line = geometry->line;
   PetscCall(ReadType(geometry, &dim, &rational));
   KwRequire(!draft->dim || dim == draft->dim, "line %d: its dimension is %d, but that of patch 1 is %d", nurbs->line,
             dim, draft->dim);
   draft->dim = dim;
-  PetscCall(RefuseOtherChildren(geometry));
+  if (!draft->as_first_release) PetscCall(RefuseOtherChildren(geometry));
   PetscCall(OnlyChild(geometry, "Basis", &basis));
   PetscCall(OnlyChild(geometry, "coefs", &coefs));
   tensor = basis;
@@ -217,7 +217,8 @@ static PetscErrorCode ReadPatch(const KwElement *geometry, KwDraft *draft, KwNur
             "line %d: expected %d control points of %d coordinates, found %d numbers", coefs->line, size,
             nurbs->coordinates, count);
   PetscCall(ReadWeights(basis, rational, size, nurbs));
-  PetscCall(ReadSwitch(coefs, "order", "points", "coordinates", &by_coordinate));
+  if (!draft->as_first_release) PetscCall(ReadSwitch(coefs, "order", "points", "coordinates", &by_coordinate));
+  draft->differs_from_first_release |= by_coordinate;
   return WeighPoints(nurbs, size, by_coordinate);
 }
 

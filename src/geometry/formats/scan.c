@@ -20,6 +20,13 @@ bool KwScanMore(KwScanner *scanner)
   return true;
 }
 
+bool KwScanSkip(KwScanner *scanner)
+{
+  if (!KwScanMore(scanner)) return false;
+  scanner->next += strcspn(scanner->next, word_ends);
+  return true;
+}
+
 int KwScanCountOnLine(KwScanner scanner)
 {
   int count = 0;
@@ -30,7 +37,7 @@ int KwScanCountOnLine(KwScanner scanner)
 int KwScanCount(KwScanner scanner)
 {
   int count = 0;
-  for (; KwScanMore(&scanner); count++) scanner.next += strcspn(scanner.next, word_ends);
+  while (KwScanSkip(&scanner)) count++;
   return count;
 }
 

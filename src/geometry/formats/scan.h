@@ -15,6 +15,9 @@ bool KwScanMore(KwScanner *scanner);
 /* The same, without leaving the line. */
 bool KwScanMoreOnLine(KwScanner *scanner);
 
+/* Pass over the next word, and say whether there was one. */
+bool KwScanSkip(KwScanner *scanner);
+
 /* How many words are left on this line, and in the text. */
 int KwScanCountOnLine(KwScanner scanner);
 int KwScanCount(KwScanner scanner);

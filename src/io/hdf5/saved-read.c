@@ -61,6 +61,7 @@ static PetscErrorCode ReadContents(const KwStore *store, KwSaved *saved)
             "it is not a Knotwork solution, or is damaged: it has no format_version");
   KwRequire(version <= KW_FORMAT_VERSION, "its format version %d needs a newer Knotwork; this one reads up to %d",
             version, KW_FORMAT_VERSION);
+  saved->version = version;
   PetscCall(KwStoreGetText(store, "/options", &saved->options));
   PetscCall(KwStoreGetText(store, "/geometry", &saved->geometry));
   for (int n = 1; KwStoreHas(store, KwSavedTablePart(n, "name").text); n++)
@@ -69,9 +70,9 @@ static PetscErrorCode ReadContents(const KwStore *store, KwSaved *saved)
   for (int p = 0; p < KW_SPACE_PARAMETERS; p++)
     PetscCall(
         KwStoreGet(store, KwPathJoin("/space", kw_space_parameters[p]).text, H5T_NATIVE_INT64, &saved->parameters[p]));
-  PetscCall(
-      KwStoreGet(store, version > 1 ? "/space/span_cells" : "/space/cells", H5T_NATIVE_INT64, &saved->span_cells));
-  if (version > 1) PetscCall(KwStoreGet(store, "/space/cuts", H5T_NATIVE_DOUBLE, &saved->cuts));
+  const bool is_cut = KwStoreHas(store, "/space/cuts");
+  PetscCall(KwStoreGet(store, is_cut ? "/space/span_cells" : "/space/cells", H5T_NATIVE_INT64, &saved->span_cells));
+  if (is_cut) PetscCall(KwStoreGet(store, "/space/cuts", H5T_NATIVE_DOUBLE, &saved->cuts));
   PetscCall(KwStoreGet(store, "/space/refined_cells", H5T_NATIVE_INT64, &saved->refined_cells));
   if (KwStoreHas(store, "/space/active"))
     PetscCall(KwStoreGet(store, "/space/active", H5T_NATIVE_INT64, &saved->active));

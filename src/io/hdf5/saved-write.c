@@ -164,7 +164,8 @@ static PetscErrorCode WriteFile(KwSolver solver, const char options[], const Tab
   PetscCall(KwStoreCreate(PETSC_COMM_SELF, path,
                           8 * numbers + (size_t)KwSolverHistory(solver)->count * sizeof(KwRow) + characters, &store));
   (void)snprintf(creator, sizeof creator, "knotwork %s", KwVersion());
-  KwStorePutAttribute(&store, "format_version", tables->cuts.rows ? KW_FORMAT_VERSION : 1);
+  const bool is_new = tables->cuts.rows || KwSolverSpace(solver)->grid.geometry->differs_from_first_release;
+  KwStorePutAttribute(&store, "format_version", is_new ? KW_FORMAT_VERSION : 1);
   KwStorePutText(&store, "/creator", creator);
   KwStorePutText(&store, "/options", options);
   KwStorePutText(&store, "/geometry", geometry);

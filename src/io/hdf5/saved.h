@@ -7,7 +7,7 @@
 #include "solvers/run.h"
 
 /* Raise it when a file changes in a way that would mislead an older reader. New datasets alone do not.
-   A file gets the lowest version that can hold it: 2 if its geometry is cut, and else 1. */
+   A file gets the lowest version that can hold it: 2 if its geometry is cut or would be misread, and else 1. */
 enum { KW_FORMAT_VERSION = 2 };
 
 /* A row of /space/cuts. */
@@ -27,6 +27,7 @@ PetscErrorCode KwSavedWrite(KwSolver solver, const char options[], const char pa
 /* What a file holds, on every rank. */
 typedef struct {
   char *options, *geometry, *type;
+  int version;
   KwTable parameters[KW_SPACE_PARAMETERS], span_cells, cuts, refined_cells, active, coefficients;
   KwHistory history;
   KwShelf tables; /* of its formulas */

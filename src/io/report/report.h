@@ -12,4 +12,14 @@ PetscErrorCode KwReportRun(KwSettings settings, KwSolver solver, KwStopReason re
 /* The page that compares the runs of a sweep. Not collective. */
 PetscErrorCode KwReportSweep(KwSettings settings, const KwComparison *comparison, const char path[]);
 
+typedef struct {
+  KwSettings settings;
+  KwGeometry geometry; /* it may be a refused one */
+  KwProblem problem;   /* or NULL */
+  const char *mistake; /* why the run cannot start, or "" */
+} KwDomainPage;
+
+/* The page that draws the domain. Not collective. */
+PetscErrorCode KwReportDomain(const KwDomainPage *page, const char path[]);
+
 #endif
