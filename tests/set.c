@@ -73,6 +73,7 @@ TEST(the_algebra_is_that_of_flags)
     assert_ok(KwSetUnion(&sets[0], &sets[1], &sets[2]));
     assert_ok(KwSetIntersection(&sets[0], &sets[1], &sets[3]));
     assert_ok(KwSetDifference(&sets[0], &sets[1], &sets[4]));
+    assert_ok(KwSetClear(&sets[5]));
     assert_ok(KwSetClip(&sets[0], &box, &sets[5]));
     for (int k = 0; k < 4; k++) AssertEqual(&sets[2 + k], &want[k]);
     assert_true(KwSetCountInBox(&sets[0], &box) == sets[5].size);

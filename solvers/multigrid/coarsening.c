@@ -1,20 +1,20 @@
 /* Grids below level 0, each with half the cells in a knot span. If their number is odd the spaces are not nested; the
-   prolongation still reproduces polynomials, and Galerkin coarse matrices ask no more. */
+   prolongation still reproduces polynomials, and Galerkin coarse matrices ask no more. Where many patches
+   keep the last grid large, one of degree 1 follows, and then algebraic multigrid. */
 #include "solvers/multigrid/coarsening.h"
 #include "solvers/system/direct.h"
 #include "space/relations.h"
 
-enum { MOST_GRIDS = 32 };
+enum { MOST_GRIDS = 32, MANY_PATCHES = 64 };
 
 typedef struct {
   KwGrid grid;
   KwSet functions; /* representatives, in the order of the unknowns */
 } Stage;
 
-static PetscErrorCode CreateStage(const KwGrid *model, const PetscInt cells[], Stage *stage)
+static PetscErrorCode CreateStage(const KwGrid *model, Stage *stage)
 {
   *stage = (Stage){.grid = *model};
-  PetscCall(PetscArraycpy(stage->grid.cells, cells, KW_MAX_DIM));
   PetscCall(KwGridSetUp(&stage->grid));
   for (PetscInt patch = 0; patch < model->geometry->patch_count; patch++) {
     const KwBox box = KwGridFunctionBox(&stage->grid, 0, patch);
@@ -30,14 +30,15 @@ static PetscErrorCode DestroyStage(Stage *stage)
   return KwSetClear(&stage->functions);
 }
 
-/* A fine B-spline's coefficient in the coarse ones: their blossoms, on the coarse cell at its centre, at its knots. */
+/* A fine B-spline's coefficient in the coarse ones: their blossoms, on the coarse cell at its centre, at its knots.
+   For a coarse degree of 1, that is at the mean of its knots. */
 static KwParents FindWeights(const KwAxis *fine, const KwAxis *coarse, KwIndex function)
 {
   const PetscInt p = fine->degree;
   const KwIndex many = fine->span_cells[0], few = coarse->span_cells[0];
   const KwIndex middle = (KwAxisBreakpoint(fine, 0, function) + KwAxisBreakpoint(fine, 0, function + p + 1)) / 2;
   const KwIndex cell = (2 * middle + 1) * few / (2 * many);
-  KwParents parents = {.first = KwAxisFirstFunction(coarse, 0, cell), .count = p + 1};
+  KwParents parents = {.first = KwAxisFirstFunction(coarse, 0, cell), .count = coarse->degree + 1};
   PetscReal knots[2 * KW_MAX_DEGREE] = {0}, arguments[KW_MAX_DEGREE] = {0};
 
   KwAxisLocalKnots(coarse, 0, cell, knots);
@@ -47,7 +48,8 @@ static KwParents FindWeights(const KwAxis *fine, const KwAxis *coarse, KwIndex f
     arguments[k] = KwAxisLocalPosition(coarse, 0, cell, below);
     if (part > 0) arguments[k] += part * (KwAxisLocalPosition(coarse, 0, cell, below + 1) - arguments[k]);
   }
-  KwBsplineBlossom(p, knots, arguments, parents.weight);
+  for (PetscInt k = 1; coarse->degree < p && k < p; k++) arguments[0] += (arguments[k] - arguments[0]) / (k + 1);
+  KwBsplineBlossom(coarse->degree, knots, arguments, parents.weight);
   return parents;
 }
 
@@ -89,17 +91,28 @@ static PetscErrorCode CreateProlongation(const Stage *fine, const Stage *coarse,
   return KwEntriesToMatrix(&entries, comm, rows, columns, prolongation);
 }
 
-/* Halve the directions that still have enough cells; false if the stage is small enough, or cannot shrink. */
-static bool ChooseCells(const Stage *stage, PetscInt cells[KW_MAX_DIM])
+static bool IsLarge(const Stage *stage)
+{
+  return stage->grid.dim > 1 && stage->functions.size > (stage->grid.dim == 2 ? 10000 : 3000);
+}
+
+/* Halve the directions that still have enough cells, or else lower the degree; false if the stage cannot shrink. */
+static bool ChooseGrid(const Stage *stage, KwGrid *next)
 {
   const KwGrid *grid = &stage->grid;
-  bool fewer = false;
+  bool fewer = false, lower = false;
 
-  for (PetscInt d = 0; d < KW_MAX_DIM; d++) {
-    cells[d] = grid->cells[d] >= 4 ? (grid->cells[d] + 1) / 2 : grid->cells[d];
-    fewer = fewer || cells[d] < grid->cells[d];
+  *next = *grid;
+  for (PetscInt d = 0; d < grid->dim; d++) {
+    next->cells[d] = grid->cells[d] >= 4 ? (grid->cells[d] + 1) / 2 : grid->cells[d];
+    fewer = fewer || next->cells[d] < grid->cells[d];
   }
-  return fewer && grid->dim > 1 && stage->functions.size > (grid->dim == 2 ? 10000 : 3000);
+  for (PetscInt d = 0; d < grid->dim && !fewer && grid->geometry->patch_count >= MANY_PATCHES; d++) {
+    lower = lower || grid->degree[d] > 1;
+    next->degree[d] = 1;
+    next->regularity[d] = 0;
+  }
+  return fewer || lower;
 }
 
 static PetscErrorCode Configure(PC pc, PetscInt count, Mat prolongations[])
@@ -122,17 +135,23 @@ static PetscErrorCode Configure(PC pc, PetscInt count, Mat prolongations[])
 PetscErrorCode KwCoarsen(const KwGrid *grid, Vec free_rows, PC pc)
 {
   Mat prolongations[MOST_GRIDS];
-  PetscInt cells[KW_MAX_DIM], count = 0;
+  PetscInt count = 0;
   Stage fine, coarse;
+  KSP last;
 
-  PetscCall(CreateStage(grid, grid->cells, &fine));
-  for (; ChooseCells(&fine, cells); count++, fine = coarse) {
-    PetscCall(CreateStage(grid, cells, &coarse));
+  PetscCall(CreateStage(grid, &fine));
+  for (KwGrid next; IsLarge(&fine) && ChooseGrid(&fine, &next); count++, fine = coarse) {
+    PetscCall(CreateStage(&next, &coarse));
     PetscCall(CreateProlongation(&fine, &coarse, &prolongations[count]));
     PetscCall(DestroyStage(&fine));
   }
+  const bool stays_large = IsLarge(&fine) && grid->dim == 3 && grid->geometry->patch_count >= MANY_PATCHES;
   PetscCall(DestroyStage(&fine));
-  if (!count) return 0;
-  PetscCall(MatDiagonalScale(prolongations[0], free_rows, NULL));
-  return Configure(pc, count, prolongations);
+  if (count) {
+    PetscCall(MatDiagonalScale(prolongations[0], free_rows, NULL));
+    PetscCall(Configure(pc, count, prolongations));
+    PetscCall(PCMGGetCoarseSolve(pc, &last));
+    PetscCall(KSPGetPC(last, &pc));
+  }
+  return stays_large ? PCSetType(pc, PCGAMG) : 0;
 }

@@ -8,7 +8,7 @@ enum { LEAST_DEGREE = 3 };
 bool KwNodalSuits(KwSpace space, const PetscInt points[])
 {
   const KwGrid *grid = &space->grid;
-  bool suits = space->ops->family == KW_HIERARCHICAL && grid->dim > 1 && KwGridIsC0(grid);
+  bool suits = space->ops->family == KW_HIERARCHICAL && grid->dim > 1 && KwSpaceIsC0(space);
 
   for (PetscInt d = 0; d < grid->dim; d++)
     suits &= grid->degree[d] >= LEAST_DEGREE && grid->split[d] == 2 && points[d] > grid->degree[d];

@@ -33,8 +33,9 @@ static int Compare(const Copy *a, const Copy *b)
   return 0;
 }
 
-/* All copies, the given one first. Those at an edge or a vertex are found through a chain of interfaces. */
-static PetscErrorCode FindCopies(const KwGrid *grid, PetscInt level, Copy start, Orbit *orbit)
+/* All copies, the given one first. Those at an edge or a vertex are found through a chain of interfaces.
+   With `until_earlier`, the search ends at a copy that comes before the given one. */
+static PetscErrorCode FindCopies(const KwGrid *grid, PetscInt level, Copy start, bool until_earlier, Orbit *orbit)
 {
   orbit->count = 1;
   orbit->copies[0] = start;
@@ -52,6 +53,7 @@ static PetscErrorCode FindCopies(const KwGrid *grid, PetscInt level, Copy start,
       if (known < orbit->count) continue;
       KwRequire(orbit->count < MAX_COPIES, "more than %d patches meet at one point", MAX_COPIES);
       orbit->copies[orbit->count++] = next;
+      if (until_earlier && Compare(&next, &start) < 0) return 0;
     }
   }
   return 0;
@@ -89,7 +91,7 @@ static PetscErrorCode CollectCopies(const KwGrid *grid, PetscInt level, const Kw
     const KwIndex step = whole ? 1 : PetscMax(run->end - 1 - run->at[0], 1);
     for (Copy copy = {run->patch, {run->at[0], run->at[1], run->at[2]}}; copy.at[0] < run->end; copy.at[0] += step) {
       if (!(KwBoxSides(&box, grid->dim, copy.at) & interfaces)) continue;
-      PetscCall(FindCopies(grid, level, copy, &orbit));
+      PetscCall(FindCopies(grid, level, copy, later, &orbit));
       if (later && FirstCopy(&orbit) != orbit.copies) PetscCall(KwSetAdd(found, copy.patch, copy.at));
       for (PetscInt i = 1; !later && i < orbit.count; i++)
         if (KwSetFind(set, orbit.copies[i].patch, orbit.copies[i].at) < 0)
@@ -122,7 +124,7 @@ PetscErrorCode KwGridRepresent(const KwGrid *grid, PetscInt level, PetscInt *pat
 {
   Orbit orbit;
 
-  PetscCall(FindCopies(grid, level, (Copy){*patch, {at[0], at[1], at[2]}}, &orbit));
+  PetscCall(FindCopies(grid, level, (Copy){*patch, {at[0], at[1], at[2]}}, false, &orbit));
   const Copy *first = FirstCopy(&orbit);
   *patch = first->patch;
   memcpy(at, first->at, sizeof first->at);

@@ -84,7 +84,6 @@ PetscErrorCode KwMeshPartition(const KwGrid *grid, const KwMesh *mesh, KwSet own
   const Domain domain = {grid, mesh};
   PetscInt count = grid->geometry->patch_count;
   PetscMPIInt rank, size;
-  KwSet inside = {0};
   KwBox *all;
 
   PetscCallMPI(MPI_Comm_rank(grid->geometry->comm, &rank));
@@ -103,10 +102,8 @@ PetscErrorCode KwMeshPartition(const KwGrid *grid, const KwMesh *mesh, KwSet own
     PetscCall(KwSetClear(&owned[l]));
     for (PetscInt b = 0; b < count; b++) {
       const KwBox box = OnLevel(domain, boxes[b], l);
-      PetscCall(KwSetClip(&mesh->cells[l], &box, &inside));
-      PetscCall(KwSetUnion(&owned[l], &inside, &owned[l]));
+      PetscCall(KwSetClip(&mesh->cells[l], &box, &owned[l]));
     }
   }
-  PetscCall(PetscFree(all));
-  return KwSetClear(&inside);
+  return PetscFree(all);
 }

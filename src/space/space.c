@@ -27,6 +27,15 @@ PetscErrorCode KwSpaceDestroy(KwSpace *space)
 }
 
 /* A lower estimate, so that nothing that would fit is refused. Ranks on one machine share its memory. */
+bool KwSpaceIsC0(KwSpace space)
+{
+  const KwGrid *grid = &space->grid;
+  const bool is_bare_mesh = grid->geometry->is_mesh && !grid->geometry->uncut && space->mesh.levels <= 1 &&
+                            grid->cells[0] == 1 && grid->cells[1] == 1 && grid->cells[2] == 1;
+
+  return KwGridIsC0(grid) || (is_bare_mesh && grid->dim == 3);
+}
+
 static PetscErrorCode RequireMemory(KwSpace space, double functions, bool with_matrix)
 {
   const KwGrid *grid = &space->grid;
@@ -56,7 +65,7 @@ static PetscErrorCode RequireMemory(KwSpace space, double functions, bool with_m
 
 PetscErrorCode KwSpaceRequireMatrixMemory(KwSpace space)
 {
-  return KwGridIsC0(&space->grid) ? RequireMemory(space, (double)space->layout->global_row_count, true) : 0;
+  return KwSpaceIsC0(space) ? RequireMemory(space, (double)space->layout->global_row_count, true) : 0;
 }
 
 static PetscErrorCode Build(KwSpace space)
@@ -76,7 +85,7 @@ static PetscErrorCode Build(KwSpace space)
     const KwBox box = KwGridFunctionBox(grid, 0, patch);
     functions += (double)box.hi[0] * (double)box.hi[1] * (double)box.hi[2];
   }
-  PetscCall(RequireMemory(space, functions, !KwGridIsC0(grid)));
+  PetscCall(RequireMemory(space, functions, !KwSpaceIsC0(space)));
   PetscCall(KwMeshStart(grid, &space->mesh));
   return space->ops->set_up(space);
 }
@@ -139,7 +148,7 @@ PetscErrorCode KwSpaceGetLayout(KwSpace space, const KwLayout **layout)
     KwLayout *fresh;
     PetscCall(KwSpaceSetUp(space));
     PetscCall(space->ops->count(space, &functions, &elements));
-    PetscCall(RequireMemory(space, (double)functions, !KwGridIsC0(&space->grid)));
+    PetscCall(RequireMemory(space, (double)functions, !KwSpaceIsC0(space)));
     PetscCall(KwLayoutCreate(&space->grid, &space->mesh, &fresh));
     PetscCall(KwAgree(space->comm, LayOut(space, fresh)));
     PetscCall(KwLayoutFinish(fresh));

@@ -116,4 +116,7 @@ PetscErrorCode KwSetsRequireWithin(const KwSet sets[], const KwSet allowed[], co
 /* Refuse marks on the last level that the indices hold. */
 PetscErrorCode KwSpaceRequireRoom(KwSpace space, const KwSet marked[]);
 
+/* Whether to treat it as a C0 space. A 3D mesh is one until it is refined, and its matrix would be huge. */
+bool KwSpaceIsC0(KwSpace space);
+
 #endif

@@ -185,11 +185,11 @@ static KwIndex Clip(const KwSet *set, const KwBox *box, KwSet *inside)
 
 PetscErrorCode KwSetClip(const KwSet *set, const KwBox *box, KwSet *result)
 {
-  KwSet inside = {0};
+  const KwIndex origin[KW_MAX_DIM] = {0};
 
-  PetscCall(Reserve(&inside, set->count));
-  (void)Clip(set, box, &inside);
-  return Replace(result, inside);
+  PetscCall(Reserve(result, Search(set, box->patch + 1, origin) - Search(set, box->patch, box->lo)));
+  (void)Clip(set, box, result);
+  return 0;
 }
 
 KwIndex KwSetCountInBox(const KwSet *set, const KwBox *box)

@@ -40,7 +40,7 @@ PetscErrorCode KwSetUnion(const KwSet *a, const KwSet *b, KwSet *result);
 PetscErrorCode KwSetIntersection(const KwSet *a, const KwSet *b, KwSet *result);
 PetscErrorCode KwSetDifference(const KwSet *a, const KwSet *b, KwSet *result);
 
-/* The members inside a box, or just their number. */
+/* Add the members inside a box to a result that has only earlier patches; or just count them. */
 PetscErrorCode KwSetClip(const KwSet *set, const KwBox *box, KwSet *result);
 KwIndex KwSetCountInBox(const KwSet *set, const KwBox *box);
 
