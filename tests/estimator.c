@@ -141,9 +141,34 @@ TEST(nothing_is_marked_where_all_is_zero)
   assert_false(marked[0] || marked[1] || marked[2]);
 }
 
+/* With U = 0, the error is u itself: r^0.2 at a corner, and x^0.8 along a side. The integral of the first over the
+   angle is smooth, and is left to Simpson's rule. */
+TEST(error_norms_resolve_singularities)
+{
+  double over_angle = 0;
+
+  for (int i = 0; i <= 200; i++)
+    over_angle += (i % 200 ? 2 + 2 * (i % 2) : 1) * pow(cos(PETSC_PI / 800 * i), -0.4) * PETSC_PI / 2400;
+  const struct {
+    const char *exact;
+    double square;
+  } runs[] = {{"hypot(x,y)^0.2", 2 * 0.04 / 0.4 * over_angle}, {"x^0.8", 0.64 / 0.6}};
+
+  for (PetscInt i = 0; i < COUNT(runs); i++) {
+    KwSolver solver =
+        Prepare(PETSC_COMM_SELF, "-problem_exact %s -problem_source 0 -problem_dirichlet 0", runs[i].exact);
+    PetscReal h1, l2;
+    assert_ok(KwSolverSolve(solver));
+    assert_ok(KwSolverComputeErrors(solver, &h1, &l2));
+    assert_near(h1 / sqrt(runs[i].square), 1, 2e-3);
+    Drop(solver);
+  }
+}
+
 int main(void)
 {
-  const struct CMUnitTest tests[] = {cmocka_unit_test(each_term_on_one_cell),
+  const struct CMUnitTest tests[] = {cmocka_unit_test(error_norms_resolve_singularities),
+                                     cmocka_unit_test(each_term_on_one_cell),
                                      cmocka_unit_test(jumps_count_on_interfaces_kinks_and_jumps_of_the_diffusion),
                                      cmocka_unit_test(a_jump_counts_once_for_functions),
                                      cmocka_unit_test(rules_that_differ_by_direction_cross_turned_interfaces),

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # The error bound: how near it is to the error, and what it costs. Usage: bound.sh BUILD
-# $PARTS may name one of "effectivity" and "cost".
+# $PARTS may name one of "effectivity" and "cost". The examples end at $MOST_DOFS (20,000 unless set) or their own limit.
 . "$(dirname "$0")/common.sh"
 
 # For each degree, the bound over the error: in the last step, and the least of any step. A star marks a last bound that
@@ -15,8 +15,10 @@ effectivity() {
       error='v("error_energy")' options=()
     fi
     printf '%-16s' "$name"
+    dofs=$(sed -n 's/^-adapt_max_dofs //p' "$build/examples/$name.opts")
+    dofs=$(calculate "print min(${dofs:-1e4}, ${MOST_DOFS:-2e4})")
     for p in 2 3 4; do
-      solve "$build/examples/$name.opts" -space_degree $p -error_bound all "${options[@]}"
+      solve "$build/examples/$name.opts" -space_degree $p -adapt_max_dofs "$dofs" -error_bound all "${options[@]}"
       grep -q "not guaranteed" "$scratch/log" && star='*' || star=' '
       from_history "{ ratio = v(\"bound\") / $error; least = NR == 2 ? ratio : min(least, ratio) }
         END { printf \"   %5.2f%s (%5.3f)\", ratio, \"$star\", least }"
