@@ -119,7 +119,7 @@ static PetscErrorCode MeasureLifted(KwSampler *sampler, void *context)
 
   PetscCall(KwSamplerSplitLoad(sampler, sampler->field, missed));
   KwSamplerFindFlux(sampler);
-  KwSamplerLift(sampler, missed);
+  PetscCall(KwSamplerLift(sampler, missed));
   KwFluxSampleDefect(cells->flux, sampler, field);
   for (PetscInt d = 0; d < batch->dim; d++)
     for (PetscInt q = 0; q < batch->points; q++) field[d][q] += sampler->lift[d][q];

@@ -8,15 +8,9 @@ static PetscErrorCode SetUp(KwSampler *sampler, const KwRule *rule)
   const KwElement *element = sampler->element;
   KwBatch *batch = sampler->form.batch;
   const size_t stage = (size_t)PetscPowInt(PetscMax(points, element->order + 1), element->dim);
-  PetscReal antiderivatives[KW_MAX_POINTS * KW_MAX_POINTS];
   KwLanes at[KW_MAX_POINTS];
 
   for (PetscInt q = 0; q < points; q++) at[q] = (KwLanes){0} + rule->point[q];
-  KwFindAntiderivatives(rule, antiderivatives);
-  PetscCall(KwPoolTake(&batch->pool, (size_t)points * points, &sampler->antiderivatives));
-  PetscCall(KwPoolTake(&batch->pool, (size_t)points, &sampler->weights));
-  for (PetscInt i = 0; i < points * points; i++) sampler->antiderivatives[i] += antiderivatives[i];
-  for (PetscInt q = 0; q < points; q++) sampler->weights[q] += rule->weight[q];
   for (KwElementFamily family = KW_MODES; family < KW_FAMILIES; family++) {
     PetscCall(KwPoolTake(&batch->pool, (size_t)points * KW_MAX_SHAPES, &sampler->tables[family]));
     KwElementTabulate(element, family, points, at, sampler->tables[family]);
@@ -167,55 +161,15 @@ PetscErrorCode KwSamplerSplitLoad(KwSampler *sampler, KwLanes modes[], KwLanes m
   return 0;
 }
 
-/* Take the means along direction d from `values`, or with `keep` put them in their place. */
-KW_VECTORISED static void TakeMeans(const KwSampler *sampler, PetscInt d, bool keep, KwLanes values[])
+/* In the metric of the cell's middle. */
+PetscErrorCode KwSamplerLift(KwSampler *sampler, const KwLanes plain[])
 {
-  const KwBatch *batch = sampler->form.batch;
-  const PetscInt n = batch->rules[d].count, inner = PetscPowInt(n, d);
+  KwBatch *batch = sampler->form.batch;
+  const PetscInt n = batch->rules[0].count, middle = (CountResistances(sampler) - 1) / (n - 1) * (n / 2);
+  KwLanes conductance[KW_MAX_DIM];
 
-  for (PetscInt line = 0; line < batch->points / n; line++) {
-    KwLanes *first = values + line / inner * inner * n + line % inner, mean = {0};
-    for (PetscInt q = 0; q < n; q++) mean += sampler->weights[q] * first[q * inner];
-    for (PetscInt q = 0; keep && q < n; q++) first[q * inner] = mean;
-    for (PetscInt q = 0; !keep && q < n; q++) first[q * inner] -= mean;
-  }
-}
-
-/* The function is a sum of parts, each of which varies with mean 0 along some directions and is constant along the
-   rest. Those directions carry it away along their lines, and share it as their conductances do. */
-KW_VECTORISED static void Lift(const KwSampler *sampler, const KwLanes plain[])
-{
-  const KwBatch *batch = sampler->form.batch;
-  const PetscInt dim = batch->dim, n = batch->rules[0].count;
-  const PetscInt middle = (CountResistances(sampler) - 1) / (n - 1) * (n / 2);
-  KwLanes *part = sampler->work[0], conductance[KW_MAX_DIM];
-
-  for (PetscInt d = 0; d < dim; d++) {
-    memset(sampler->lift[d], 0, batch->points * sizeof(KwLanes));
-    conductance[d] = 1 / sampler->resistance[d][d][middle];
-  }
-  for (unsigned varying = 1; varying < 1U << dim; varying++) {
-    KwLanes sum = {0};
-    memcpy(part, plain, batch->points * sizeof(KwLanes));
-    for (PetscInt d = 0; d < dim; d++) {
-      TakeMeans(sampler, d, !(varying >> d & 1), part);
-      if (varying >> d & 1) sum += conductance[d];
-    }
-    for (PetscInt d = 0; d < dim; d++) {
-      const KwLanes fraction = conductance[d] / sum;
-      for (PetscInt q = 0; varying >> d & 1 && q < batch->points; q++) sampler->lift[d][q] += fraction * part[q];
-    }
-  }
-  for (PetscInt d = 0, inner = 1; d < dim; d++, inner *= n) {
-    memcpy(part, sampler->lift[d], batch->points * sizeof(KwLanes));
-    KwContract((KwFactor){sampler->antiderivatives, n, n, n, 1}, batch->points / (inner * n), inner, part, false,
-               sampler->lift[d]);
-  }
-}
-
-void KwSamplerLift(const KwSampler *sampler, const KwLanes plain[])
-{
-  Lift(sampler, plain);
+  for (PetscInt d = 0; d < batch->dim; d++) conductance[d] = 1 / sampler->resistance[d][d][middle];
+  return KwLiftFind(&sampler->lifting, batch, conductance, plain, sampler->work, sampler->lift);
 }
 
 /* From coefficients to points, in direction d. A face has nothing to do across itself. */

@@ -3,6 +3,7 @@
 #ifndef KW_EQUILIBRATED_SAMPLER_H
 #define KW_EQUILIBRATED_SAMPLER_H
 
+#include "estimators/equilibrated/lift.h"
 #include "estimators/equilibrated/skeleton.h"
 #include "integrate/solution.h"
 
@@ -20,7 +21,8 @@ typedef struct {
   KwLanes *field;            /* as is this room for the coefficients of a field and its sink */
 
   /* Private. */
-  KwLanes *tables[KW_FAMILIES], *antiderivatives, *weights, *unit, *work[2];
+  KwLanes *tables[KW_FAMILIES], *unit, *work[2];
+  KwLift lifting;
 } KwSampler;
 
 /* Called for each batch, once U is evaluated and the form's terms are prepared. */
@@ -46,7 +48,7 @@ PetscErrorCode KwSamplerFindLoad(KwSampler *sampler, KwLanes load[]);
 PetscErrorCode KwSamplerSplitLoad(KwSampler *sampler, KwLanes modes[], KwLanes missed[]);
 
 /* Find the plain values of a field with no outflow, whose divergence is `plain` less its mean. */
-void KwSamplerLift(const KwSampler *sampler, const KwLanes plain[]);
+PetscErrorCode KwSamplerLift(KwSampler *sampler, const KwLanes plain[]);
 
 /* The L2 projection on a component of the element, or for KW_VALUE on the modes of the cell or the face. */
 void KwSamplerProject(const KwSampler *sampler, PetscInt component, const KwLanes values[], KwLanes coefficients[]);

@@ -135,7 +135,7 @@ static PetscErrorCode ProjectCells(KwSampler *sampler, void *context)
   PetscCall(KwSamplerSplitLoad(sampler, modes, missed));
   KwSamplerIntegrate(sampler, missed, missed, &integrals.oscillation);
   if (pass->again) {
-    KwSamplerLift(sampler, missed);
+    PetscCall(KwSamplerLift(sampler, missed));
     KwSamplerIntegrateFluxes(sampler, sampler->lift, sampler->lift, &integrals.lift);
   }
   PetscCall(PetscArraycpy(missed, modes, element->modes));
