@@ -42,6 +42,7 @@ typedef struct {
   PetscReal from[KW_MAX_DIM], width[KW_MAX_DIM];
   KwNorms squares;
   PetscReal tail[KW_MAX_DIM]; /* the part of the error's gradient that the rule barely resolves in each direction */
+  PetscReal decay;            /* that part over the one of the degree before */
 } Box;
 
 typedef struct {
@@ -50,14 +51,13 @@ typedef struct {
   KwNorms squares; /* of what is counted on this rank */
   KwNorms plain;   /* by the plain rule: at first on the cells walked so far, and then on all */
   PetscInt cells, halvings;
-  PetscReal top[KW_MAX_DIM]
-               [KW_MAX_POINTS]; /* the weights times the highest orthonormal polynomial that the points determine */
+  PetscReal top[KW_MAX_DIM][KW_MAX_POINTS][2]; /* the weights times the two highest orthonormal polynomials */
   bool resolves;
   PetscInt count, capacity;
   Box *boxes; /* those that may have to be halved */
 } Errors;
 
-/* For the squares of the gradient, the means of the highest polynomial's part along each direction, over the whole. */
+/* The last entry gets the part of the second highest polynomials, in all directions together. */
 KW_VECTORISED static void FindTails(const Errors *errors, const KwBatch *batch, KwField error, KwLanes tails[])
 {
   KwLanes whole = {0}, size = batch->spline.value[0] * batch->spline.value[0], steepness = {0};
@@ -70,17 +70,22 @@ KW_VECTORISED static void FindTails(const Errors *errors, const KwBatch *batch, 
   whole += PetscSqr(noise) * size * steepness + DBL_MIN;
   for (PetscInt d = 0, inner = 1; d < batch->dim; inner *= batch->rules[d++].count) {
     const KwRule *rule = &batch->rules[d];
-    KwLanes sum = {0};
+    KwLanes sum = {0}, earlier = {0};
     for (PetscInt outer = 0; outer < batch->points; outer += inner * rule->count) {
       for (PetscInt first = outer; first < outer + inner; first++) {
         for (PetscInt i = 0; i < batch->dim; i++) {
-          KwLanes moment = {0};
-          for (PetscInt q = 0; q < rule->count; q++) moment += errors->top[d][q] * error.gradient[i][first + q * inner];
+          KwLanes moment = {0}, before = {0};
+          for (PetscInt q = 0; q < rule->count; q++) {
+            moment += errors->top[d][q][0] * error.gradient[i][first + q * inner];
+            before += errors->top[d][q][1] * error.gradient[i][first + q * inner];
+          }
+          earlier += batch->weight[first] * before * before;
           sum += batch->weight[first] * moment * moment;
         }
       }
     }
     tails[d] = sum / (rule->weight[0] * whole);
+    tails[KW_MAX_DIM] += earlier / (rule->weight[0] * whole);
   }
 }
 
@@ -88,7 +93,7 @@ KW_VECTORISED static void FindTails(const Errors *errors, const KwBatch *batch, 
 static PetscErrorCode Measure(const Errors *errors, KwForm *form, Box boxes[])
 {
   KwBatch *batch = form->batch;
-  KwLanes *density = form->spare[0], tails[KW_MAX_DIM] = {{0}};
+  KwLanes *density = form->spare[0], tails[KW_MAX_DIM + 1] = {{0}};
   PetscReal energy[KW_LANES], h1[KW_LANES] = {0}, l2[KW_LANES] = {0};
   KwField error;
 
@@ -106,6 +111,7 @@ static PetscErrorCode Measure(const Errors *errors, KwForm *form, Box boxes[])
     const PetscReal share = boxes[lane].width[0] * boxes[lane].width[1] * boxes[lane].width[2];
     boxes[lane].squares = (KwNorms){share * h1[lane], share * l2[lane], share * energy[lane]};
     for (PetscInt d = 0; d < KW_MAX_DIM; d++) boxes[lane].tail[d] = tails[d][lane];
+    boxes[lane].decay = (tails[0][lane] + tails[1][lane] + tails[2][lane]) / (tails[KW_MAX_DIM][lane] + DBL_MIN);
   }
   return 0;
 }
@@ -123,15 +129,15 @@ static void Add(KwNorms squares, KwNorms *sum)
   *sum = (KwNorms){sum->h1 + squares.h1, sum->l2 + squares.l2, sum->energy + squares.energy};
 }
 
-/* Where the error is smooth, the rule's relative error is about the square of the tail. A tail that outlasts a halving
-   comes from a singularity, whose expansion decays slowly. */
+/* Where the error is smooth, the rule's relative error is about the tail times its decay. A tail that decays slowly, or
+   outlasts a halving, may come from a singularity, and then much more lies beyond it. */
 static bool IsInDoubt(const Errors *errors, const Box *box)
 {
   const PetscReal tail = box->tail[0] + box->tail[1] + box->tail[2];
   const PetscReal weight = fmax(box->squares.h1 / errors->plain.h1, box->squares.energy / errors->plain.energy);
-  const bool whole = box->width[0] * box->width[1] * box->width[2] == 1;
+  const bool smooth = box->decay < 0.15 && box->width[0] * box->width[1] * box->width[2] == 1;
 
-  return (whole ? PetscSqr(tail) : 10 * tail) * weight * (PetscReal)errors->cells > tolerance;
+  return tail * (smooth ? box->decay : 10) * weight * (PetscReal)errors->cells > tolerance;
 }
 
 static PetscErrorCode AddErrors(KwForm *form, void *context)
@@ -245,8 +251,9 @@ PetscErrorCode KwErrorNorms(KwSolution solution, const PetscInt points[], KwNorm
     const KwRule rule = KwRuleGauss(points[d]);
     errors.resolves &= points[d] >= grid->degree[d] + 2;
     for (PetscInt q = 0; q < rule.count; q++)
-      errors.top[d][q] =
-          rule.weight[q] * sqrt(2.0 * rule.count - 1) * gsl_sf_legendre_Pl((int)rule.count - 1, 2 * rule.point[q] - 1);
+      for (int i = 0, degree = (int)rule.count - 1; i < 2 && degree >= 0; i++, degree--)
+        errors.top[d][q][i] =
+            rule.weight[q] * sqrt(2.0 * degree + 1) * gsl_sf_legendre_Pl(degree, 2 * rule.point[q] - 1);
   }
   if (KwProblemIsFloating(solution.problem)) PetscCall(KwMeanValue(solution, points, true, &errors.shift));
   const PetscErrorCode status = SumErrors(solution, points, &errors);

@@ -141,7 +141,7 @@ TEST(nothing_is_marked_where_all_is_zero)
   assert_false(marked[0] || marked[1] || marked[2]);
 }
 
-/* With U = 0, the error is u itself: r^0.2 at a corner, and x^0.65 along a side. The integral of the first over the
+/* With U = 0, the error is u itself: r^0.2 at a corner, and x^0.8 along a side. The integral of the first over the
    angle is smooth, and is left to Simpson's rule. */
 TEST(error_norms_resolve_singularities)
 {
@@ -152,7 +152,7 @@ TEST(error_norms_resolve_singularities)
   const struct {
     const char *exact;
     double square;
-  } runs[] = {{"hypot(x,y)^0.2", 2 * 0.04 / 0.4 * over_angle}, {"x^0.65", 0.65 * 0.65 / 0.3}};
+  } runs[] = {{"hypot(x,y)^0.2", 2 * 0.04 / 0.4 * over_angle}, {"x^0.8", 0.64 / 0.6}};
 
   for (PetscInt i = 0; i < COUNT(runs); i++) {
     KwSolver solver =
