@@ -2,7 +2,7 @@
 
 /* NAME is kw_NAME_estimator in NAME.c, or kw_NAME_marker in markers/NAME.c. */
 #define BUILT_IN_ESTIMATORS(X) X(standard) X(geopdes) X(equilibrated)
-#define BUILT_IN_MARKERS(X) X(dorfler) X(maximum) X(uniform)
+#define BUILT_IN_MARKERS(X) X(dorfler) X(maximum) X(uniform) X(predictive)
 
 #define DECLARE_ESTIMATOR(name) extern const KwEstimator kw_##name##_estimator;
 #define DECLARE_MARKER(name) extern const KwMarker kw_##name##_marker;

@@ -73,6 +73,8 @@ PetscErrorCode KwSolverSynchronise(KwSolver solver)
   solver->step.space_state = solver->space->state;
   PetscCall(PetscFree(solver->step.nodes));
   PetscCall(KwInquiryDestroy(&solver->step.goal));
+  PetscCall(KwDeeperMarksClear(&solver->step.outlook.deeper));
+  solver->step.outlook = (KwOutlook){0};
   return KwSolverDropStep(solver);
 }
 
@@ -91,6 +93,7 @@ PetscErrorCode KwSolverDestroy(KwSolver *handle)
   PetscCall(KwRequestsDestroy(&solver->requests));
   PetscCall(KwWarningsDestroy(&solver->warnings));
   PetscCall(PetscFree(solver->step.nodes));
+  PetscCall(KwDeeperMarksClear(&solver->step.outlook.deeper));
   PetscCall(PetscFree(solver->record.history.rows));
   PetscCall(KwSpaceDestroy(&solver->space));
   PetscCall(KwProblemDestroy(&solver->problem));

@@ -50,6 +50,7 @@ typedef struct {
   KwInquiry goal;
   KwPairing goal_pairing;
   KwResults results;
+  KwOutlook outlook; /* of the last marking */
 } KwStep;
 
 typedef struct {

@@ -1,6 +1,7 @@
 /* The adaptive loop. */
 #include "solvers/loop/bound.h"
 #include "solvers/loop/goal.h"
+#include "solvers/loop/mark.h"
 #include "solvers/loop/report.h"
 #include "solvers/loop/steps.h"
 #include "solvers/loop/stopping.h"

@@ -1,5 +1,6 @@
 /* The public steps, for a loop of one's own. */
 #include "solvers/loop/goal.h"
+#include "solvers/loop/mark.h"
 #include "solvers/loop/steps.h"
 
 /* A linear solver that has stopped early has done so for an estimator, so that is wanted anyway. */

@@ -97,41 +97,6 @@ PetscErrorCode KwStepEstimate(KwSolver solver)
   return KwWarnOfPoorResidual(solver->step.algebraic, indicators.total, &solver->warnings);
 }
 
-static PetscErrorCode Mark(KwSolver solver, KwList *marked)
-{
-  const KwIndicators *indicators = solver->step.goal.solved ? &solver->step.goal.shares : &solver->step.indicators;
-  const PetscInt n = indicators->items.count;
-  const KwMarker *marker;
-  PetscBool *chosen;
-  PetscReal *squares;
-
-  PetscCall(KwMarkerFind(solver->choices.marker, &marker));
-  PetscCall(KwRealloc(n, &marked->items));
-  PetscCall(KwCalloc(n, &chosen));
-  PetscCall(KwMalloc(n, &squares));
-  for (PetscInt i = 0; i < n; i++) squares[i] = indicators->aside[i] ? 0 : indicators->squares[i];
-  const PetscErrorCode status = marker->rule(solver->comm, n, squares, solver->choices.theta, chosen, marker->context);
-  marked->count = 0;
-  for (PetscInt i = 0; i < n; i++)
-    if (chosen[i] && indicators->aside[i] != KW_AT_DEPTH) marked->items[marked->count++] = i;
-  PetscCall(PetscFree(chosen));
-  PetscCall(PetscFree(squares));
-  return KwAgree(solver->comm, status);
-}
-
-PetscErrorCode KwStepCountMarks(KwSolver solver, KwList marked)
-{
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &marked.count, 1, MPIU_INT, MPI_SUM, solver->comm));
-  KwSolverRow(solver)[KW_MARKED] = (PetscReal)marked.count;
-  return 0;
-}
-
-PetscErrorCode KwStepMark(KwSolver solver, KwList *marked)
-{
-  PetscCall(KwTimed(&solver->record, KW_TIME_MARK, Mark(solver, marked)));
-  return KwStepCountMarks(solver, *marked);
-}
-
 PetscErrorCode KwStepRefine(KwSolver solver, KwList marked)
 {
   KwStep *step = &solver->step;
@@ -141,9 +106,9 @@ PetscErrorCode KwStepRefine(KwSolver solver, KwList marked)
   for (PetscInt i = 0; i < marked.count; i++) marked.items[i] = step->indicators.items.items[marked.items[i]];
   PetscCall(KwSolverDropStep(solver));
   PetscCall(KwTimed(&solver->record, KW_TIME_REFINE,
-                    KwSpaceRefineWith(solver->space, by_cells, marked, step->goal.dual.nodes ? 2 : 1, splines)));
+                    KwSpaceRefineWith(solver->space, by_cells, marked, &step->outlook.deeper, step->goal.dual.nodes ? 2 : 1, splines)));
   step->space_state = solver->space->state;
-  return 0;
+  return KwDeeperMarksClear(&step->outlook.deeper);
 }
 
 PetscErrorCode KwStepMeasureErrors(KwSolver solver)

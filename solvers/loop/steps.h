@@ -12,12 +12,6 @@ PetscErrorCode KwStepEstimate(KwSolver solver);
 PetscErrorCode KwStepGetEstimation(KwSolver solver, KwEstimation *estimation);
 PetscErrorCode KwStepSetIndicators(KwSolver solver, KwIndicators indicators);
 
-/* MARK: replace the list by places among this rank's indicators. */
-PetscErrorCode KwStepMark(KwSolver solver, KwList *marked);
-
-/* Enter the number of such marks in the history. */
-PetscErrorCode KwStepCountMarks(KwSolver solver, KwList marked);
-
 /* REFINE them, and carry the solution over as the next first guess. The list is overwritten. */
 PetscErrorCode KwStepRefine(KwSolver solver, KwList marked);
 

@@ -59,14 +59,36 @@ static PetscErrorCode AskBound(KwSolver solver, const KwMarker *marker, KwStopRe
   return 0;
 }
 
-static KwStopReason TestLimits(const KwChoices *limits, const PetscReal row[])
+static PetscReal Budget(const KwChoices *limits)
 {
   const bool unlimited = isnan(limits->max_dofs) && isnan(limits->tolerance) && isnan(limits->relative_tolerance) &&
                          isnan(limits->max_steps) && isnan(limits->max_level);
 
-  if (row[KW_DOFS] >= (unlimited ? DEFAULT_MAX_DOFS : limits->max_dofs)) return KW_STOP_DOFS;
+  return unlimited ? DEFAULT_MAX_DOFS : isnan(limits->max_dofs) ? INFINITY : limits->max_dofs;
+}
+
+static KwStopReason TestLimits(const KwChoices *limits, const PetscReal row[])
+{
+  if (row[KW_DOFS] >= Budget(limits)) return KW_STOP_DOFS;
   if (row[KW_STEP] >= limits->max_steps) return KW_STOP_STEPS;
   return row[KW_LEVELS] - 1 >= limits->max_level ? KW_STOP_LEVEL : KW_RUNNING;
+}
+
+void KwSightEnd(KwSolver solver)
+{
+  const KwChoices *choices = &solver->choices;
+  const PetscReal ratio = KwBoundRatio(solver), norm = sqrt(KwSolverRow(solver)[KW_ENERGY]);
+  KwOutlook *outlook = &solver->step.outlook;
+
+  outlook->tolerance = fmax(choices->tolerance / fmax(ratio, 1), 0);
+  if (choices->relative_tolerance > 0)
+    outlook->tolerance = fmax(outlook->tolerance, choices->relative_tolerance * norm / (ratio > 0 ? ratio : 1));
+  outlook->budget = Budget(choices);
+  outlook->max_level = choices->max_level;
+  if (!solver->step.goal.solved) return;
+  /* A goal's interval is not foreseen, so the dofs just double. */
+  outlook->tolerance = 0;
+  outlook->budget = fmin(outlook->budget, 2 * KwSolverRow(solver)[KW_DOFS]);
 }
 
 PetscErrorCode KwTestStop(KwSolver solver, KwStopReason *reason)

@@ -11,4 +11,7 @@ PetscErrorCode KwTestStop(KwSolver solver, KwStopReason *reason);
 /* After MARK: refuse a marker that makes no progress. */
 PetscErrorCode KwRequireMarks(KwSolver solver);
 
+/* Tell the outlook where the run will end. Not collective. */
+void KwSightEnd(KwSolver solver);
+
 #endif

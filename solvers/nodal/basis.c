@@ -106,29 +106,31 @@ static void Gram(const KwRule *rule, const PetscReal table[], PetscReal gram[])
 }
 
 /* Fast diagonalisation (Lynch, Rice and Thomas). With the eigenvectors S of unit mass, Q = S^T M. */
-PetscErrorCode KwNodalModes(KwPool *pool, PetscInt degree, KwFactor *factor, PetscReal eigenvalues[])
+KwModes KwNodalModes(PetscInt degree)
 {
   const PetscInt n = degree + 1;
   const size_t size = (size_t)n;
   const KwRule nodes = KwRuleLobatto(n), gauss = KwRuleGauss(n);
+  KwModes modes = {.size = n};
   PetscReal table[TABLE], mass[SQUARE], used_mass[SQUARE], stiffness[SQUARE], vectors[SQUARE];
   gsl_matrix_view k = gsl_matrix_view_array(stiffness, size, size), m = gsl_matrix_view_array(used_mass, size, size),
                   s = gsl_matrix_view_array(vectors, size, size);
-  gsl_vector_view lambda = gsl_vector_view_array(eigenvalues, size);
+  gsl_vector_view lambda = gsl_vector_view_array(modes.eigenvalues, size);
 
   TabulateValues(&nodes, &gauss, table);
   Gram(&gauss, table, mass);
   Gram(&gauss, table, used_mass);
   TabulateSlopes(&nodes, &gauss, table);
   Gram(&gauss, table, stiffness);
+  for (PetscInt i = 0; i < n; i++) modes.mass[i] = mass[i * n + i], modes.stiffness[i] = stiffness[i * n + i];
   gsl_eigen_gensymmv_workspace *workspace = gsl_eigen_gensymmv_alloc(size);
   (void)gsl_eigen_gensymmv(&k.matrix, &m.matrix, &lambda.vector, &s.matrix, workspace);
   gsl_eigen_gensymmv_free(workspace);
   (void)gsl_eigen_gensymmv_sort(&lambda.vector, &s.matrix, GSL_EIGEN_SORT_VAL_ASC);
-  eigenvalues[0] = 0;
+  modes.eigenvalues[0] = 0;
   for (PetscInt i = 0; i < n; i++) vectors[i * n] = 1;
   for (PetscInt mode = 0; mode < n; mode++) {
-    PetscReal *row = table + mode * n, square = 0;
+    PetscReal *row = modes.matrix + mode * n, square = 0;
     for (PetscInt i = 0; i < n; i++) {
       row[i] = 0;
       for (PetscInt j = 0; j < n; j++) row[i] += mass[i * n + j] * vectors[j * n + mode];
@@ -136,7 +138,7 @@ PetscErrorCode KwNodalModes(KwPool *pool, PetscInt degree, KwFactor *factor, Pet
     }
     for (PetscInt i = 0; i < n; i++) row[i] /= sqrt(square);
   }
-  return KwFactorCreate(pool, n, n, table, factor);
+  return modes;
 }
 
 PetscErrorCode KwFactorEntrywise(KwPool *pool, KwFactor a, KwFactor b, KwFactor *product)

@@ -22,8 +22,15 @@ PetscErrorCode KwNodalChange(KwPool *pool, PetscInt degree, KwCellBasis to, KwFa
 /* From a cell's coefficients to the 2 degree + 1 of its halves. */
 PetscErrorCode KwNodalHalves(KwPool *pool, PetscInt degree, KwCellBasis basis, KwFactor *factor);
 
-/* The Q for which the mass matrix is Q^T Q and the stiffness matrix Q^T diag(eigenvalues) Q. Mode 0 is the constant. */
-PetscErrorCode KwNodalModes(KwPool *pool, PetscInt degree, KwFactor *factor, PetscReal eigenvalues[]);
+/* The Q for which the mass matrix is Q^T Q and the stiffness matrix Q^T diag(eigenvalues) Q. Mode 0 is the constant,
+   and from there the modes are odd and even in turn. */
+typedef struct {
+  PetscInt size;
+  PetscReal matrix[KW_MAX_ORDER * KW_MAX_ORDER], eigenvalues[KW_MAX_ORDER];
+  PetscReal mass[KW_MAX_ORDER], stiffness[KW_MAX_ORDER]; /* the diagonals */
+} KwModes;
+
+KwModes KwNodalModes(PetscInt degree);
 
 /* The product of two factors, entry by entry. */
 PetscErrorCode KwFactorEntrywise(KwPool *pool, KwFactor a, KwFactor b, KwFactor *product);

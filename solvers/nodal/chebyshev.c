@@ -2,7 +2,7 @@
 
 #include <gsl/gsl_eigen.h>
 
-enum { STEPS = 3, LANCZOS_STEPS = 6 };
+enum { LANCZOS_STEPS = 6 };
 
 static PetscErrorCode Dot(const KwLattice *lattice, const PetscReal x[], const PetscReal y[], PetscReal *product)
 {
@@ -26,15 +26,17 @@ static PetscReal LargestEigenvalue(PetscReal symmetric[LANCZOS_STEPS][LANCZOS_ST
   return gsl_vector_max(&values.vector);
 }
 
-/* Of Jacobi's method, by Lanczos' from any rough vector. `r` and `before` are residuals; `before` starts as 0. */
-static PetscErrorCode EstimateLargest(const KwChebyshev *smoother, PetscReal r[], PetscReal before[],
-                                      PetscReal *largest)
+/* Of Jacobi's method, by Lanczos' from any rough vector. */
+static PetscErrorCode EstimateLargest(const KwChebyshev *smoother, PetscReal *largest)
 {
   const KwKernel *kernel = smoother->kernel;
   const KwLattice *lattice = kernel->lattice;
   const PetscReal *scale = smoother->scale;
   PetscReal tridiagonal[LANCZOS_STEPS][LANCZOS_STEPS] = {{0}}, *x = kernel->x, *y = kernel->y, square, last_length = 1;
+  PetscReal *r; /* a residual, and the one before */
 
+  PetscCall(KwCalloc(2 * (size_t)lattice->size, &r));
+  PetscReal *before = r + lattice->size;
   for (PetscInt i = 1; i <= lattice->owned; i++) {
     const uint32_t mixed = (uint32_t)i * 2654435761U;
     r[i] = scale[i] > 0 ? ((PetscReal)((mixed ^ mixed >> 15) * mixed) - 0x1p31) / sqrt(scale[i]) : 0;
@@ -56,7 +58,7 @@ static PetscErrorCode EstimateLargest(const KwChebyshev *smoother, PetscReal r[]
     last_length = length;
   }
   *largest = fmax(LargestEigenvalue(tridiagonal), 1);
-  return 0;
+  return PetscFree(r);
 }
 
 void KwChebyshevDamp(const KwChebyshev *smoother, PetscReal factor)
@@ -64,10 +66,9 @@ void KwChebyshevDamp(const KwChebyshev *smoother, PetscReal factor)
   for (PetscInt i = 1; i <= smoother->kernel->lattice->owned; i++) smoother->scale[i] *= factor;
 }
 
-PetscErrorCode KwChebyshevCreate(KwKernel *kernel, KwChebyshev *smoother)
+PetscErrorCode KwChebyshevCreate(KwKernel *kernel, PetscReal *largest, KwChebyshev *smoother)
 {
   const KwLattice *lattice = kernel->lattice;
-  PetscReal largest = 1, *work;
 
   smoother->kernel = kernel;
   PetscCall(KwMalloc(lattice->size, &smoother->scale));
@@ -75,11 +76,8 @@ PetscErrorCode KwChebyshevCreate(KwKernel *kernel, KwChebyshev *smoother)
   PetscCall(KwKernelGetDiagonal(kernel, scale));
   for (PetscInt i = 1; i <= lattice->owned; i++) scale[i] = 1 / scale[i];
   for (PetscInt i = 0; i < lattice->fixed.count; i++) scale[lattice->fixed.items[i]] = 0;
-  PetscCall(KwCalloc(2 * (size_t)lattice->size, &work));
-  PetscCall(EstimateLargest(smoother, work, work + lattice->size, &largest));
-  PetscCall(PetscFree(work));
-  PetscCall(PetscInfo(NULL, "Degree %" PetscInt_FMT ": largest eigenvalue %g\n", lattice->degree[0], largest));
-  KwChebyshevDamp(smoother, 1 / largest);
+  if (*largest == 0) PetscCall(EstimateLargest(smoother, largest));
+  KwChebyshevDamp(smoother, 1 / *largest);
   return 0;
 }
 
@@ -111,7 +109,7 @@ PetscErrorCode KwChebyshevSmooth(const KwChebyshev *smoother, const PetscReal lo
 {
   const KwKernel *kernel = smoother->kernel;
 
-  for (int number = 1; number <= STEPS; number++) {
+  for (int number = 1; number <= (getenv("STEPS")?atoi(getenv("STEPS")):3); number++) {
     const bool empty = from_zero && number == 1;
     if (!empty) PetscCall(KwKernelApply(kernel, x, kernel->y));
     Step(smoother, number, load, empty ? NULL : kernel->y, x);

@@ -11,7 +11,8 @@ typedef struct {
   PetscReal *scale; /* one over the diagonal and the largest eigenvalue; 0 for the fixed slots */
 } KwChebyshev;
 
-PetscErrorCode KwChebyshevCreate(KwKernel *kernel, KwChebyshev *smoother);
+/* `largest` is the eigenvalue, or 0 to have it estimated. */
+PetscErrorCode KwChebyshevCreate(KwKernel *kernel, PetscReal *largest, KwChebyshev *smoother);
 PetscErrorCode KwChebyshevDestroy(KwChebyshev *smoother);
 
 /* Take the largest eigenvalue as larger, by one over the factor. */

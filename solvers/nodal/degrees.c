@@ -23,6 +23,13 @@ typedef struct {
   PetscReal *residual, *correction;
 } Stage;
 
+/* The largest eigenvalues hardly depend on the mesh, so they are estimated only when it has grown much. */
+typedef struct {
+  PetscReal damping, largest[MOST_STAGES];
+  PetscInt rows;
+  PetscInt64 problem_state;
+} Tuning;
+
 typedef struct {
   PetscInt count; /* of the stages above degree 1 */
   Stage stages[MOST_STAGES];
@@ -34,7 +41,7 @@ typedef struct {
   Vec load, solution;
   /* These outlive a reset: */
   PC pc;
-  PetscReal damping;
+  Tuning tuning;
 } Cycle;
 
 static PetscErrorCode Reset(PC pc)
@@ -53,7 +60,7 @@ static PetscErrorCode Reset(PC pc)
   PetscCall(KwOperatorDestroy(&cycle->op));
   PetscCall(PetscFree(cycle->fixed));
   PetscCall(KwSpaceDestroy(&cycle->space));
-  *cycle = (Cycle){.pc = cycle->pc, .damping = cycle->damping};
+  *cycle = (Cycle){.pc = cycle->pc, .tuning = cycle->tuning};
   return 0;
 }
 
@@ -127,6 +134,9 @@ static PetscErrorCode SetUp(PC pc)
   for (cycle->count = 1; Halve(op->space->grid.dim, degree, cycle->points); cycle->count++)
     PetscCall(SetUpLowerDegree(op, degree, cycle->points, &cycle->stages[cycle->count]));
   PetscCall(SetUpDegreeOne(op, cycle));
+  const PetscInt rows = op->quadrature.layout->global_row_count;
+  if (rows / 16 > cycle->tuning.rows || op->quadrature.problem->state != cycle->tuning.problem_state || !cycle->tuning.rows)
+    cycle->tuning = (Tuning){cycle->tuning.damping, .rows = rows, .problem_state = op->quadrature.problem->state};
   for (PetscInt s = 0; s <= cycle->count; s++) {
     Stage *stage = &cycle->stages[s];
     KwKernel *kernel = s ? &stage->kernel : &((KwNodalOperator *)op->data)->kernel;
@@ -134,8 +144,8 @@ static PetscErrorCode SetUp(PC pc)
     PetscCall(KwCalloc(2 * (size_t)lattice->size, &stage->residual));
     stage->correction = stage->residual + lattice->size;
     if (s == cycle->count) break;
-    PetscCall(KwChebyshevCreate(kernel, &stage->smoother));
-    KwChebyshevDamp(&stage->smoother, cycle->damping);
+    PetscCall(KwChebyshevCreate(kernel, &cycle->tuning.largest[s], &stage->smoother));
+    KwChebyshevDamp(&stage->smoother, cycle->tuning.damping);
     PetscCall(Link(lattice, &stage[1].lattice, stage));
   }
   return 0;
@@ -187,7 +197,7 @@ static PetscErrorCode Create(PC pc)
   Cycle *cycle;
 
   PetscCall(PetscNew(&cycle));
-  cycle->damping = FIRST_DAMPING;
+  cycle->tuning.damping = FIRST_DAMPING;
   pc->data = cycle;
   pc->ops->setup = SetUp;
   pc->ops->apply = pc->ops->applytranspose = Apply;
@@ -207,12 +217,12 @@ PetscErrorCode KwDegreeMultigridRetreat(PC pc, bool *changed)
 {
   Cycle *cycle = pc->data;
 
-  *changed = pc->ops->apply == Apply && cycle->damping > 0.1;
+  *changed = pc->ops->apply == Apply && cycle->tuning.damping > 0.1;
   if (!*changed) return 0;
   bool ignored;
   PetscCall(KwMultigridRetreat(cycle->pc, &ignored)); /* which may be the one at fault */
-  cycle->damping *= RETREAT;
-  PetscCall(PetscInfo(pc, "Retreating to a damping of %g\n", cycle->damping));
+  cycle->tuning.damping *= RETREAT;
+  PetscCall(PetscInfo(pc, "Retreating to a damping of %g\n", cycle->tuning.damping));
   for (PetscInt s = 0; s < cycle->count; s++) KwChebyshevDamp(&cycle->stages[s].smoother, RETREAT);
   return 0;
 }

@@ -30,28 +30,35 @@ PetscErrorCode KwGroupsDestroy(KwGroups *groups)
   return PetscFree(groups->slots);
 }
 
-KW_SCALAR void KwGroupsGather(const KwGroups *groups, PetscInt block, const PetscReal vector[], KwLanes *values)
+KW_VECTORISED static void Gather(PetscInt count, const PetscInt slots[], const PetscReal vector[], KwHalf *values)
 {
-  const PetscInt *slots = Block(groups, block), size = groups->size;
-  PetscReal *value = (PetscReal *)values;
+  for (PetscInt i = 0; i < count; i++, slots += KW_LANES / 2)
+    values[i] = (KwHalf){vector[slots[0]], vector[slots[1]], vector[slots[2]], vector[slots[3]]};
+}
 
-  for (PetscInt i = 0; i < size; i++, slots += KW_LANES, value += KW_LANES) {
-#pragma GCC unroll KW_LANES
-    for (PetscInt lane = 0; lane < KW_LANES; lane++) value[lane] = vector[slots[lane]];
-  }
+void KwGroupsGather(const KwGroups *groups, PetscInt block, const PetscReal vector[], KwLanes *values)
+{
+  Gather(2 * groups->size, Block(groups, block), vector, (KwHalf *)values);
 }
 
 KW_SCALAR void KwGroupsScatter(const KwGroups *groups, PetscInt block, const KwLanes *values, bool add,
                                PetscReal vector[])
 {
-  const PetscInt *slots = Block(groups, block), size = groups->size;
+  const PetscInt *slots = Block(groups, block), size = groups->size * KW_LANES;
+  const PetscInt filled = PetscMin(groups->count - block * KW_LANES, KW_LANES);
   const PetscReal *value = (const PetscReal *)values;
 
-  for (PetscInt i = 0; i < size; i++, slots += KW_LANES, value += KW_LANES) {
+  if (!add) {
 #pragma GCC unroll KW_LANES
-    for (PetscInt lane = 0; lane < KW_LANES; lane++)
-      if (slots[lane]) vector[slots[lane]] = add ? vector[slots[lane]] + value[lane] : value[lane];
+    for (PetscInt i = 0; i < size; i++) vector[slots[i]] = value[i];
+  } else if (filled == KW_LANES) {
+#pragma GCC unroll KW_LANES
+    for (PetscInt i = 0; i < size; i++) vector[slots[i]] += value[i];
+  } else {
+    for (PetscInt lane = 0; lane < filled; lane++)
+      for (PetscInt i = lane; i < size; i += KW_LANES) vector[slots[i]] += value[i];
   }
+  vector[0] = 0;
 }
 
 static void Transfer(const KwTransfer *transfer, const PetscReal x[], bool add, PetscReal y[])

@@ -1,5 +1,7 @@
 #include "solvers/nodal/kernel.h"
 
+#include "solvers/nodal/boxes.h"
+
 static unsigned Bit(PetscInt r, PetscInt c)
 {
   return 1U << ((r + 1) * (KW_MAX_DIM + 1) + c + 1);
@@ -13,8 +15,7 @@ static PetscErrorCode CreateAxis(KwPool *pool, PetscInt degree, PetscInt points,
   KwRuleDifferentiation(&gauss, derivative);
   PetscCall(KwFactorCreate(pool, points, points, derivative, &axis->derivative));
   PetscCall(KwNodalValues(pool, degree, &gauss, &axis->values));
-  PetscCall(KwNodalSlopes(pool, degree, &gauss, &axis->slopes));
-  return KwNodalModes(pool, degree, &axis->modes, axis->eigenvalues);
+  return KwNodalSlopes(pool, degree, &gauss, &axis->slopes);
 }
 
 PetscErrorCode KwKernelCreate(KwLattice *lattice, const PetscInt points[], KwKernel *kernel)
@@ -25,7 +26,9 @@ PetscErrorCode KwKernelCreate(KwLattice *lattice, const PetscInt points[], KwKer
   PetscCall(KwCalloc(2 * (size_t)lattice->size, &kernel->x));
   kernel->y = kernel->x + lattice->size;
   for (PetscInt d = 0; d < dim; d++) {
-    if (d && degree[d] == degree[0] && points[d] == points[0]) kernel->axes[d] = kernel->axes[0];
+    const bool repeats = d && degree[d] == degree[0] && points[d] == points[0];
+    kernel->modes[d] = repeats ? kernel->modes[0] : KwNodalModes(degree[d]);
+    if (repeats) kernel->axes[d] = kernel->axes[0];
     else PetscCall(CreateAxis(&kernel->pool, degree[d], points[d], &kernel->axes[d]));
   }
   for (PetscInt side = KW_INTERIOR; side < 2 * dim; side++) {
@@ -80,34 +83,47 @@ static PetscErrorCode AddBlock(KwKernel *kernel, const KwBatch *batch, KwKernelB
   return 0;
 }
 
+static PetscErrorCode AddBoxes(KwKernel *kernel, const KwForm *form, KwKernelBlock block)
+{
+  const KwBatch *batch = form->batch;
+  PetscReal first_weight = 1;
+  KwLanes *values;
+
+  PetscCall(AddBlock(kernel, batch, block, KW_MAX_DIM + 1, &values));
+  for (PetscInt d = 0; d < batch->dim; d++) first_weight *= batch->rules[d].weight[0];
+  for (PetscInt r = KW_VALUE; r < KW_MAX_DIM; r++, values++) {
+    *values = (KwLanes){0};
+    if (block.terms & Bit(r, r)) KwFormTerm(form, r, r, 1, values);
+    *values /= first_weight;
+  }
+  return 0;
+}
+
 PetscErrorCode KwKernelAddForm(KwForm *form, void *kernel)
 {
   const KwBatch *batch = form->batch;
   KwKernelBlock block = {0};
-  PetscReal first_weight = 1;
   bool any = false;
   KwLanes *values;
 
   PetscCall(KwFormPrepareTerms(form));
-  block.separable = KwFormIsConstant(form) && batch->side == KW_INTERIOR;
+  block.boxes = KwFormIsConstant(form) && batch->side == KW_INTERIOR;
   for (PetscInt r = KW_VALUE; r < batch->dim; r++) {
     for (PetscInt c = KW_VALUE; c <= r; c++) {
       if (!KwFormHasTerm(form, r, c)) continue;
       block.terms |= Bit(r, c);
-      block.separable &= r == c;
+      block.boxes &= r == c;
     }
   }
   for (PetscInt lane = 0; lane < KW_LANES; lane++) any |= IsOwned(batch, lane);
   if (!any || !block.terms) return 0;
-  const PetscInt points = block.separable ? 1 : batch->points;
-  PetscCall(AddBlock(kernel, batch, block, (size_t)points * (size_t)__builtin_popcount(block.terms), &values));
-  for (PetscInt d = 0; d < batch->dim; d++) first_weight *= batch->rules[d].weight[0];
+  if (block.boxes) return AddBoxes(kernel, form, block);
+  PetscCall(AddBlock(kernel, batch, block, (size_t)batch->points * (size_t)__builtin_popcount(block.terms), &values));
   for (PetscInt r = KW_VALUE; r < batch->dim; r++) {
     for (PetscInt c = KW_VALUE; c <= r; c++) {
       if (!(block.terms & Bit(r, c))) continue;
-      KwFormTerm(form, r, c, points, values);
-      if (block.separable) *values /= first_weight;
-      values += points;
+      KwFormTerm(form, r, c, batch->points, values);
+      values += batch->points;
     }
   }
   return 0;
@@ -122,16 +138,13 @@ PetscErrorCode KwKernelAddMass(KwForm *form, void *kernel)
   return PetscArraycpy(values, batch->measure, batch->points);
 }
 
-/* From the coefficients to the Gauss points or to the modes, or back with the transpose. */
-static void Transform(const KwKernel *kernel, const KwKernelPlace *place, bool modes, bool back, const KwLanes *in,
-                      KwLanes *out)
+/* From the coefficients to the Gauss points, or back with the transpose. */
+static void Interpolate(const KwKernel *kernel, const KwKernelPlace *place, bool back, const KwLanes *in, KwLanes *out)
 {
   KwFactor factors[KW_MAX_DIM] = {{0}};
 
-  for (PetscInt d = 0; d < place->dim; d++) {
-    factors[d] = modes ? place->axes[d]->modes : place->axes[d]->values;
-    if (back) factors[d] = KwFactorTranspose(factors[d]);
-  }
+  for (PetscInt d = 0; d < place->dim; d++)
+    factors[d] = back ? KwFactorTranspose(place->axes[d]->values) : place->axes[d]->values;
   KwContractAll(place->dim, factors, in, kernel->work + 2, false, out);
 }
 
@@ -139,31 +152,8 @@ void KwKernelAddMoments(const KwKernel *kernel, const KwBatch *batch, const KwLa
 {
   const KwKernelPlace *place = &kernel->places[batch->side + 1];
 
-  Transform(kernel, place, false, true, values, kernel->work[0]);
+  Interpolate(kernel, place, true, values, kernel->work[0]);
   KwGroupsScatter(&place->groups, KwGroupsBlocks(&place->groups) - 1, kernel->work[0], true, y);
-}
-
-/* Multiply each mode by its eigenvalue. */
-KW_VECTORISED static void ScaleModes(const KwKernel *kernel, const KwKernelBlock *block, KwLanes *modes)
-{
-  const PetscInt *degree = kernel->lattice->degree;
-  const KwLanes *term = kernel->values + block->first, zero = {0};
-  const KwLanes reaction = block->terms & Bit(KW_VALUE, KW_VALUE) ? *term++ : zero;
-  const KwKernelAxis *axes = kernel->axes;
-  const PetscReal *along = (const PetscReal *)term;
-  PetscReal *mode = (PetscReal *)modes;
-
-  for (PetscInt k = 0; k <= degree[2]; k++) {
-    for (PetscInt j = 0; j <= degree[1]; j++) {
-      KwLanes across = reaction + axes[1].eigenvalues[j] * term[1];
-      if (k) across += axes[2].eigenvalues[k] * term[2];
-      for (PetscInt i = 0; i <= degree[0]; i++, mode += KW_LANES) {
-#pragma omp simd
-        for (PetscInt lane = 0; lane < KW_LANES; lane++)
-          mode[lane] *= across[lane] + axes[0].eigenvalues[i] * along[lane];
-      }
-    }
-  }
 }
 
 /* Replace the gradient by the flux, and the values, which lack `offset`, by the reaction. */
@@ -216,14 +206,14 @@ KW_VECTORISED static void ApplyBlock(const KwKernel *kernel, const KwKernelPlace
   const KwLanes offset = coefficients[0];
 
   for (PetscInt i = 0; i < place->groups.size; i++) coefficients[i] -= offset;
-  Transform(kernel, place, block->separable, false, coefficients, values);
-  if (block->separable) {
-    values[0] += offset;
-    ScaleModes(kernel, block, values);
-  } else {
-    ApplyAtPoints(kernel, place, block, &offset, values);
-  }
-  Transform(kernel, place, block->separable, true, values, coefficients);
+  Interpolate(kernel, place, false, coefficients, values);
+  ApplyAtPoints(kernel, place, block, &offset, values);
+  Interpolate(kernel, place, true, values, coefficients);
+}
+
+static const KwBoxTerms *BoxTerms(const KwKernel *kernel, const KwKernelBlock *block)
+{
+  return (const KwBoxTerms *)(kernel->values + block->first);
 }
 
 PetscErrorCode KwKernelApply(const KwKernel *kernel, PetscReal x[], PetscReal y[])
@@ -233,23 +223,25 @@ PetscErrorCode KwKernelApply(const KwKernel *kernel, PetscReal x[], PetscReal y[
   for (const KwKernelPlace *place = kernel->places; place < kernel->places + KW_LATTICE_PLACES; place++) {
     for (PetscInt block = 0; block < KwGroupsBlocks(&place->groups); block++) {
       KwGroupsGather(&place->groups, block, x, kernel->work[0]);
-      ApplyBlock(kernel, place, &place->blocks[block]);
+      const KwKernelBlock *terms = &place->blocks[block];
+      if (terms->boxes) KwBoxesApply(place->dim, kernel->modes, BoxTerms(kernel, terms), kernel->work[0]);
+      else ApplyBlock(kernel, place, terms);
       KwGroupsScatter(&place->groups, block, kernel->work[0], true, y);
     }
   }
   return KwLatticeCondense(kernel->lattice, KW_LAGRANGE, y);
 }
 
-/* For each axis, the products of the basis with itself: with no, one or two derivatives, and of the modes. */
-typedef KwFactor Squares[KW_MAX_DIM][4];
+/* For each axis, the products of the basis with itself: with no, one or two derivatives. */
+typedef KwFactor Squares[KW_MAX_DIM][3];
 
 static PetscErrorCode TabulateSquares(KwKernel *kernel, Squares squares)
 {
   for (PetscInt d = 0; d < kernel->places[0].dim; d++) {
     const KwKernelAxis *axis = &kernel->axes[d];
-    const KwFactor left[] = {axis->values, axis->values, axis->slopes, axis->modes},
-                   right[] = {axis->values, axis->slopes, axis->slopes, axis->modes};
-    for (PetscInt i = 0; i < 4; i++) {
+    const KwFactor left[] = {axis->values, axis->values, axis->slopes},
+                   right[] = {axis->values, axis->slopes, axis->slopes};
+    for (PetscInt i = 0; i < 3; i++) {
       PetscCall(KwFactorEntrywise(&kernel->pool, left[i], right[i], &squares[d][i]));
       squares[d][i] = KwFactorTranspose(squares[d][i]);
     }
@@ -265,11 +257,8 @@ static void SumDiagonal(const KwKernel *kernel, const KwKernelPlace *place, cons
   KwFactor factors[KW_MAX_DIM] = {{0}};
   bool add = false;
 
-  if (block->separable) {
-    for (PetscInt i = 0; i < place->groups.size; i++) values[i] = (KwLanes){0} + 1;
-    ScaleModes(kernel, block, values);
-    for (PetscInt d = 0; d < place->dim; d++) factors[d] = squares[d][3];
-    KwContractAll(place->dim, factors, values, kernel->work + 2, false, diagonal);
+  if (block->boxes) {
+    KwBoxesGetDiagonal(place->dim, kernel->modes, BoxTerms(kernel, block), diagonal);
     return;
   }
   for (PetscInt r = KW_VALUE; r < KW_MAX_DIM; r++) {

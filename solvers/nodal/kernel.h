@@ -8,7 +8,7 @@
 /* The terms (r, c) with c <= r of eight cells or faces, as bits. */
 typedef struct {
   unsigned terms;
-  bool separable;
+  bool boxes;   /* then the values are a KwBoxTerms */
   size_t first; /* among the kernel's values */
 } KwKernelBlock;
 
@@ -16,8 +16,6 @@ typedef struct {
 typedef struct {
   KwFactor values, slopes; /* of the basis, at the Gauss points */
   KwFactor derivative;     /* from values to slopes there */
-  KwFactor modes;          /* see KwNodalModes */
-  PetscReal eigenvalues[KW_MAX_ORDER];
 } KwKernelAxis;
 
 typedef struct {
@@ -32,6 +30,7 @@ typedef struct {
   KwLattice *lattice;
   PetscReal *x, *y; /* scratch vectors for its users, which start as 0 */
   KwKernelAxis axes[KW_MAX_DIM];
+  KwModes modes[KW_MAX_DIM];
   KwKernelPlace places[KW_LATTICE_PLACES];
   KwLanes *values;
   size_t value_count, capacity;

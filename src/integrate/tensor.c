@@ -4,8 +4,6 @@
 
 enum { MAX_UNROLLED = 9 };
 
-typedef PetscReal KwHalf __attribute__((vector_size(sizeof(KwLanes) / 2), aligned(sizeof(PetscReal)), may_alias));
-
 KW_VECTORISED static void Combine(PetscInt count, const KwLanes *a, const KwLanes *b, bool multiply, KwLanes *result)
 {
   for (PetscInt q = 0; q < count; q++) result[q] = multiply ? a[q] * b[q] : a[q] - b[q];
@@ -50,8 +48,7 @@ PetscErrorCode KwFactorCreate(KwPool *pool, PetscInt rows, PetscInt columns, con
   return 0;
 }
 
-/* Called with a constant length, the sums unroll and a line of the input stays in registers. Half of the lanes fill
-   one of AVX2's. */
+/* Called with a constant length, the sums unroll and a line of the input stays in registers. */
 KW_INLINE void Contract(KwFactor factor, PetscInt length, PetscInt outer, PetscInt inner, const KwLanes *restrict in,
                         bool add, KwLanes *restrict out)
 {

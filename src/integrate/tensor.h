@@ -9,6 +9,9 @@ enum { KW_LANES = 8 };
 typedef PetscReal KwLanes
     __attribute__((vector_size(KW_LANES * sizeof(PetscReal)), aligned(sizeof(PetscReal)), may_alias));
 
+/* Half of them fill a register of AVX2. Compilers keep no wider vector in registers there. */
+typedef PetscReal KwHalf __attribute__((vector_size(sizeof(KwLanes) / 2), aligned(sizeof(PetscReal)), may_alias));
+
 typedef int64_t KwMask __attribute__((vector_size(sizeof(KwLanes)), aligned(sizeof(int64_t)), may_alias));
 
 /* Eight of the sixteen lanes of a and b. */

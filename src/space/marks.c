@@ -103,6 +103,23 @@ static PetscErrorCode RefineOwnedCells(KwSpace space, KwList cells)
   return status;
 }
 
+static PetscErrorCode RefineTowards(KwSpace space, const KwSet targets[])
+{
+  KwSet above[KW_MAX_LEVELS] = {{0}}, marked[KW_MAX_LEVELS] = {{0}};
+
+  for (PetscInt l = space->grid.levels - 1; l > 0; l--) {
+    if (!above[l].size && !targets[l].size) continue;
+    PetscCall(KwSetUnion(&above[l], &targets[l], &above[l - 1]));
+    PetscCall(KwGridMap(&space->grid, KW_PARENT_CELLS, l, &above[l - 1], &above[l - 1]));
+  }
+  for (PetscInt l = 0; above[l].size; l++) {
+    PetscCall(KwSetIntersection(&above[l], &space->mesh.active[l], &marked[l]));
+    if (marked[l].size) PetscCall(space->ops->refine_cells(space, marked));
+    PetscCall(KwSetsClear(l + 1, marked));
+  }
+  return KwSetsClear(KW_MAX_LEVELS, above);
+}
+
 static PetscErrorCode CarryOver(KwSpace space, const KwLayout *old, PetscReal **values)
 {
   const KwLayout *layout;
@@ -116,11 +133,21 @@ static PetscErrorCode CarryOver(KwSpace space, const KwLayout *old, PetscReal **
   return 0;
 }
 
-PetscErrorCode KwSpaceRefineWith(KwSpace space, bool cells, KwList marked, PetscInt count, PetscReal **const values[])
+PetscErrorCode KwDeeperMarksClear(KwDeeperMarks *deeper)
+{
+  deeper->again = false;
+  deeper->twice.count = 0;
+  PetscCall(PetscFree(deeper->twice.items));
+  return KwSetsClear(KW_MAX_LEVELS, deeper->targets);
+}
+
+PetscErrorCode KwSpaceRefineWith(KwSpace space, bool cells, KwList marked, const KwDeeperMarks *deeper, PetscInt count, PetscReal **const values[])
 {
   PetscErrorCode status = 0;
 
   PetscCall(cells ? RefineOwnedCells(space, marked) : space->ops->refine_nodes(space, marked));
+  if (deeper && deeper->again) PetscCall(space->ops->refine_again(space, cells, deeper->twice));
+  if (deeper) PetscCall(RefineTowards(space, deeper->targets));
   KwLayout *old = space->layout;
   space->layout = NULL;
   PetscCall(KwSpaceChanged(space));
@@ -131,5 +158,5 @@ PetscErrorCode KwSpaceRefineWith(KwSpace space, bool cells, KwList marked, Petsc
 
 PetscErrorCode KwSpaceRefineMarked(KwSpace space, bool cells, KwList marked, PetscReal **values)
 {
-  return KwSpaceRefineWith(space, cells, marked, values != NULL, &values);
+  return KwSpaceRefineWith(space, cells, marked, NULL, values != NULL, &values);
 }

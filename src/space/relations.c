@@ -14,6 +14,14 @@ static KwIndex FirstCentred(const KwAxis *axis, PetscInt level, KwIndex cell)
   return (KwAxisFirstFunction(axis, level, cell - 1) + axis->degree + 1 + KwAxisFirstFunction(axis, level, cell)) / 2;
 }
 
+/* Twice the index at which the children of the B-splines before this one give way to those from it on. */
+static KwIndex TwiceTheDivide(const KwAxis *axis, PetscInt level, KwIndex function)
+{
+  if (function == KwAxisFunctionCount(axis, level)) return 2 * KwAxisFunctionCount(axis, level + 1);
+  if (function == 0) return 0;
+  return KwAxisFinerKnot(axis, level, function) + KwAxisFinerKnot(axis, level, function + axis->degree) - axis->degree;
+}
+
 static void MapRange(const void *context, PetscInt patch, PetscInt d, KwIndex *lo, KwIndex *hi)
 {
   const Mapping *mapping = context;
@@ -38,6 +46,10 @@ static void MapRange(const void *context, PetscInt patch, PetscInt d, KwIndex *l
   case KW_CHILDREN:
     *lo = KwAxisFinerKnot(axis, level, *lo);
     *hi = KwAxisFinerKnot(axis, level, *hi + p) - p;
+    break;
+  case KW_MIDDLE_CHILDREN:
+    *lo = TwiceTheDivide(axis, level, *lo) / 2;
+    *hi = (TwiceTheDivide(axis, level, *hi) + 1) / 2;
     break;
   case KW_SUBCELLS:
     ratio = KwGridRatio(grid, mapping->from, mapping->to, d);

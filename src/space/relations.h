@@ -5,12 +5,13 @@
 #include "space/interfaces.h"
 
 typedef enum {
-  KW_SUPPORTS,     /* functions to the cells that they live on */
-  KW_TOUCHING,     /* cells to the functions that live on them */
-  KW_CENTRED,      /* cells to the copies centred on them; each copy belongs to one cell */
-  KW_CHILDREN,     /* functions to their children, on the next level */
-  KW_SUBCELLS,     /* cells to their parts on the next level */
-  KW_PARENT_CELLS, /* cells to those of the level before that hold them */
+  KW_SUPPORTS,        /* functions to the cells that they live on */
+  KW_TOUCHING,        /* cells to the functions that live on them */
+  KW_CENTRED,         /* cells to the copies centred on them; each copy belongs to one cell */
+  KW_CHILDREN,        /* functions to their children, on the next level */
+  KW_MIDDLE_CHILDREN, /* to those children that are no nearer to another function */
+  KW_SUBCELLS,        /* cells to their parts on the next level */
+  KW_PARENT_CELLS,    /* cells to those of the level before that hold them */
 } KwRelation;
 
 /* Apply a relation to a set of the given level. */

@@ -32,6 +32,8 @@ typedef struct {
   PetscErrorCode (*refine_cells)(KwSpace space, KwSet cells[]);
   /* Refine these owned nodes. Collective. */
   PetscErrorCode (*refine_nodes)(KwSpace space, KwList nodes);
+  /* After that, refine what has taken the place of some of these owned cells or nodes. Collective; may be NULL. */
+  PetscErrorCode (*refine_again)(KwSpace space, bool cells, KwList items);
   /* Express in the layout's nodes a spline of the coarser layout `old`, whose mesh is gone. Collective; may be NULL. */
   PetscErrorCode (*carry_over)(KwSpace space, const KwLayout *old, const PetscReal old_values[], PetscReal values[]);
 
@@ -91,12 +93,21 @@ PetscErrorCode KwSpaceGetLayout(KwSpace space, const KwLayout **layout);
 /* That check leaves out the matrix of a C0 space, which may do without one. This makes up for it. Collective. */
 PetscErrorCode KwSpaceRequireMatrixMemory(KwSpace space);
 
+/* Refinement by more than one level. Start with all zero. */
+typedef struct {
+  bool again;
+  KwList twice;                 /* if `again`: those of the marked items that are refined twice */
+  KwSet targets[KW_MAX_LEVELS]; /* cells that must come to exist; the same on all ranks */
+} KwDeeperMarks;
+
+PetscErrorCode KwDeeperMarksClear(KwDeeperMarks *deeper);
+
 /* Refine owned cells or nodes of the layout. Unless NULL, `*values` holds a spline's coefficients by node; it is
    replaced by the same spline on the new layout, or by zero if the space cannot carry it over. Collective. */
 PetscErrorCode KwSpaceRefineMarked(KwSpace space, bool cells, KwList marked, PetscReal **values);
 
-/* The same with several splines. */
-PetscErrorCode KwSpaceRefineWith(KwSpace space, bool cells, KwList marked, PetscInt count, PetscReal **const values[]);
+/* The same with deeper marks, unless NULL, and several splines. */
+PetscErrorCode KwSpaceRefineWith(KwSpace space, bool cells, KwList marked, const KwDeeperMarks *deeper, PetscInt count, PetscReal **const values[]);
 
 /* For each node, the weight of its basis function in the partition of unity. */
 PetscErrorCode KwSpaceGetWeights(KwSpace space, PetscReal weights[]);

@@ -29,6 +29,9 @@ const char *KwSettingsDefault(KwSettings settings, const KwOption *option)
   if (!strcmp(name, "-refine_times")) return KwSettingsGiven(settings, "-refine_where") ? "1" : NULL;
   if (!strcmp(name, "-estimator_type"))
     return KwWordsHold("tspline,lr", KwSettingsString(settings, "-space_type")) ? "cell" : "function";
+  if (!strcmp(name, "-mark_type") && KwSettingsGiven(settings, "-adapt_rtol") &&
+      !KwSettingsGiven(settings, "-mark_theta") && !KwSettingsGiven(settings, "-expect_rate"))
+    return "predictive";
   if (!strcmp(name, "-adapt_max_dofs")) return KwSettingsHaveLimit(settings) ? NULL : "10000";
   return option->fallback;
 }

@@ -56,24 +56,54 @@ static PetscErrorCode Number(KwSpace space, PetscInt places[])
   return Enumerate(space, &functions, places);
 }
 
-static PetscErrorCode RefineNodes(KwSpace space, KwList nodes)
+/* The sets of all ranks' cells or nodes, with their copies. */
+static PetscErrorCode UniteItems(KwSpace space, bool cells, KwList items, KwSet sets[])
 {
   const KwLayout *layout = space->layout;
-  KwSet marked[KW_MAX_LEVELS] = {{0}};
+  const PetscInt *first = cells ? layout->first_cell : layout->first_node;
   bool *chosen;
 
-  PetscCall(KwCalloc(layout->node_count, &chosen));
-  for (PetscInt i = 0; i < nodes.count; i++) chosen[nodes.items[i]] = true;
+  PetscCall(KwCalloc(first[layout->levels], &chosen));
+  for (PetscInt i = 0; i < items.count; i++) chosen[items.items[i]] = true;
   for (PetscInt l = 0; l < layout->levels; l++)
-    for (KwCursor c = KwSetBegin(&layout->nodes[l]); KwSetNext(&c);)
-      if (chosen[layout->first_node[l] + c.place]) PetscCall(KwSetAdd(&marked[l], c.patch, c.at));
+    for (KwCursor c = KwSetBegin(cells ? &layout->view[l] : &layout->nodes[l]); KwSetNext(&c);)
+      if (chosen[first[l] + c.place]) PetscCall(KwSetAdd(&sets[l], c.patch, c.at));
   PetscCall(PetscFree(chosen));
-  PetscCall(KwSetsUniteRanks(space->comm, layout->levels, marked));
-  for (PetscInt l = 0; l < layout->levels; l++) PetscCall(KwGridAddCopies(&space->grid, l, &marked[l]));
+  PetscCall(KwSetsUniteRanks(space->comm, layout->levels, sets));
+  for (PetscInt l = 0; !cells && l < layout->levels; l++) PetscCall(KwGridAddCopies(&space->grid, l, &sets[l]));
+  return 0;
+}
+
+static PetscErrorCode RefineSets(KwSpace space, bool cells, KwSet marked[])
+{
   PetscErrorCode status = KwSpaceRequireRoom(space, marked);
-  if (!status) status = KwHierarchyRefineFunctions(space, marked);
+
+  if (!status) status = cells ? KwHierarchyRefineCells(space, marked) : KwHierarchyRefineFunctions(space, marked);
   PetscCall(KwSetsClear(KW_MAX_LEVELS, marked));
   return status;
+}
+
+static PetscErrorCode RefineNodes(KwSpace space, KwList nodes)
+{
+  KwSet marked[KW_MAX_LEVELS] = {{0}};
+
+  PetscCall(UniteItems(space, false, nodes, marked));
+  return RefineSets(space, false, marked);
+}
+
+static PetscErrorCode RefineAgain(KwSpace space, bool cells, KwList items)
+{
+  const KwSet *active = cells ? space->mesh.active : ((KwHierarchy *)space->data)->active;
+  KwSet marked[KW_MAX_LEVELS] = {{0}};
+
+  PetscCall(UniteItems(space, cells, items, marked));
+  for (PetscInt l = space->layout->levels; l > 0; l--) {
+    PetscCall(KwGridMap(&space->grid, cells ? KW_SUBCELLS : KW_MIDDLE_CHILDREN, l - 1, &marked[l - 1], &marked[l]));
+    if (!cells) PetscCall(KwGridAddCopies(&space->grid, l, &marked[l]));
+    PetscCall(KwSetIntersection(&marked[l], &active[l], &marked[l]));
+  }
+  PetscCall(KwSetClear(&marked[0]));
+  return RefineSets(space, cells, marked);
 }
 
 static PetscErrorCode Save(KwSpace space, KwSet cells[])
@@ -144,7 +174,7 @@ static PetscErrorCode RequireAbsorbing(KwSpace space)
 #define SHARED_OPERATIONS                                                                                              \
   .preconditioner = "local", .family = KW_HIERARCHICAL, .set_up = SetUp, .destroy = Destroy, .count = Count,           \
   .lay_out = KwHierarchyLayOut, .refine_cells = KwHierarchyRefineCells, .refine_nodes = RefineNodes,                   \
-  .carry_over = KwHierarchyCarryOver, .save = Save, .restore = Restore, .number = Number,                              \
+  .refine_again = RefineAgain, .carry_over = KwHierarchyCarryOver, .save = Save, .restore = Restore, .number = Number, \
   .find_side_nodes = FindSideNodes, .sum_supports = KwHierarchySumSupports
 
 const KwSpaceOps kw_absorbing_space = {.name = "absorbing",
