@@ -32,6 +32,12 @@ find_package(PNG 1.6.22 REQUIRED) # for png_image_write_to_memory
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wwrite-strings
                     -Wformat=2 -Wundef -Wvla -Wno-psabi $<$<BOOL:${KNOTWORK_WERROR}>:-Werror>)
 add_compile_options(-fopenmp-simd -fno-math-errno -ffp-contract=fast)
+# With AVX2, GCC keeps vectors of eight lanes on the stack. Left to itself it copies them in narrow parts, which stalls.
+include(CheckCCompilerFlag)
+check_c_compiler_flag(-mmove-max=512 KNOTWORK_HAS_WIDE_MOVES)
+if(KNOTWORK_HAS_WIDE_MOVES)
+  add_compile_options(-mmove-max=512 -mstore-max=512)
+endif()
 add_compile_definitions(_XOPEN_SOURCE=700 _DEFAULT_SOURCE)
 if(KNOTWORK_SANITIZE OR KNOTWORK_FUZZ)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer

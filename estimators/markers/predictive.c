@@ -3,18 +3,19 @@
 #include "estimators/marker.h"
 #include "estimators/markers/dives.h"
 #include "estimators/markers/spectrum.h"
-#include <stdlib.h>
-#define P(name, value) (getenv(name) ? atof(getenv(name)) : value)
 
 /* The dofs of the early steps together, over those of the last. */
 static const PetscReal EARLY_SHARE = 0.3;
+
+/* Where one level gains more than this, as from degree 6 on, two cannot be foreseen. */
+static const PetscReal LARGEST_LEAP = 2000;
 
 /* Aim at some more dofs than seem needed, since falling short costs another large step. Cells gain nothing from their
    neighbours' refinement, and so fall short more often. */
 static KwForecast ChooseGoal(KwSpace space, const KwIndicators *indicators, const KwSpectrum *spectrum,
                              const KwOutlook *outlook)
 {
-  const PetscReal rate = log(spectrum->gain) / log(spectrum->children), margin = indicators->by_cells ? P("MARGIN", 1.15) : 1.06;
+  const PetscReal rate = log(spectrum->gain) / log(spectrum->children), margin = indicators->by_cells ? 1.15 : 1.06;
   const PetscReal reducible = PetscSqr(indicators->reducible), aside = PetscSqr(indicators->total) - reducible;
   const PetscReal square = PetscSqr(outlook->tolerance);
   KwForecast goal = {fmin(fmax(square - aside, 0.1 * square), reducible) * pow(margin, -rate),
@@ -36,7 +37,8 @@ static Schedule FindSchedule(const KwSpectrum *spectrum, KwForecast goal)
 {
   const PetscInt best = KwSpectrumFindBin(spectrum, goal, KW_BINS), levels = 1 + best / spectrum->stride;
   const PetscInt hasty = KwSpectrumFindBin(spectrum, goal, levels - 1);
-  const KwForecast slower = KwSpectrumPredict(spectrum, best, levels), faster = KwSpectrumPredict(spectrum, hasty, levels - 1);
+  const KwForecast slower = KwSpectrumPredict(spectrum, best, levels),
+                   faster = KwSpectrumPredict(spectrum, hasty, levels - 1);
   Schedule schedule = {best, levels, 0};
 
   if (levels > 1 && faster.square <= fmax(1.1 * slower.square, goal.square) && faster.growth <= 1.08 * slower.growth)
@@ -53,7 +55,7 @@ static PetscInt ChooseEarlyMarks(const KwSpectrum *spectrum, Schedule schedule, 
   const KwForecast limit = {0, EARLY_SHARE * growth / (PetscReal)(schedule.levels - 1)};
   const PetscInt affordable = KwSpectrumFindBin(spectrum, limit, KW_BINS) - 1;
   const PetscInt beyond_leap = schedule.last - leap * spectrum->stride + KW_OCTAVE;
-  const PetscInt bin = PetscMax(PetscMin(affordable, beyond_leap), schedule.urgent + (PetscInt)P("LEAST", 1) * KW_OCTAVE);
+  const PetscInt bin = PetscMax(PetscMin(affordable, beyond_leap), schedule.urgent + KW_OCTAVE);
 
   return PetscMin(bin, schedule.last);
 }
@@ -64,7 +66,8 @@ static KwTrend Observe(const KwSpectrum *spectrum, KwTrend before)
   KwTrend trend = {.top = spectrum->top};
 
   for (PetscInt bin = 0; bin < 2 * KW_OCTAVE; bin++) trend.leaders += spectrum->count[bin];
-  if (before.threshold > 0 && trend.top > 1.1 * before.threshold) trend.decay = KW_OCTAVE * fmax(log2(before.top / trend.top), 0.25);
+  if (before.threshold > 0 && trend.top > 1.1 * before.threshold)
+    trend.decay = KW_OCTAVE * fmax(log2(before.top / trend.top), 0.25);
   return trend;
 }
 
@@ -75,15 +78,17 @@ static bool IsSelfSimilar(KwTrend trend, KwTrend before)
 }
 
 /* The last step may refine twice once the forecasts have come true, or the singular points are out of the way. */
-static PetscInt ChooseLeap(KwSpace space, const KwIndicators *indicators, const KwOutlook *outlook)
+static PetscInt ChooseLeap(KwSpace space, const KwIndicators *indicators, const KwSpectrum *spectrum,
+                           const KwOutlook *outlook)
 {
-  const bool foreseen = indicators->reducible > P("LOW", 0.5) * outlook->expected && indicators->reducible < 1.4 * outlook->expected;
+  const bool foreseen =
+      indicators->reducible > 0.5 * outlook->expected && indicators->reducible < 1.4 * outlook->expected;
 
-  return space->ops->refine_again && (foreseen || outlook->trend.dived) ? 2 : 1;
+  return space->ops->refine_again && spectrum->gain <= LARGEST_LEAP && (foreseen || outlook->trend.dived) ? 2 : 1;
 }
 
-static PetscErrorCode ListTwice(KwSpace space, const KwIndicators *indicators, const KwSpectrum *spectrum, PetscInt last,
-                                KwOutlook *outlook)
+static PetscErrorCode ListTwice(KwSpace space, const KwIndicators *indicators, const KwSpectrum *spectrum,
+                                PetscInt last, KwOutlook *outlook)
 {
   const PetscInt deepest = KwDeepestSafeLevel(&space->grid, outlook->max_level);
   KwList *twice = &outlook->deeper.twice;
@@ -96,13 +101,13 @@ static PetscErrorCode ListTwice(KwSpace space, const KwIndicators *indicators, c
   return 0;
 }
 
-static PetscErrorCode Plan(KwSpace space, const KwIndicators *indicators, const KwSpectrum *spectrum, KwOutlook *outlook,
-                           PetscInt *marked_to)
+static PetscErrorCode Plan(KwSpace space, const KwIndicators *indicators, const KwSpectrum *spectrum,
+                           KwOutlook *outlook, PetscInt *marked_to)
 {
   Schedule schedule = FindSchedule(spectrum, ChooseGoal(space, indicators, spectrum, outlook));
   KwTrend trend = Observe(spectrum, outlook->trend);
   const bool slow = trend.decay > 0 && 2 * trend.decay < (PetscReal)spectrum->stride;
-  const PetscInt leap = slow ? 1 : ChooseLeap(space, indicators, outlook);
+  const PetscInt leap = slow ? 1 : ChooseLeap(space, indicators, spectrum, outlook);
 
   if (slow) {
     schedule.levels = 1 + (PetscInt)((PetscReal)schedule.last / trend.decay);
@@ -110,9 +115,11 @@ static PetscErrorCode Plan(KwSpace space, const KwIndicators *indicators, const 
   }
   const bool ends = schedule.levels <= leap;
   *marked_to = ends ? schedule.last : ChooseEarlyMarks(spectrum, schedule, leap);
-  if (ends && schedule.levels == 2) PetscCall(ListTwice(space, indicators, spectrum, schedule.last - spectrum->stride, outlook));
+  if (ends && schedule.levels == 2)
+    PetscCall(ListTwice(space, indicators, spectrum, schedule.last - spectrum->stride, outlook));
   if (slow && schedule.levels > 2 && IsSelfSimilar(trend, outlook->trend)) {
-    const KwDive dive = {spectrum->top / 64, KwSpectrumSquare(spectrum, schedule.last), exp2(trend.decay / KW_OCTAVE), outlook->max_level};
+    const KwDive dive = {spectrum->top / 64, KwSpectrumSquare(spectrum, schedule.last), exp2(trend.decay / KW_OCTAVE),
+                         outlook->max_level};
     PetscCall(KwAimAtVertices(space, indicators, dive, outlook->deeper.targets, &trend.dived));
   }
   trend.threshold = trend.dived ? 0 : KwSpectrumSquare(spectrum, *marked_to);
@@ -130,7 +137,8 @@ static PetscErrorCode Mark(KwSpace space, const KwIndicators *indicators, KwOutl
   PetscCall(PetscNew(&spectrum));
   PetscCall(KwSpectrumFill(space, indicators, spectrum));
   if (spectrum->top > 0) PetscCall(Plan(space, indicators, spectrum, outlook, &marked_to));
-  for (PetscInt i = 0; i < indicators->items.count; i++) marked[i] = KwSpectrumBin(spectrum, indicators, i) <= marked_to;
+  for (PetscInt i = 0; i < indicators->items.count; i++)
+    marked[i] = KwSpectrumBin(spectrum, indicators, i) <= marked_to;
   return PetscFree(spectrum);
 }
 

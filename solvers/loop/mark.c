@@ -1,16 +1,24 @@
 #include "solvers/loop/mark.h"
 
 #include "solvers/loop/stopping.h"
+#include "solvers/run.h"
 
-static PetscErrorCode ApplyRule(KwSolver solver, const KwMarker *marker, const KwIndicators *indicators, PetscBool chosen[])
+/* What it expects is that the marked items are smooth, and that the others stay as they are. */
+static PetscErrorCode ApplyRule(KwSolver solver, const KwMarker *marker, const KwIndicators *indicators,
+                                PetscBool chosen[])
 {
   const PetscInt n = indicators->items.count;
+  const PetscReal gain = exp2(-2 * KwSolverOptimalRate(solver) * (PetscReal)solver->space->grid.dim);
   PetscReal *squares;
 
   PetscCall(KwMalloc(n, &squares));
   for (PetscInt i = 0; i < n; i++) squares[i] = indicators->aside[i] ? 0 : indicators->squares[i];
   const PetscErrorCode status = marker->rule(solver->comm, n, squares, solver->choices.theta, chosen, marker->context);
+  PetscReal left = 0;
+  for (PetscInt i = 0; i < n; i++) left += chosen[i] ? gain * squares[i] : squares[i];
   PetscCall(PetscFree(squares));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &left, 1, MPIU_REAL, MPI_SUM, solver->comm));
+  solver->step.outlook.expected = sqrt(left);
   return status;
 }
 
@@ -27,9 +35,9 @@ static PetscErrorCode Mark(KwSolver solver, KwList *marked)
   PetscCall(KwCalloc(n, &chosen));
   PetscCall(KwDeeperMarksClear(&outlook->deeper));
   KwSightEnd(solver);
-  const PetscErrorCode status =
-      marker->plan ? marker->plan(solver->space, indicators, outlook, chosen) : ApplyRule(solver, marker, indicators, chosen);
-  if (!marker->plan || solver->step.goal.solved) outlook->expected = 0;
+  const PetscErrorCode status = marker->plan ? marker->plan(solver->space, indicators, outlook, chosen)
+                                             : ApplyRule(solver, marker, indicators, chosen);
+  if (solver->step.goal.solved) outlook->expected = 0;
   marked->count = 0;
   for (PetscInt i = 0; i < n; i++)
     if (chosen[i] && indicators->aside[i] != KW_AT_DEPTH) marked->items[marked->count++] = i;

@@ -29,20 +29,20 @@ static bool HasEnergyUnit(KwSolver solver)
   return true;
 }
 
-/* What the marker expects, or the last step's estimator, lowered at the optimal rate; 0 if there is none to go by. */
+/* The last step's estimator, lowered at the optimal rate or as the marker expects; on the first step, the tolerance; 0
+ * if there is nothing to go by. */
 static PetscReal PredictEstimator(KwSolver solver)
 {
   const KwHistory *history = &solver->record.history;
   const PetscReal *last = history->count ? history->rows[history->count - 1].value : NULL;
-  const KwMarker *marker;
 
-  if (!HasEnergyUnit(solver) || KwMarkerFind(solver->choices.marker, &marker)) return 0;
-  if (!last) return marker->plan ? fmax(solver->choices.tolerance, 0) : 0;
-  if (solver->step.outlook.expected > 0) return solver->step.outlook.expected;
+  if (!HasEnergyUnit(solver)) return 0;
+  if (!last) return fmax(solver->choices.tolerance, 0);
   if (!(last[KW_ESTIMATOR] > 0)) return 0;
   const PetscReal estimator = solver->step.last_reducible > 0 ? solver->step.last_reducible : last[KW_ESTIMATOR];
   const PetscReal growth = (PetscReal)solver->space->layout->global_row_count / last[KW_DOFS];
-  return estimator * pow(growth, -KwSolverOptimalRate(solver));
+  const PetscReal expected = solver->step.outlook.expected > 0 ? solver->step.outlook.expected : INFINITY;
+  return fmin(expected, estimator * pow(growth, -KwSolverOptimalRate(solver)));
 }
 
 static KwQuadrature Quadrature(KwSolver solver)

@@ -106,7 +106,8 @@ PetscErrorCode KwStepRefine(KwSolver solver, KwList marked)
   for (PetscInt i = 0; i < marked.count; i++) marked.items[i] = step->indicators.items.items[marked.items[i]];
   PetscCall(KwSolverDropStep(solver));
   PetscCall(KwTimed(&solver->record, KW_TIME_REFINE,
-                    KwSpaceRefineWith(solver->space, by_cells, marked, &step->outlook.deeper, step->goal.dual.nodes ? 2 : 1, splines)));
+                    KwSpaceRefineWith(solver->space, by_cells, marked, &step->outlook.deeper,
+                                      step->goal.dual.nodes ? 2 : 1, splines)));
   step->space_state = solver->space->state;
   return KwDeeperMarksClear(&step->outlook.deeper);
 }

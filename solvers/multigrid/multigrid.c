@@ -121,12 +121,14 @@ static PetscErrorCode Ascend(Multigrid *multigrid, const PetscReal in[], Vec out
 
 /* CG is about to stop, and all that it still takes from the output is its product with the residual. So any vector with
    the right product will do, and the way up is spared. */
-static PetscErrorCode EndHalfway(Vec residual, PetscReal product, Vec output)
+PetscErrorCode KwCycleEndHalfway(PetscReal square, PetscReal enough, Vec residual, Vec output, bool *ended)
 {
   PetscReal length;
 
+  *ended = square > 0 && square < 0.99 * enough * enough;
+  if (!*ended) return 0;
   PetscCall(VecNorm(residual, NORM_2, &length));
-  return VecAXPBY(output, product / length / length, 0, residual);
+  return VecAXPBY(output, square / length / length, 0, residual);
 }
 
 static PetscErrorCode Apply(PC pc, Vec input, Vec output)
@@ -135,13 +137,14 @@ static PetscErrorCode Apply(PC pc, Vec input, Vec output)
   const KwLayout *layout = multigrid->slots.layout;
   PetscReal square = 0;
   const PetscReal *in;
+  bool ended;
 
   PetscCall(VecGetArrayRead(input, &in));
   PetscCall(PetscArraycpy(multigrid->residual, in, layout->row_count));
   PetscCall(PetscArrayzero(multigrid->residual + layout->row_count, layout->node_count - layout->row_count));
   PetscCall(Descend(multigrid, multigrid->enough > 0 ? &square : NULL));
-  const bool last = square > 0 && square < 0.99 * PetscSqr(multigrid->enough);
-  PetscCall(last ? EndHalfway(input, square, output) : Ascend(multigrid, in, output));
+  PetscCall(KwCycleEndHalfway(square, multigrid->enough, input, output, &ended));
+  if (!ended) PetscCall(Ascend(multigrid, in, output));
   return VecRestoreArrayRead(input, &in);
 }
 

@@ -13,6 +13,9 @@ PetscErrorCode KwMultigridRegister(void);
    cycle that finds it small enough ends halfway, and returns the multiple of the residual with the same norm. */
 void KwMultigridSetEnough(PC pc, PetscReal norm);
 
+/* For any cycle whose way down has found the square of that norm: end it so, if the norm is small enough. */
+PetscErrorCode KwCycleEndHalfway(PetscReal square, PetscReal enough, Vec residual, Vec output, bool *ended);
+
 /* After a Krylov method has found the preconditioner indefinite: make the smoothers more cautious, from now on.
    `changed` is false if the PC is of another type or has no caution left. Collective. */
 PetscErrorCode KwMultigridRetreat(PC pc, bool *changed);

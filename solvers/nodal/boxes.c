@@ -49,11 +49,11 @@ typedef struct {
 KW_INLINE void SweepLines(const Sweep *sweep, Way way, PetscInt n)
 {
   const PetscReal *restrict q = sweep->modes->matrix;
-  const ptrdiff_t step = 2 * (ptrdiff_t)sweep->inner;
+  const ptrdiff_t step = sweep->inner;
 
   for (PetscInt o = 0; o < sweep->outer; o++) {
     for (PetscInt i = 0; i < sweep->inner; i++) {
-      KwHalf *values = sweep->values + o * n * step + 2 * i, line[KW_MAX_ORDER];
+      KwHalf *values = sweep->values + o * n * step + i, line[KW_MAX_ORDER];
       UNROLL for (PetscInt j = 0; j < n; j++) line[j] = values[j * step];
       if (way == SHIFT_AND_FORTH) UNROLL for (PetscInt j = 0; j < n; j++) line[j] -= sweep->offset;
       if (way != BACK) ToModes(n, q, line);
@@ -91,8 +91,7 @@ KW_VECTORISED static void Run(const Sweep *sweep, Way way)
 }
 
 /* The transforms see differences, so that constants are annihilated exactly. */
-KW_VECTORISED static void ApplyToHalf(PetscInt dim, const KwModes modes[], const KwBoxTerms *terms, int half,
-                                      KwHalf *values)
+KW_VECTORISED static void Apply(PetscInt dim, const KwModes modes[], const KwBoxTerms *terms, int half, KwHalf *values)
 {
   const PetscInt middle = dim == 3 ? modes[1].size : 1, last = modes[dim - 1].size;
   const KwHalf *diffusion = (const KwHalf *)terms->diffusion + half,
@@ -113,9 +112,9 @@ KW_VECTORISED static void ApplyToHalf(PetscInt dim, const KwModes modes[], const
   Run(&first, BACK);
 }
 
-void KwBoxesApply(PetscInt dim, const KwModes modes[], const KwBoxTerms *terms, KwLanes *coefficients)
+void KwBoxesApply(PetscInt dim, const KwModes modes[], const KwBoxTerms *terms, int half, KwHalf *coefficients)
 {
-  for (int half = 0; half < 2; half++) ApplyToHalf(dim, modes, terms, half, (KwHalf *)coefficients + half);
+  Apply(dim, modes, terms, half, coefficients);
 }
 
 void KwBoxesGetDiagonal(PetscInt dim, const KwModes modes[], const KwBoxTerms *terms, KwLanes *diagonal)

@@ -2,7 +2,7 @@
 
 #include <gsl/gsl_eigen.h>
 
-enum { LANCZOS_STEPS = 6 };
+enum { STEPS = 3, LANCZOS_STEPS = 6 };
 
 static PetscErrorCode Dot(const KwLattice *lattice, const PetscReal x[], const PetscReal y[], PetscReal *product)
 {
@@ -109,7 +109,7 @@ PetscErrorCode KwChebyshevSmooth(const KwChebyshev *smoother, const PetscReal lo
 {
   const KwKernel *kernel = smoother->kernel;
 
-  for (int number = 1; number <= (getenv("STEPS")?atoi(getenv("STEPS")):3); number++) {
+  for (int number = 1; number <= STEPS; number++) {
     const bool empty = from_zero && number == 1;
     if (!empty) PetscCall(KwKernelApply(kernel, x, kernel->y));
     Step(smoother, number, load, empty ? NULL : kernel->y, x);

@@ -39,6 +39,7 @@ typedef struct {
   PetscInt points[KW_MAX_DIM];
   KwOperator op;
   Vec load, solution;
+  PetscReal enough;
   /* These outlive a reset: */
   PC pc;
   Tuning tuning;
@@ -135,7 +136,8 @@ static PetscErrorCode SetUp(PC pc)
     PetscCall(SetUpLowerDegree(op, degree, cycle->points, &cycle->stages[cycle->count]));
   PetscCall(SetUpDegreeOne(op, cycle));
   const PetscInt rows = op->quadrature.layout->global_row_count;
-  if (rows / 16 > cycle->tuning.rows || op->quadrature.problem->state != cycle->tuning.problem_state || !cycle->tuning.rows)
+  if (rows / 16 > cycle->tuning.rows || op->quadrature.problem->state != cycle->tuning.problem_state ||
+      !cycle->tuning.rows)
     cycle->tuning = (Tuning){cycle->tuning.damping, .rows = rows, .problem_state = op->quadrature.problem->state};
   for (PetscInt s = 0; s <= cycle->count; s++) {
     Stage *stage = &cycle->stages[s];
@@ -151,33 +153,58 @@ static PetscErrorCode SetUp(PC pc)
   return 0;
 }
 
-static PetscErrorCode Traverse(Cycle *cycle, Stage *stage)
+/* The way down, and degree 1. These give r . B r already, for the residual r and the whole cycle B. */
+static PetscErrorCode Descend(Cycle *cycle, PetscReal *square)
 {
-  if (!stage->smoother.kernel) {
-    PetscCall(KwLatticeToVec(&stage->lattice, stage->residual, cycle->load));
-    PetscCall(PCApply(cycle->pc, cycle->load, cycle->solution));
-    return KwLatticeFromVec(&stage->lattice, cycle->solution, stage->correction);
+  Stage *stage = cycle->stages;
+  PetscReal sum = 0;
+
+  for (; stage->smoother.kernel; stage++) {
+    const KwKernel *kernel = stage->smoother.kernel;
+    const PetscReal *residual = stage->residual, *correction = stage->correction;
+    const PetscInt owned = kernel->lattice->owned;
+    PetscReal *rest = kernel->y;
+    PetscCall(KwChebyshevSmooth(&stage->smoother, residual, true, stage->correction));
+    PetscCall(KwKernelApply(kernel, stage->correction, rest));
+#pragma omp simd reduction(+ : sum)
+    for (PetscInt i = 1; i <= owned; i++) {
+      rest[i] = residual[i] - rest[i];
+      sum += correction[i] * (residual[i] + rest[i]);
+    }
+    PetscCall(KwLatticeMapTranspose(&stage->prolongation, rest, stage[1].residual));
   }
-  const KwKernel *kernel = stage->smoother.kernel;
-  const PetscInt owned = kernel->lattice->owned;
-  PetscReal *work = kernel->y;
-  PetscCall(KwChebyshevSmooth(&stage->smoother, stage->residual, true, stage->correction));
-  PetscCall(KwKernelApply(kernel, stage->correction, work));
-  for (PetscInt i = 1; i <= owned; i++) work[i] = stage->residual[i] - work[i];
-  PetscCall(KwLatticeMapTranspose(&stage->prolongation, work, stage[1].residual));
-  PetscCall(Traverse(cycle, stage + 1));
-  PetscCall(KwLatticeMapApply(&stage->prolongation, stage[1].correction, work));
-  for (PetscInt i = 1; i <= owned; i++) stage->correction[i] += work[i];
-  return KwChebyshevSmooth(&stage->smoother, stage->residual, false, stage->correction);
+  PetscCall(KwLatticeToVec(&stage->lattice, stage->residual, cycle->load));
+  PetscCall(PCApply(cycle->pc, cycle->load, cycle->solution));
+  PetscCall(VecDot(cycle->load, cycle->solution, square));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPIU_REAL, MPI_SUM, cycle->space->comm));
+  *square += sum;
+  return KwLatticeFromVec(&stage->lattice, cycle->solution, stage->correction);
+}
+
+static PetscErrorCode Ascend(Cycle *cycle)
+{
+  for (PetscInt s = cycle->count - 1; s >= 0; s--) {
+    Stage *stage = &cycle->stages[s];
+    const KwKernel *kernel = stage->smoother.kernel;
+    PetscCall(KwLatticeMapApply(&stage->prolongation, stage[1].correction, kernel->y));
+    for (PetscInt i = 1; i <= kernel->lattice->owned; i++) stage->correction[i] += kernel->y[i];
+    PetscCall(KwChebyshevSmooth(&stage->smoother, stage->residual, false, stage->correction));
+  }
+  return 0;
 }
 
 static PetscErrorCode Apply(PC pc, Vec input, Vec output)
 {
   Cycle *cycle = pc->data;
   const Stage *first = cycle->stages;
+  PetscReal square = 0;
+  bool ended;
 
   PetscCall(KwLatticeFromVec(first->prolongation.to, input, first->residual));
-  PetscCall(Traverse(cycle, cycle->stages));
+  PetscCall(Descend(cycle, &square));
+  PetscCall(KwCycleEndHalfway(square, cycle->enough, input, output, &ended));
+  if (ended) return 0;
+  PetscCall(Ascend(cycle));
   return KwLatticeToVec(first->prolongation.to, first->correction, output);
 }
 
@@ -225,4 +252,9 @@ PetscErrorCode KwDegreeMultigridRetreat(PC pc, bool *changed)
   PetscCall(PetscInfo(pc, "Retreating to a damping of %g\n", cycle->tuning.damping));
   for (PetscInt s = 0; s < cycle->count; s++) KwChebyshevDamp(&cycle->stages[s].smoother, RETREAT);
   return 0;
+}
+
+void KwDegreeMultigridSetEnough(PC pc, PetscReal norm)
+{
+  if (pc->ops->apply == Apply) ((Cycle *)pc->data)->enough = norm;
 }

@@ -9,7 +9,8 @@
 
 PetscErrorCode KwDegreeMultigridRegister(void);
 
-/* As KwMultigridRetreat. */
+/* As KwMultigridSetEnough and KwMultigridRetreat. */
+void KwDegreeMultigridSetEnough(PC pc, PetscReal norm);
 PetscErrorCode KwDegreeMultigridRetreat(PC pc, bool *changed);
 
 #endif

@@ -30,35 +30,44 @@ PetscErrorCode KwGroupsDestroy(KwGroups *groups)
   return PetscFree(groups->slots);
 }
 
-KW_VECTORISED static void Gather(PetscInt count, const PetscInt slots[], const PetscReal vector[], KwHalf *values)
+/* Each half lies `step` slots after the one before. */
+KW_VECTORISED static void Gather(PetscInt count, const PetscInt slots[], PetscInt step, const PetscReal vector[],
+                                 KwHalf *values)
 {
-  for (PetscInt i = 0; i < count; i++, slots += KW_LANES / 2)
+  for (PetscInt i = 0; i < count; i++, slots += step)
     values[i] = (KwHalf){vector[slots[0]], vector[slots[1]], vector[slots[2]], vector[slots[3]]};
+}
+
+KW_SCALAR static void Scatter(PetscInt count, const PetscInt slots[], PetscInt step, const PetscReal values[], bool add,
+                              PetscReal vector[])
+{
+  for (PetscInt i = 0; i < count; i++, slots += step, values += KW_LANES / 2) {
+    for (PetscInt lane = 0; lane < KW_LANES / 2; lane++) {
+      if (!add) vector[slots[lane]] = values[lane];
+      else vector[slots[lane]] += values[lane];
+    }
+  }
+  vector[0] = 0;
 }
 
 void KwGroupsGather(const KwGroups *groups, PetscInt block, const PetscReal vector[], KwLanes *values)
 {
-  Gather(2 * groups->size, Block(groups, block), vector, (KwHalf *)values);
+  Gather(2 * groups->size, Block(groups, block), KW_LANES / 2, vector, (KwHalf *)values);
 }
 
-KW_SCALAR void KwGroupsScatter(const KwGroups *groups, PetscInt block, const KwLanes *values, bool add,
-                               PetscReal vector[])
+void KwGroupsScatter(const KwGroups *groups, PetscInt block, const KwLanes *values, bool add, PetscReal vector[])
 {
-  const PetscInt *slots = Block(groups, block), size = groups->size * KW_LANES;
-  const PetscInt filled = PetscMin(groups->count - block * KW_LANES, KW_LANES);
-  const PetscReal *value = (const PetscReal *)values;
+  Scatter(2 * groups->size, Block(groups, block), KW_LANES / 2, (const PetscReal *)values, add, vector);
+}
 
-  if (!add) {
-#pragma GCC unroll KW_LANES
-    for (PetscInt i = 0; i < size; i++) vector[slots[i]] = value[i];
-  } else if (filled == KW_LANES) {
-#pragma GCC unroll KW_LANES
-    for (PetscInt i = 0; i < size; i++) vector[slots[i]] += value[i];
-  } else {
-    for (PetscInt lane = 0; lane < filled; lane++)
-      for (PetscInt i = lane; i < size; i += KW_LANES) vector[slots[i]] += value[i];
-  }
-  vector[0] = 0;
+void KwGroupsGatherHalf(const KwGroups *groups, PetscInt block, int half, const PetscReal vector[], KwHalf *values)
+{
+  Gather(groups->size, Block(groups, block) + half * KW_LANES / 2, KW_LANES, vector, values);
+}
+
+void KwGroupsAddHalf(const KwGroups *groups, PetscInt block, int half, const KwHalf *values, PetscReal vector[])
+{
+  Scatter(groups->size, Block(groups, block) + half * KW_LANES / 2, KW_LANES, (const PetscReal *)values, true, vector);
 }
 
 static void Transfer(const KwTransfer *transfer, const PetscReal x[], bool add, PetscReal y[])

@@ -216,19 +216,31 @@ static const KwBoxTerms *BoxTerms(const KwKernel *kernel, const KwKernelBlock *b
   return (const KwBoxTerms *)(kernel->values + block->first);
 }
 
+static void AddProduct(const KwKernel *kernel, const KwKernelPlace *place, PetscInt number, const PetscReal x[],
+                       PetscReal y[])
+{
+  const KwKernelBlock *block = &place->blocks[number];
+  KwHalf *coefficients = (KwHalf *)kernel->work[0];
+
+  if (!block->boxes) {
+    KwGroupsGather(&place->groups, number, x, kernel->work[0]);
+    ApplyBlock(kernel, place, block);
+    KwGroupsScatter(&place->groups, number, kernel->work[0], true, y);
+    return;
+  }
+  for (int half = 0; half <= KwGroupsFillBothHalves(&place->groups, number); half++) {
+    KwGroupsGatherHalf(&place->groups, number, half, x, coefficients);
+    KwBoxesApply(place->dim, kernel->modes, BoxTerms(kernel, block), half, coefficients);
+    KwGroupsAddHalf(&place->groups, number, half, coefficients, y);
+  }
+}
+
 PetscErrorCode KwKernelApply(const KwKernel *kernel, PetscReal x[], PetscReal y[])
 {
   PetscCall(KwLatticeComplete(kernel->lattice, KW_LAGRANGE, x));
   PetscCall(PetscArrayzero(y, kernel->lattice->size));
-  for (const KwKernelPlace *place = kernel->places; place < kernel->places + KW_LATTICE_PLACES; place++) {
-    for (PetscInt block = 0; block < KwGroupsBlocks(&place->groups); block++) {
-      KwGroupsGather(&place->groups, block, x, kernel->work[0]);
-      const KwKernelBlock *terms = &place->blocks[block];
-      if (terms->boxes) KwBoxesApply(place->dim, kernel->modes, BoxTerms(kernel, terms), kernel->work[0]);
-      else ApplyBlock(kernel, place, terms);
-      KwGroupsScatter(&place->groups, block, kernel->work[0], true, y);
-    }
-  }
+  for (const KwKernelPlace *place = kernel->places; place < kernel->places + KW_LATTICE_PLACES; place++)
+    for (PetscInt block = 0; block < KwGroupsBlocks(&place->groups); block++) AddProduct(kernel, place, block, x, y);
   return KwLatticeCondense(kernel->lattice, KW_LAGRANGE, y);
 }
 

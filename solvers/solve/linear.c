@@ -161,8 +161,10 @@ static PetscErrorCode SolveToWanted(KSP ksp, Vec right_side, PetscReal wanted, V
   PetscCall(KSPGetAndClearConvergenceTest(ksp, &test, &context, &release));
   PetscCall(KSPSetConvergenceTest(ksp, StopAtWanted, &wanted, NULL));
   KwMultigridSetEnough(pc, wanted);
+  KwDegreeMultigridSetEnough(pc, wanted);
   const PetscErrorCode status = KSPSolve(ksp, right_side, unknowns);
   KwMultigridSetEnough(pc, 0);
+  KwDegreeMultigridSetEnough(pc, 0);
   PetscCall(KSPSetConvergenceTest(ksp, test, context, release));
   return status;
 }

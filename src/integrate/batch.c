@@ -48,7 +48,7 @@ PetscErrorCode KwBatchCreate(const KwLayout *layout, const KwRule rules[], Petsc
   PetscCall(KwBatchCreateTables(batch));
   PetscCall(KwPoolTake(&batch->pool, stage, &batch->net));
   PetscCall(KwPoolTake(&batch->pool, (size_t)batch->size, &batch->coefficients));
-  PetscCall(KwJetCreate(&batch->pool, grid->dim, batch->points, &batch->spline));
+  PetscCall(KwJetCreate(&batch->pool, grid->dim, batch->points, PetscMax(order, KW_GRADIENTS), &batch->spline));
   PetscCall(KwBatchTake(batch, &batch->laplacian));
   return KwBatchSetUpMapping(batch);
 }

@@ -12,21 +12,29 @@ typedef struct {
 
 PetscErrorCode KwBatchSetUpMapping(KwBatch *batch)
 {
+  KwGeometry geometry = batch->layout->grid->geometry;
+  bool curved = false, rational = false;
+
+  for (const KwPatch *patch = geometry->patches; patch < geometry->patches + geometry->patch_count; patch++) {
+    curved |= !patch->affine;
+    rational |= patch->rational;
+  }
+  const PetscInt derivatives = curved && batch->order == KW_LAPLACIANS ? 2 : 1;
   batch->bernstein.dim = batch->dim;
   for (PetscInt d = 0; d < batch->dim; d++) {
     batch->bernstein.points[d] = batch->rules[d].count;
-    for (PetscInt order = 0; order < 3; order++)
+    for (PetscInt order = 0; order < 3 && curved; order++)
       PetscCall(KwPoolTake(&batch->pool, (size_t)batch->rules[d].count * (KW_MAX_GEOMETRY_DEGREE + 1),
                            &batch->bernstein.table[d][order]));
-    PetscCall(KwJetCreate(&batch->pool, batch->dim, batch->points, &batch->map[d]));
-    PetscCall(KwBatchTake(batch, &batch->normal[d]));
+    PetscCall(KwJetCreate(&batch->pool, batch->dim, batch->points, derivatives, &batch->map[d]));
+    if (batch->side != KW_INTERIOR) PetscCall(KwBatchTake(batch, &batch->normal[d]));
     for (PetscInt e = 0; e < batch->dim; e++) PetscCall(KwBatchTake(batch, &batch->inverse[d][e]));
     for (PetscInt e = 0; e <= d; e++) {
       PetscCall(KwBatchTake(batch, &batch->metric[d][e]));
       batch->metric[e][d] = batch->metric[d][e];
     }
   }
-  PetscCall(KwJetCreate(&batch->pool, batch->dim, batch->points, &batch->denominator));
+  if (rational) PetscCall(KwJetCreate(&batch->pool, batch->dim, batch->points, derivatives, &batch->denominator));
   PetscCall(KwBatchTake(batch, &batch->measure));
   batch->section = batch->measure;
   PetscCall(KwBatchTake(batch, &batch->thickness));

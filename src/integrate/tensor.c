@@ -130,12 +130,12 @@ void KwContractAll(PetscInt dim, const KwFactor factors[], const KwLanes *in, Kw
   }
 }
 
-PetscErrorCode KwJetCreate(KwPool *pool, PetscInt dim, PetscInt points, KwJet *jet)
+PetscErrorCode KwJetCreate(KwPool *pool, PetscInt dim, PetscInt points, PetscInt order, KwJet *jet)
 {
   PetscCall(KwPoolTake(pool, (size_t)points, &jet->value));
-  for (PetscInt d = 0; d < dim; d++) {
+  for (PetscInt d = 0; d < dim && order >= 1; d++) {
     PetscCall(KwPoolTake(pool, (size_t)points, &jet->first[d]));
-    for (PetscInt e = 0; e <= d; e++) {
+    for (PetscInt e = 0; e <= d && order >= 2; e++) {
       PetscCall(KwPoolTake(pool, (size_t)points, &jet->second[d][e]));
       jet->second[e][d] = jet->second[d][e];
     }

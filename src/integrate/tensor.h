@@ -82,7 +82,8 @@ typedef struct {
   KwLanes *value, *first[KW_MAX_DIM], *second[KW_MAX_DIM][KW_MAX_DIM];
 } KwJet;
 
-PetscErrorCode KwJetCreate(KwPool *pool, PetscInt dim, PetscInt points, KwJet *jet);
+/* With room for derivatives up to `order`. */
+PetscErrorCode KwJetCreate(KwPool *pool, PetscInt dim, PetscInt points, PetscInt order, KwJet *jet);
 
 /* Evaluate a combination of the basis, with its derivatives up to `order`. */
 void KwTensorEvaluate(const KwTensorBasis *basis, PetscInt order, const KwLanes *coefficients, KwLanes *const work[],

@@ -141,7 +141,8 @@ PetscErrorCode KwDeeperMarksClear(KwDeeperMarks *deeper)
   return KwSetsClear(KW_MAX_LEVELS, deeper->targets);
 }
 
-PetscErrorCode KwSpaceRefineWith(KwSpace space, bool cells, KwList marked, const KwDeeperMarks *deeper, PetscInt count, PetscReal **const values[])
+PetscErrorCode KwSpaceRefineWith(KwSpace space, bool cells, KwList marked, const KwDeeperMarks *deeper, PetscInt count,
+                                 PetscReal **const values[])
 {
   PetscErrorCode status = 0;
 

@@ -107,7 +107,8 @@ PetscErrorCode KwDeeperMarksClear(KwDeeperMarks *deeper);
 PetscErrorCode KwSpaceRefineMarked(KwSpace space, bool cells, KwList marked, PetscReal **values);
 
 /* The same with deeper marks, unless NULL, and several splines. */
-PetscErrorCode KwSpaceRefineWith(KwSpace space, bool cells, KwList marked, const KwDeeperMarks *deeper, PetscInt count, PetscReal **const values[]);
+PetscErrorCode KwSpaceRefineWith(KwSpace space, bool cells, KwList marked, const KwDeeperMarks *deeper, PetscInt count,
+                                 PetscReal **const values[]);
 
 /* For each node, the weight of its basis function in the partition of unity. */
 PetscErrorCode KwSpaceGetWeights(KwSpace space, PetscReal weights[]);
