@@ -52,8 +52,10 @@ TEST(the_page_names_sides_and_conditions)
   assert_int_equal(CountOf(page, "<polygon"), 660);
   assert_contains(page, ">2 channels</text><text y=\"15\" font-size=\"11\">Robin<");
 
-  assert_done(Knotwork("flange", "-geometry_view", "-space_degree", "1", "-adapt_max_steps", "0", "-error_bound",
-                       "none", "-output", "flange"));
+  const Result flange = Knotwork("flange", "-geometry_view", "-space_degree", "1", "-adapt_max_steps", "0", "-output",
+                                 "flange", "-output_files", "history");
+  assert_done(flange);
+  assert_contains(flange.out, "(guaranteed)"); /* even on flat tetrahedra */
   page = ScratchText("flange/geometry.html");
   assert_contains(page, ">base</td><td class=\"text\">Neumann<");
   assert_contains(page, "onpointermove");

@@ -66,8 +66,10 @@ static void EncloseNet(const KwPart *part, PetscReal net[], KwInterval hulls[])
   }
 }
 
-/* x' = ((w x)' - x w') / w. With the origin in the part, x is small and the intervals stay narrow. */
-static void EncloseJacobian(const KwRanges *ranges, const KwPart *part, const PetscReal origin[], Matrix jacobian)
+/* x' = ((w x)' - x w') / w. With the origin in the part, x is small and the intervals stay narrow.
+   Unless it is NULL, `frame` maps x first. */
+static void EncloseJacobian(const KwRanges *ranges, const KwPart *part, const PetscReal origin[],
+                            PetscReal frame[][KW_MAX_DIM], Matrix jacobian)
 {
   const PetscInt dim = part->dim, points = KwPatchNetPoints(part->patch), size = (dim + 1) * points;
   PetscReal *net = ranges->nets, *derivative = net + size;
@@ -75,6 +77,11 @@ static void EncloseJacobian(const KwRanges *ranges, const KwPart *part, const Pe
 
   for (PetscInt n = 0; n < size; n++)
     net[n] = part->net[n] - (n < dim * points ? origin[n / points] * part->net[dim * points + n % points] : 0);
+  for (PetscInt n = 0; frame && n < points; n++) {
+    PetscReal mapped[KW_MAX_DIM] = {0};
+    for (PetscInt i = 0; i < dim * dim; i++) mapped[i / dim] += frame[i / dim][i % dim] * net[i % dim * points + n];
+    for (PetscInt i = 0; i < dim; i++) net[i * points + n] = mapped[i];
+  }
   for (PetscInt d = 0; d < dim; d++) {
     Differentiate(part, d, net, derivative);
     EncloseNet(part, derivative, slopes[d]);
@@ -96,6 +103,30 @@ static KwInterval Cofactor(PetscInt dim, Matrix matrix, PetscInt i, PetscInt d)
   if (dim == 2) return i == d ? matrix[j][e] : KwIntervalNegate(matrix[j][e]);
   return KwIntervalSubtract(KwIntervalMultiply(matrix[j][e], matrix[k][f]),
                             KwIntervalMultiply(matrix[j][f], matrix[k][e]));
+}
+
+static KwInterval AbsoluteDeterminant(PetscInt dim, Matrix matrix)
+{
+  KwInterval sum = KwIntervalOf(0);
+
+  for (PetscInt i = 0; i < dim; i++)
+    sum = KwIntervalAdd(sum, KwIntervalMultiply(matrix[i][0], Cofactor(dim, matrix, i, 0)));
+  return KwIntervalAbs(sum);
+}
+
+/* On a skewed part, such as that of a flat tetrahedron, the terms of the determinant cancel, and their intervals do
+   not. Times the adjugate of its value at the centre, the Jacobian is nearly diagonal. */
+static KwInterval UnskewedDeterminant(const KwRanges *ranges, const KwPart *part, const PetscReal centre[],
+                                      Matrix at_centre)
+{
+  PetscReal adjugate[KW_MAX_DIM][KW_MAX_DIM] = {{0}};
+  Matrix frame, jacobian;
+
+  for (PetscInt i = 0; i < part->dim; i++)
+    for (PetscInt d = 0; d < part->dim; d++)
+      frame[d][i] = KwIntervalOf(adjugate[d][i] = Cofactor(part->dim, at_centre, i, d).lower);
+  EncloseJacobian(ranges, part, centre, adjugate, jacobian);
+  return KwIntervalDivide(AbsoluteDeterminant(part->dim, jacobian), AbsoluteDeterminant(part->dim, frame));
 }
 
 static KwInterval ColumnProduct(PetscInt dim, Matrix matrix, PetscInt d, PetscInt e)
@@ -120,17 +151,13 @@ static PetscReal Majorant(PetscInt dim, Matrix matrix, PetscInt d)
   return sum;
 }
 
-/* The ranges for a = 1; false if the Jacobian may be singular. */
-static bool Measure(PetscInt dim, Matrix jacobian, KwCellRanges *ranges)
+/* The ranges for a = 1. */
+static void Measure(PetscInt dim, Matrix jacobian, KwInterval determinant, KwCellRanges *ranges)
 {
-  KwInterval determinant = KwIntervalOf(0);
   Matrix cofactors;
 
-  for (PetscInt i = 0; i < dim; i++) {
+  for (PetscInt i = 0; i < dim; i++)
     for (PetscInt d = 0; d < dim; d++) cofactors[i][d] = Cofactor(dim, jacobian, i, d);
-    determinant = KwIntervalAdd(determinant, KwIntervalMultiply(jacobian[i][0], cofactors[i][0]));
-  }
-  determinant = KwIntervalAbs(determinant);
   ranges->volume = (KwRange){determinant.lower, determinant.upper};
   for (PetscInt d = 0; d < dim; d++) {
     const KwInterval square = ColumnProduct(dim, cofactors, d, d);
@@ -138,23 +165,28 @@ static bool Measure(PetscInt dim, Matrix jacobian, KwCellRanges *ranges)
     ranges->conductance[d] = Majorant(dim, cofactors, d) / determinant.lower;
     ranges->resistance[d] = Majorant(dim, jacobian, d) / determinant.lower;
   }
-  return determinant.lower > 0;
 }
 
 static void SurveyGeometry(const KwRanges *ranges, const KwPart *part, PetscReal centre[], Survey *survey)
 {
   PetscReal at_centre[KW_MAX_DIM][KW_MAX_DIM];
-  Matrix jacobian;
+  Matrix central, jacobian;
 
   KwPartEvaluate(part, (const PetscReal[]){0.5, 0.5, 0.5}, centre, at_centre);
+  for (PetscInt i = 0; i < part->dim; i++)
+    for (PetscInt d = 0; d < part->dim; d++) central[i][d] = KwIntervalOf(at_centre[i][d]);
   if (!part->patch->affine) {
-    EncloseJacobian(ranges, part, centre, jacobian);
-    if (Measure(part->dim, jacobian, &survey->ranges)) return;
+    EncloseJacobian(ranges, part, centre, NULL, jacobian);
+    KwInterval determinant = AbsoluteDeterminant(part->dim, jacobian);
+    if (!(determinant.lower > 0)) {
+      const KwInterval unskewed = UnskewedDeterminant(ranges, part, centre, central);
+      if (unskewed.lower > 1e-6 * unskewed.upper) determinant = unskewed; /* less may be a rounded 0 */
+    }
+    Measure(part->dim, jacobian, determinant, &survey->ranges);
+    if (determinant.lower > 0) return;
     survey->caveats |= KW_SINGULAR_MAP;
   }
-  for (PetscInt i = 0; i < part->dim; i++)
-    for (PetscInt d = 0; d < part->dim; d++) jacobian[i][d] = KwIntervalOf(at_centre[i][d]);
-  (void)Measure(part->dim, jacobian, &survey->ranges);
+  Measure(part->dim, central, AbsoluteDeterminant(part->dim, central), &survey->ranges);
 }
 
 /* --- The coefficients --- */

@@ -17,29 +17,32 @@ const PetscReal *KwPatchNet(const KwPatch *patch, PetscInt dim, const PetscInt s
   return patch->nets + index * (dim + 1) * KwPatchNetPoints(patch);
 }
 
-/* Coefficient i is the blossom at knots[i .. i + degree - 1]. Replace the left knots by a, then the right ones by b. */
-static void RestrictRow(PetscInt degree, const PetscReal knots[], PetscReal a, PetscReal b, PetscReal c[],
-                        PetscInt stride)
+/* In every row of a net along one direction, set coefficient `target` a part t of the way from i to i + 1. */
+static void Blend(PetscReal net[], PetscInt size, PetscInt stride, PetscInt order, PetscInt target, PetscInt i,
+                  PetscReal t)
 {
-  for (PetscInt r = 1; r <= degree; r++)
-    for (PetscInt i = 0; i <= degree - r; i++) {
-      const PetscReal left = knots[i + r - 1];
-      c[i * stride] = KwBetween(c[i * stride], c[(i + 1) * stride], (a - left) / (knots[i + degree] - left));
-    }
-  for (PetscInt r = 1; r <= degree; r++)
-    for (PetscInt i = degree; i >= r; i--)
-      c[i * stride] = KwBetween(c[(i - 1) * stride], c[i * stride], a == b ? 0 : (b - a) / (knots[degree + i - r] - a));
+  if (t == target - i) return;
+  for (PetscInt k = 0; k < stride; k++)
+    for (PetscInt row = k; row < size; row += stride * order)
+      net[row + target * stride] = KwBetween(net[row + i * stride], net[row + (i + 1) * stride], t);
 }
 
+/* Coefficient i is the blossom at knots[i .. i + degree - 1]. Replace the left knots by a, then the right ones by b. */
 void KwNetRestrict(const KwPatch *patch, PetscInt dim, int d, const PetscReal knots[], PetscReal a, PetscReal b,
                    PetscReal net[])
 {
-  const PetscInt size = (dim + 1) * KwPatchNetPoints(patch);
+  const PetscInt size = (dim + 1) * KwPatchNetPoints(patch), degree = patch->degree[d];
   PetscInt stride = 1;
 
   for (int e = 0; e < d; e++) stride *= patch->degree[e] + 1;
-  for (PetscInt block = 0; block < size; block += stride * (patch->degree[d] + 1))
-    for (PetscInt i = 0; i < stride; i++) RestrictRow(patch->degree[d], knots, a, b, net + block + i, stride);
+  for (PetscInt r = 1; r <= degree; r++)
+    for (PetscInt i = 0; i <= degree - r; i++) {
+      const PetscReal left = knots[i + r - 1];
+      Blend(net, size, stride, degree + 1, i, i, (a - left) / (knots[i + degree] - left));
+    }
+  for (PetscInt r = 1; r <= degree; r++)
+    for (PetscInt i = degree; i >= r; i--)
+      Blend(net, size, stride, degree + 1, i, i - 1, a == b ? 0 : (b - a) / (knots[degree + i - r] - a));
 }
 
 /* The analyser cannot see that each stage below fills what the next one reads.
