@@ -1,5 +1,6 @@
 #include "estimators/estimate.h"
 
+#include "estimators/point-sources.h"
 #include "estimators/residuals.h"
 #include "estimators/rounding.h"
 #include "estimators/tally.h"
@@ -115,6 +116,7 @@ static PetscErrorCode AddExtra(KwSolution solution, Estimate *estimate)
   PetscCall(KwCalloc(solution.space->layout->cell_count, &estimate->extra));
   if (estimation->estimator->cell_squares)
     PetscCall(estimation->estimator->cell_squares(solution, estimation->points, estimate->extra));
+  else PetscCall(KwAgree(solution.space->comm, KwEstimatePointSources(solution, estimation->points, estimate->extra)));
   for (PetscInt cell = 0; estimation->extra && cell < solution.space->layout->cell_count; cell++)
     estimate->extra[cell] += estimation->extra[cell];
   PetscCall(KwTallyUsePower(&estimate->tally, 0));
@@ -137,7 +139,8 @@ static PetscErrorCode Indicate(KwSolution solution, Estimate *estimate, KwIndica
   for (PetscInt place = 0; place < KW_PLACES; place++)
     if (estimator->terms[place].integrand) PetscCall(KwTallyUsePower(&estimate->tally, estimator->terms[place].power));
   PetscCall(KwAgree(comm, KwVisitResiduals(solution, estimator, estimate->estimation.points, Visit, estimate)));
-  if (estimate->estimation.extra || estimator->cell_squares) PetscCall(AddExtra(solution, estimate));
+  if (estimate->estimation.extra || estimator->cell_squares || solution.problem->point_source_count)
+    PetscCall(AddExtra(solution, estimate));
   PetscCall(KwTallyIndicate(&estimate->tally, estimator, indicators));
   PetscReal sums[] = {0, estimate->energy};
   for (PetscInt i = 0; i < indicators->items.count; i++) sums[0] += indicators->squares[i];

@@ -4,7 +4,8 @@
 #include "geometry/side.h"
 #include "integrate/batch.h"
 
-/* Of the distance. The theory needs less than 2; the larger it is, the fewer levels go to the singularity. */
+/* Of the distance. The theory needs less than 2, and at a pole less than 3; the larger it is, the fewer levels go to
+ * the singularity. */
 static const PetscReal POWER = 1.8;
 
 PetscErrorCode KwSingularitiesAdd(KwSingularities *singularities, KwSingularity singularity)
@@ -20,14 +21,15 @@ PetscErrorCode KwSingularitiesDestroy(KwSingularities *singularities)
   return PetscFree(singularities->list);
 }
 
-/* From the centres of the loaded cells to the nearest singularity. */
-KW_VECTORISED static void FindDistances(const KwSingularities *singularities, const KwBatch *batch,
+/* From the centres of the loaded cells to the nearest pole, or to the nearest other singularity. */
+KW_VECTORISED static void FindDistances(const KwSingularities *singularities, bool poles, const KwBatch *batch,
                                         PetscReal distances[KW_LANES])
 {
   for (PetscInt lane = 0; lane < KW_LANES; lane++) distances[lane] = INFINITY;
   for (PetscInt i = 0; i < singularities->count; i++) {
     const KwSingularity *ball = &singularities->list[i];
     KwLanes square = {0};
+    if (ball->is_pole != poles) continue;
     for (PetscInt d = 0; d < batch->dim; d++)
       square += (batch->map[d].value[0] - ball->centre[d]) * (batch->map[d].value[0] - ball->centre[d]);
 #pragma omp simd
@@ -87,11 +89,15 @@ PetscErrorCode KwSingularitiesWeigh(const KwSingularities *singularities, const 
   PetscCall(KwBatchCreateGauss(layout, (const PetscInt[]){1, 1, 1}, KW_INTERIOR, KW_GRADIENTS, &batch));
   PetscCall(KwBatchSelect(batch, KW_MINE));
   while (KwBatchNext(batch)) {
-    PetscReal distances[KW_LANES];
-    FindDistances(&all, batch, distances);
+    PetscReal distances[2][KW_LANES];
+    for (int poles = 0; poles < 2; poles++) FindDistances(&all, poles, batch, distances[poles]);
     for (PetscInt lane = 0; lane < batch->count; lane++) {
       const PetscReal size = pow(batch->measure[0][lane], 1 / (PetscReal)batch->dim);
-      (*weights)[batch->cells[lane]] = pow(fmin(fmax(distances[lane], size / 2) / reach, 1), POWER);
+      PetscReal weight = 1;
+      for (int poles = 0; poles < 2; poles++)
+        if (distances[poles][lane] < reach)
+          weight = fmin(weight, pow(fmax(distances[poles][lane], size / 2) / reach, POWER + poles));
+      (*weights)[batch->cells[lane]] = weight;
     }
   }
   PetscCall(KwSingularitiesDestroy(&all));

@@ -9,7 +9,9 @@
 /* A point; or in 3D, one of a chain of balls along a curve. */
 typedef struct {
   PetscReal centre[KW_MAX_DIM], radius;
-  PetscReal jump; /* of the Dirichlet data */
+  PetscReal jump;     /* of the Dirichlet data; or else */
+  PetscReal strength; /* of a point source */
+  bool is_pole;       /* u grows like 1/r, and so the energy by one more power */
 } KwSingularity;
 
 /* Every rank holds all of them. Start with all zero. */

@@ -9,6 +9,7 @@ TEST(runs_are_the_same_on_any_number_of_ranks)
       "ring -space_type hierarchical -space_gap 2",
       "kellogg -space_degree 1 -space_type truncated -estimator_type cell",
       "ring -problem_neumann_sides none -problem_periodic 3,4 -space_degree 2",
+      "ring -problem_exact (x^2+y^2-1)*exp(x) -problem_floating_sides 1 -problem_neumann_sides 3,4 -space_degree 2",
       "wavefront -solve_type quasi_interpolant",
       "wavefront -space_degree 5 -space_regularity 0 -space_cells 2 -mark_type maximum -problem_neumann_sides 1,2,3,4",
       "thick-l -geometry ../tests/data/geometry/turned-cubes.txt -space_cells 1 -space_degree 1"};

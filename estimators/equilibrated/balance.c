@@ -95,7 +95,8 @@ static void Connect(KwBalance *balance, PetscMPIInt rank, PetscInt place, Draft 
       balance->edge_weights[balance->edge_count] =
           SideWeight(skeleton, &ranges, side, true) + draft->master_weights[link.face] / share;
       draft->edges[balance->edge_count++] = (KwEdge){place, master, conductance};
-    } else if (cell->sides >> side & 1 && KwProblemIsDirichlet(target->solution.problem, cell->patch, side)) {
+    } else if (cell->sides >> side & 1 && (KwProblemIsDirichlet(target->solution.problem, cell->patch, side) ||
+                                           KwProblemConductorAt(target->solution.problem, cell->patch, side))) {
       AddGround(balance, draft, place, conductance, draft->master_weights[link.face]);
     }
   }
@@ -124,7 +125,7 @@ static PetscErrorCode Pin(KwBalance *balance, PetscMPIInt rank, Draft *draft)
   return 0;
 }
 
-static PetscErrorCode BuildNetwork(KwBalance *balance)
+static PetscErrorCode BuildNetwork(KwBalance *balance, bool floats)
 {
   const KwFluxTarget *target = balance->target;
   const KwSkeleton *skeleton = target->skeleton;
@@ -145,16 +146,17 @@ static PetscErrorCode BuildNetwork(KwBalance *balance)
     AddGround(balance, &draft, natural->place, balance->conductance[face],
               draft.master_weights[face] + 1 / natural->robin);
   }
-  if (KwProblemIsFloating(target->solution.problem)) PetscCall(Pin(balance, rank, &draft));
+  if (floats) PetscCall(Pin(balance, rank, &draft));
   PetscCall(KwNetworkCreate(skeleton->layout->comm, count, draft.ground, balance->edge_count, draft.edges,
                             &balance->network));
   return PetscFree4(draft.masters, draft.master_weights, draft.edges, draft.ground);
 }
 
-PetscErrorCode KwBalanceCreate(const KwFluxTarget *target, const PetscReal conductance[], KwBalance *balance)
+PetscErrorCode KwBalanceCreate(const KwFluxTarget *target, const PetscReal conductance[], bool floats,
+                               KwBalance *balance)
 {
   *balance = (KwBalance){.target = target, .conductance = conductance};
-  PetscCall(BuildNetwork(balance));
+  PetscCall(BuildNetwork(balance, floats));
   PetscCall(BuildOutflow(balance));
   PetscCall(KwCalloc(target->skeleton->length, &balance->flows));
   PetscCall(KwMalloc(target->skeleton->cells.count, &balance->imbalance));

@@ -21,8 +21,10 @@ typedef struct {
   PetscReal *edge_weights, *ground_weights; /* turn the squares of the network's flows into energy */
 } KwBalance;
 
-/* The conductance is a face vector, which is borrowed. After an error too, the balance must be destroyed. */
-PetscErrorCode KwBalanceCreate(const KwFluxTarget *target, const PetscReal conductance[], KwBalance *balance);
+/* The conductance is a face vector, which is borrowed. If the problem `floats`, there is no ground. After an error too,
+ * the balance must be destroyed. */
+PetscErrorCode KwBalanceCreate(const KwFluxTarget *target, const PetscReal conductance[], bool floats,
+                               KwBalance *balance);
 PetscErrorCode KwBalanceDestroy(KwBalance *balance);
 
 /* Add C B^T p to a face vector, so that load + B vector = 0 nearly; see KwNetworkSolve. `load` may be NULL, and so may

@@ -4,6 +4,7 @@
 #include "estimators/equilibrated/certificate.h"
 #include "estimators/equilibrated/extension.h"
 #include "estimators/jumps.h"
+#include "estimators/point-sources.h"
 
 /* The part of a guaranteed bound that may stand for integrals which did not settle. */
 static const PetscReal tolerated_doubt = 0.1;
@@ -24,8 +25,9 @@ static PetscInt ChoosePoints(const KwLayout *layout, const PetscInt least[])
 static PetscErrorCode CheckEnergy(KwSolution solution, unsigned *caveats)
 {
   KwSingularities jumps = {0};
-  const PetscErrorCode status = KwAgree(solution.space->comm, KwFindDirichletJumps(solution.problem, &jumps));
 
+  KwRequire(!KwHasSingularSource(solution.problem), "a point source has infinite energy");
+  const PetscErrorCode status = KwAgree(solution.space->comm, KwFindDirichletJumps(solution.problem, &jumps));
   if (jumps.count) *caveats |= KW_INFINITE_ENERGY;
   PetscCall(KwSingularitiesDestroy(&jumps));
   return status;

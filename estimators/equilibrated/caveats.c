@@ -9,8 +9,11 @@ static bool IsCallback(KwProblem problem, KwTerm term, PetscInt region)
 
 unsigned KwFindCaveats(KwProblem problem)
 {
+  const KwDatum *exact = KwProblemFind(problem, KW_EXACT, KW_EVERYWHERE);
   unsigned caveats = 0;
 
+  for (PetscInt k = 0; exact && exact->callback && k < problem->conductor_count; k++)
+    if (KwProblemDerivesFlux(problem, &problem->conductors[k])) caveats |= KW_CALLBACK_DATA;
   for (PetscInt p = 0; p < problem->geometry->patch_count; p++) {
     const KwPatch *patch = &problem->geometry->patches[p];
     if (IsCallback(problem, KW_SOURCE, patch->subdomain)) caveats |= KW_CALLBACK_DATA;

@@ -93,6 +93,10 @@ static PetscErrorCode AddResidual(const KwFluxTarget *target, const PetscReal tr
     status = KwSampleByRule(solution, skeleton, side, SettledRule, TestBatch, &testing);
   }
   PetscCall(PetscFree(testing.points));
+  PetscReal at_points = 0, magnitude = 0;
+  PetscCall(KwPointLoadsTest(&target->point_loads, skeleton->layout, test, &at_points, &magnitude));
+  Add(at_points, sum);
+  sum->doubt += rounding * magnitude;
   return status;
 }
 

@@ -1,6 +1,7 @@
 #include "estimators/equilibrated/flux.h"
 
 #include "estimators/equilibrated/balance.h"
+#include "estimators/equilibrated/conductors.h"
 
 enum { MOST_SWEEPS = 30, MOST_FINAL_BALANCES = 4 };
 
@@ -273,6 +274,18 @@ static PetscErrorCode Rebalance(Search *search)
   return KwBalanceBoundRest(&search->balance, flux->target.shift, NULL, &flux->doubt_of_means);
 }
 
+static PetscErrorCode CloseConductors(Search *search)
+{
+  KwFlux *flux = search->flux;
+
+  PetscCall(KwFixConductorOutflows(&flux->target, search->conductance, flux->outflows));
+  PetscCall(KwBalanceDestroy(&search->balance));
+  PetscCall(KwBalanceCreate(&flux->target, search->conductance, KwProblemIsFloating(flux->target.solution.problem),
+                            &search->balance));
+  flux->exists = KwNetworkIsGrounded(search->balance.network);
+  return 0;
+}
+
 static PetscErrorCode Equilibrate(Search *search)
 {
   KwFlux *flux = search->flux;
@@ -289,7 +302,8 @@ static PetscErrorCode Equilibrate(Search *search)
   for (PetscInt place = 0; place < skeleton->cells.count; place++)
     search->load[place] = KwFluxTargetField(&flux->target, place / KW_LANES)[flux->element.sink][place % KW_LANES];
   PetscCall(FindConductances(search));
-  PetscCall(KwBalanceCreate(&flux->target, search->conductance, &search->balance));
+  PetscCall(KwBalanceCreate(&flux->target, search->conductance, KwProblemIsSingular(flux->target.solution.problem),
+                            &search->balance));
   flux->exists = KwNetworkIsGrounded(search->balance.network);
   if (!flux->exists) return 0;
   PetscCall(KwCalloc(skeleton->length, &flux->outflows));
@@ -299,7 +313,8 @@ static PetscErrorCode Equilibrate(Search *search)
   PetscCall(KwBalanceCorrect(&search->balance, search->load, 0, rough_balance, NULL, flux->outflows));
   FitCells(search);
   PetscCall(Improve(search));
-  return Rebalance(search);
+  if (flux->target.solution.problem->conductor_count) PetscCall(CloseConductors(search));
+  return flux->exists ? Rebalance(search) : 0;
 }
 
 static bool HasReaction(KwProblem problem)

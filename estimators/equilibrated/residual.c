@@ -172,6 +172,8 @@ static void AddCellData(const KwFluxTarget *target, PetscInt place, Terms *terms
   AddOscillation(fabs(target->net_source) * (ranges.volume.most - ranges.volume.least) / 2 * KwPoincare(0) * root,
                  INFINITY, terms);
   AddOscillation(target->doubt[place], INFINITY, terms);
+  /* In 1D, v differs from its mean by no more anywhere than at the cell's ends. */
+  if (cell->sources > 0) AddOscillation(cell->sources * sqrt(ranges.resistance[0] / 3), INFINITY, terms);
 }
 
 static void AddFaceData(const KwFluxTarget *target, PetscInt natural, Terms *terms)

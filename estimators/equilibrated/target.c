@@ -102,7 +102,7 @@ static void Enter(Pass *pass, const KwSampler *sampler, PetscInt lane, Integrals
   const PetscReal resistance = 1 / (1 / KwLargestResistance(&ranges, -1) + PetscSqr(poincare) * ranges.reaction.least);
   const KwCellData old = target->cells[place];
   const KwCellData cell = {sqrt(integrals->oscillation[lane]), pass->again ? sqrt(integrals->lift[lane]) : INFINITY,
-                           (uint8_t)pass->points, !KwFormIsConstant(&sampler->form)};
+                           (uint8_t)pass->points, .varies = !KwFormIsConstant(&sampler->form)};
   const PetscReal by_poincare = sqrt(resistance) * poincare;
   PetscReal doubt = by_poincare * fabs(cell.oscillation - old.oscillation);
 
@@ -229,7 +229,7 @@ static PetscErrorCode ListNaturals(KwFluxTarget *target, KwList *with_data)
       KwTerm condition;
       KwRange robin;
       if (skeleton->place[index] < 0 || !(cell->sides >> side & 1) || kind == KW_SIDE_INTERFACE ||
-          KwProblemIsDirichlet(problem, cell->patch, side))
+          KwProblemIsDirichlet(problem, cell->patch, side) || KwProblemConductorAt(problem, cell->patch, side))
         continue;
       PetscCall(KwRangesOfSide(target->ranges, index, side, &robin));
       if (KwProblemGetCondition(problem, cell->patch, side, &condition))
@@ -259,6 +259,28 @@ static PetscErrorCode ProjectNaturals(KwFluxTarget *target, PetscInt points)
 
 /* --- Both --- */
 
+/* A source adds to its cell's mean load. A conductor's flux is not a cell's, but the doubt about it can be. */
+static PetscErrorCode AddPointLoads(KwFluxTarget *target)
+{
+  const KwSkeleton *skeleton = target->skeleton;
+  const KwPointLoads *loads = &target->point_loads;
+
+  PetscCall(KwPointLoadsCreate(target->solution.problem, skeleton->layout, &target->point_loads));
+  for (PetscInt i = 0; i < loads->count; i++) {
+    const KwPointSource *load = &loads->list[i];
+    PetscReal local[KW_MAX_DIM], rest[KW_MAX_DIM];
+    const PetscInt cell = KwFindPoint(skeleton->layout, load->patch, load->parameters, local, rest);
+    const PetscInt place = cell < 0 ? -1 : skeleton->place[cell];
+    if (place < 0) continue;
+    if (load >= loads->of_conductors) target->shift[place] += loads->doubts[load - loads->of_conductors];
+    else {
+      KwFluxTargetField(target, place / KW_LANES)[skeleton->element->sink][place % KW_LANES] += load->strength;
+      target->cells[place].sources += fabs(load->strength);
+    }
+  }
+  return 0;
+}
+
 /* A problem without an anchor is solved with the constant source that makes its load sum to 0. Only the cells' means
    are changed. */
 static PetscErrorCode RemoveNetLoad(KwFluxTarget *target)
@@ -274,6 +296,8 @@ static PetscErrorCode RemoveNetLoad(KwFluxTarget *target)
   for (PetscInt i = 0; i < target->natural_count; i++)
     sums[0] += target->natural_moments[(size_t)i * element->face_modes];
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 2, MPIU_REAL, MPI_SUM, skeleton->layout->comm));
+  for (PetscInt k = 0; k < target->solution.problem->conductor_count; k++)
+    sums[0] += target->point_loads.of_conductors[k].strength;
   target->net_source = sums[0] / sums[1];
   for (PetscInt place = 0; place < skeleton->cells.count; place++)
     KwFluxTargetField(target, place / KW_LANES)[element->sink][place % KW_LANES] -=
@@ -307,6 +331,7 @@ PetscErrorCode KwFluxTargetCreate(KwSolution solution, const KwSkeleton *skeleto
   PetscCall(KwAgree(comm, ProjectNaturals(target, points)));
   for (PetscInt i = 0; i < target->natural_count; i++)
     target->shift[target->naturals[i].place] += target->naturals[i].shift;
+  PetscCall(AddPointLoads(target));
   return KwProblemIsFloating(solution.problem) ? RemoveNetLoad(target) : 0;
 }
 
@@ -316,5 +341,5 @@ PetscErrorCode KwFluxTargetDestroy(KwFluxTarget *target)
                     target->naturals, target->natural_moments, target->natural_doubt, target->volumes};
 
   for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++) PetscCall(PetscFree(arrays[i]));
-  return 0;
+  return KwPointLoadsDestroy(&target->point_loads);
 }

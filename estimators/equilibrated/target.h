@@ -4,6 +4,7 @@
 
 #include "estimators/equilibrated/ranges.h"
 #include "estimators/equilibrated/skeleton.h"
+#include "integrate/point-loads.h"
 #include "integrate/solution.h"
 
 /* What the projection leaves of a cell's data. */
@@ -11,6 +12,7 @@ typedef struct {
   PetscReal oscillation; /* the L2 norm of what it misses of f - c U */
   PetscReal lift;        /* the energy norm of a flux that carries this away within the cell; infinite if not known */
   uint8_t points;        /* of the rule that settled its integrals */
+  PetscReal sources;     /* the sum of the magnitudes of its point sources, in 1D */
   bool varies;           /* if not, the metric and the projection of A grad U are exact */
 } KwCellData;
 
@@ -41,6 +43,8 @@ typedef struct {
   PetscInt points;      /* of the first rule */
   PetscReal negligible; /* a doubt that is small beside the mean cell's error */
   PetscReal net_source; /* the constant that is taken from f, so that a floating problem's load sums to 0 */
+
+  KwPointLoads point_loads;
 
   PetscInt natural_count;
   KwNaturalFace *naturals;                    /* by side, then by place */

@@ -1,5 +1,7 @@
 #include "estimators/quantities/pairing.h"
 
+#include "integrate/point-loads.h"
+
 enum {
   VALUE,
   MAGNITUDE,
@@ -8,6 +10,7 @@ enum {
   VOLUME,
   MEASURE, /* of the quantity's regions */
   DATUM,   /* the integral of g on those of its sides where that is a part of the quantity */
+  DOUBT,   /* of that, on conductors */
   SUMS
 };
 
@@ -122,19 +125,27 @@ static PetscErrorCode Visit(KwForm *form, void *context)
   return 0;
 }
 
-static PetscErrorCode AddPointSources(const Half *half, PetscReal sums[SUMS])
+/* A conductor's given flux counts with the side that has its point; the dual solution's steps move the rest. */
+static PetscErrorCode AddPointLoads(const Half *half, PetscReal sums[SUMS])
 {
+  const KwLayout *layout = half->own.space->layout;
   KwProblem problem = half->own.problem;
+  KwPointLoads loads;
+  PetscErrorCode status = KwPointLoadsCreate(problem, layout, &loads);
 
-  for (const KwPointSource *source = problem->point_sources;
-       source < problem->point_sources + problem->point_source_count; source++) {
-    PetscReal test;
-    PetscCall(KwSolutionEvaluate(half->other, 1, source->place, &test, NULL));
-    sums[VALUE] += source->strength * test;
-    sums[MAGNITUDE] += fabs(source->strength * test);
-    sums[NET_LOAD] += source->strength;
+  if (!status) status = KwPointLoadsTest(&loads, layout, half->other.pieces, &sums[VALUE], &sums[MAGNITUDE]);
+  if (!status) status = KwPointLoadsTest(&loads, layout, NULL, &sums[NET_LOAD], &(PetscReal){0});
+  for (PetscInt k = 0; !status && half->quantity && k < problem->conductor_count; k++) {
+    const KwPointLoads one = {.count = 1, .list = &loads.of_conductors[k]};
+    PetscReal flux = 0;
+    if (half->quantity->kind != KW_QUANTITY_FLUX || !half->quantity->regions[problem->conductors[k].side]) continue;
+    status = KwPointLoadsTest(&one, layout, NULL, &flux, &sums[MAGNITUDE]);
+    sums[DATUM] += flux;
+    sums[DOUBT] += flux != 0 ? fabs(loads.doubts[k]) : 0;
+    sums[VALUE] -= flux;
   }
-  return 0;
+  PetscCall(KwPointLoadsDestroy(&loads));
+  return status;
 }
 
 /* A problem that floats has a constant taken from its source, so that the net load is 0. */
@@ -142,8 +153,8 @@ static PetscErrorCode SumHalf(Half half, unsigned places, const PetscInt points[
 {
   PetscCall(KwWalkTogether(KwSolutionQuadrature(half.own, points), KwOwnRoute(places), Visit, &half));
   for (int i = 0; i < SUMS; i++) sums[i] = (PetscReal)half.sums[i];
+  if (places != KW_DIRICHLET_SIDES) PetscCall(AddPointLoads(&half, sums));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, SUMS, MPIU_REAL, MPI_SUM, half.own.space->comm));
-  PetscCall(AddPointSources(&half, sums));
   if (sums[VOLUME] > 0 && KwProblemIsFloating(half.own.problem))
     sums[VALUE] -= sums[NET_LOAD] * sums[TEST_INTEGRAL] / sums[VOLUME];
   return 0;
@@ -207,6 +218,7 @@ PetscErrorCode KwPair(const KwQuantity *quantity, KwSolution primal, KwSolution 
   *pairing = (KwPairing){.value = scale * (residual[VALUE] + plain[VALUE]),
                          .offset = fabs(scale) * residual[DATUM],
                          .scale = scale,
+                         .doubt = residual[DOUBT],
                          .magnitude = fabs(scale) * (residual[MAGNITUDE] + plain[MAGNITUDE])};
   if (kind == KW_QUANTITY_SIDE_MEAN) {
     pairing->value += pairing->offset;

@@ -10,6 +10,7 @@ typedef struct {
   PetscReal value;
   PetscReal offset, scale; /* the quantity is offset + scale Q, unless it is the energy */
   PetscReal magnitude;     /* of the value's terms, which its rounding follows */
+  PetscReal doubt;         /* of the offset, beyond what a second Gauss rule would show */
 } KwPairing;
 
 /* For the energy, Z has the problem's loads and the Dirichlet data 0. Collective. */

@@ -46,7 +46,8 @@ static bool HasBoundary(KwProblem problem, const bool sides[])
 
   for (PetscInt p = 0; p < geometry->patch_count; p++)
     for (PetscInt side = 0; side < 2 * geometry->dim; side++)
-      if (KwProblemGetCondition(problem, p, side, &condition) && sides[geometry->patches[p].sides[side].number])
+      if ((KwProblemGetCondition(problem, p, side, &condition) || KwProblemConductorAt(problem, p, side)) &&
+          sides[geometry->patches[p].sides[side].number])
         return true;
   return false;
 }
@@ -64,10 +65,48 @@ static PetscErrorCode ChooseRegions(KwProblem problem, Suffix suffix, const char
   for (PetscInt i = 0; i < count; i++) regions[numbers[i]] = true;
   PetscCall(PetscFree(numbers));
   for (PetscInt side = 1; suffix == SIDES && side <= geometry->side_count; side++)
-    KwRequire(!regions[side] || problem->conditions[side] != KW_NO_CONDITION,
+    KwRequire(!regions[side] || problem->conditions[side] != KW_NO_CONDITION || KwProblemConductorOf(problem, side),
               "side %" PetscInt_FMT " is %s, and so no part of the boundary", side,
               KwProblemConditionName(problem, side));
   KwRequire(suffix != SIDES || HasBoundary(problem, regions), "side %.60s is collapsed, and has no extent", text);
+  return 0;
+}
+
+/* If the sides are on a conductor, they must be on that one alone. */
+static PetscErrorCode LoadConductor(KwProblem problem, KwQuantity *quantity)
+{
+  PetscInt number = -1;
+
+  for (PetscInt side = 1; side <= problem->geometry->side_count; side++) {
+    if (!quantity->regions[side]) continue;
+    KwRequire(number < 0 || number == problem->memberships[side].conductor,
+              "a mean over a floating conductor cannot take in other sides");
+    number = problem->memberships[side].conductor;
+  }
+  if (number <= 0) return 0;
+  quantity->kind = KW_QUANTITY_CONDUCTOR;
+  return KwProblemSetConductorFlux(quantity->dual, problem->conductors[number - 1].side, 1);
+}
+
+/* For the flux through a part of a conductor, the dual solution differs by 1 between that and the rest. */
+static PetscErrorCode SetSteps(KwProblem problem, KwQuantity *quantity)
+{
+  KwSingularities contacts = {0};
+  KwProblem steps;
+
+  if (!problem->conductor_count) return 0;
+  PetscCall(KwProblemCreateOnConductors(quantity->dual, KW_DIRICHLET, &steps));
+  for (PetscInt side = 1; side <= problem->geometry->side_count; side++) {
+    const KwConductor *conductor = KwProblemConductorOf(problem, side);
+    if (!conductor || quantity->regions[side] == quantity->regions[conductor->side]) continue;
+    quantity->dual->memberships[side].step = quantity->regions[side] ? 1 : -1;
+    PetscCall(KwProblemSetFormula(steps, KW_DIRICHLET, side, "1"));
+  }
+  PetscCall(KwFindDirichletJumps(steps, &contacts));
+  const bool touch = contacts.count;
+  PetscCall(KwSingularitiesDestroy(&contacts));
+  PetscCall(KwProblemDestroy(&steps));
+  KwRequire(!touch, "the side touches another of the same conductor, and only their joint flux can be had");
   return 0;
 }
 
@@ -75,10 +114,12 @@ static PetscErrorCode LoadSides(KwProblem problem, KwQuantity *quantity)
 {
   const bool flux = quantity->kind == KW_QUANTITY_FLUX;
 
+  PetscCall(flux ? SetSteps(problem, quantity) : LoadConductor(problem, quantity));
   for (PetscInt side = 1; side <= problem->geometry->side_count; side++) {
     const KwTerm condition = problem->conditions[side];
     const KwDatum *alpha = KwProblemFind(problem, KW_ROBIN_COEFFICIENT, side);
-    if (!quantity->regions[side] || condition == (flux ? KW_NEUMANN : KW_DIRICHLET)) continue;
+    if (!quantity->regions[side] || condition == KW_NO_CONDITION || condition == (flux ? KW_NEUMANN : KW_DIRICHLET))
+      continue;
     if (flux && condition == KW_ROBIN && alpha) KwProblemBorrow(quantity->dual, KW_ROBIN, side, alpha);
     else PetscCall(KwProblemSetFormula(quantity->dual, condition, side, "1"));
   }
@@ -108,6 +149,7 @@ static PetscErrorCode LoadDual(KwProblem problem, const KwQuantityInputs *inputs
     KwProblemBorrowTerm(dual, KW_EXACT, problem);
     KwProblemBorrowTerm(dual, KW_SOURCE, problem);
     KwProblemBorrowTerm(dual, KW_NEUMANN, problem);
+    PetscCall(KwProblemBorrowPointLoads(dual, problem));
     return KwProblemSetFormula(dual, KW_DIRICHLET, KW_EVERYWHERE, "0");
   case KW_QUANTITY_PLAIN_ENERGY: return 0;
   case KW_QUANTITY_FLUX:
@@ -152,17 +194,25 @@ PetscErrorCode KwQuantityDestroy(KwQuantity *quantity)
   return PetscFree(quantity->regions);
 }
 
-/* A flux is, if the data jump where its sides end. */
-bool KwQuantityIsInfinite(const KwQuantity *quantity, const KwSingularities *singularities)
+/* A flux is infinite if the data jump where its sides end, and a probe if it lies on a source. */
+static bool IsInfinite(const KwQuantity *quantity, const KwSingularity *cause)
 {
-  const KwSingularities *ends = &quantity->singularities;
-  PetscInt shared = 0;
+  const KwSingularities *own = &quantity->singularities;
 
-  if (quantity->kind != KW_QUANTITY_FLUX) return quantity->kind <= KW_QUANTITY_PLAIN_ENERGY && singularities->count;
-  KwGeometry geometry = quantity->dual->geometry;
-  const PetscReal near = 1e-6 * KwDomainLength(geometry);
-  for (PetscInt i = 0; i < ends->count; i++)
-    for (PetscInt j = 0; j < singularities->count; j++)
-      shared += KwDistance(ends->list[i].centre, singularities->list[j].centre) <= near;
-  return shared > 0;
+  if (quantity->kind <= KW_QUANTITY_PLAIN_ENERGY) return true;
+  if (quantity->kind == KW_QUANTITY_MAX) return cause->strength > 0;
+  if (quantity->kind == KW_QUANTITY_MIN) return cause->strength < 0;
+  if (quantity->kind != (cause->strength != 0 ? KW_QUANTITY_PROBE : KW_QUANTITY_FLUX)) return false;
+  const PetscReal near = (cause->strength != 0 ? 1e-14 : 1e-6) * KwDomainLength(quantity->dual->geometry);
+  for (PetscInt i = 0; i < own->count; i++)
+    if (KwDistance(own->list[i].centre, cause->centre) <= near) return true;
+  return false;
+}
+
+const char *KwQuantityWhyInfinite(const KwQuantity *quantity, const KwSingularities *singularities)
+{
+  for (PetscInt i = 0; i < singularities->count; i++)
+    if (IsInfinite(quantity, &singularities->list[i]))
+      return singularities->list[i].strength != 0 ? "u is unbounded at a point source" : "the Dirichlet data jump";
+  return NULL;
 }

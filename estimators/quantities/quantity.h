@@ -15,6 +15,7 @@ typedef enum {
   KW_QUANTITY_INTEGRAL,
   KW_QUANTITY_MEAN,      /* Q, over the measure */
   KW_QUANTITY_SIDE_MEAN, /* Q and the integral of g on its Dirichlet sides, over the measure */
+  KW_QUANTITY_CONDUCTOR, /* its value, for which the dual problem gives it the flux 1 */
   KW_QUANTITY_WEIGHTED,
   KW_QUANTITY_PROBE,
   KW_QUANTITY_MAX, /* these have no dual problem */
@@ -41,7 +42,7 @@ PetscErrorCode KwQuantityCreate(KwProblem problem, const KwQuantityInputs *input
                                 KwQuantity *quantity);
 PetscErrorCode KwQuantityDestroy(KwQuantity *quantity);
 
-/* Whether singularities of the solution make it infinite. */
-bool KwQuantityIsInfinite(const KwQuantity *quantity, const KwSingularities *singularities);
+/* How singularities of the solution make it infinite, or NULL if they do not. */
+const char *KwQuantityWhyInfinite(const KwQuantity *quantity, const KwSingularities *singularities);
 
 #endif

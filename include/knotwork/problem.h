@@ -56,4 +56,13 @@ KW_EXPORT PetscErrorCode KwProblemSetCoordinates(KwProblem problem, KwCoordinate
 /* Give a side the condition KW_DIRICHLET, KW_NEUMANN or KW_ROBIN. */
 KW_EXPORT PetscErrorCode KwProblemSetCondition(KwProblem problem, PetscInt side, KwTerm condition);
 
+/* Add strength * delta(x - place) to f. The place has dim coordinates, and may lie on a Neumann or Robin side. */
+KW_EXPORT PetscErrorCode KwProblemAddPointSource(KwProblem problem, const PetscReal place[], PetscReal strength);
+
+/* Make n sides a floating conductor, on which u has one unknown value: the quantity "side_mean_N" of any of them. */
+KW_EXPORT PetscErrorCode KwProblemAddConductor(KwProblem problem, PetscInt n, const PetscInt sides[]);
+
+/* The integral of a du/dn over the whole conductor that has this side; from u, else 0. */
+KW_EXPORT PetscErrorCode KwProblemSetConductorFlux(KwProblem problem, PetscInt side, PetscReal flux);
+
 #endif

@@ -15,9 +15,10 @@ static PetscErrorCode NoteAnchor(KwForm *form, void *context)
   return 0;
 }
 
-/* Spread the anchors across interfaces, and return the first patch that is left loose, or -1. */
-static PetscInt FindLoosePatch(KwGeometry geometry, bool anchored[])
+/* Spread the anchors across interfaces and through conductors, and return the first patch that is left loose, or -1. */
+static PetscInt FindLoosePatch(KwProblem problem, bool anchored[])
 {
+  KwGeometry geometry = problem->geometry;
   PetscInt loose = -1;
 
   for (bool spread = true; spread;) {
@@ -27,6 +28,11 @@ static PetscInt FindLoosePatch(KwGeometry geometry, bool anchored[])
       for (PetscInt s = 0; s < 2 * geometry->dim && !anchored[p]; s++) {
         const KwSide *side = &geometry->patches[p].sides[s];
         if (side->kind == KW_SIDE_INTERFACE && anchored[side->patch]) anchored[p] = spread = true;
+      }
+      for (PetscInt s = 0; problem->conductor_count && s < 2 * geometry->dim; s++) {
+        const KwConductor *conductor = KwProblemConductorAt(problem, p, s);
+        if (conductor && anchored[p] != anchored[conductor->point.patch])
+          anchored[p] = anchored[conductor->point.patch] = spread = true;
       }
       if (!anchored[p]) loose = p;
     }
@@ -42,11 +48,11 @@ static PetscErrorCode Require(KwQuadrature quadrature, bool anchored[])
   anchored[0] = KwProblemIsFloating(problem);
   for (PetscInt p = 0; p < geometry->patch_count; p++)
     for (PetscInt s = 0; s < 2 * geometry->dim; s++) anchored[p] |= KwProblemIsDirichlet(problem, p, s);
-  if (FindLoosePatch(geometry, anchored) < 0) return 0;
+  if (FindLoosePatch(problem, anchored) < 0) return 0;
   PetscCall(KwWalkTogether(quadrature, KwOwnRoute(KW_WEAK_FORM), NoteAnchor, anchored));
   PetscCallMPI(
       MPI_Allreduce(MPI_IN_PLACE, anchored, (PetscMPIInt)geometry->patch_count, MPI_C_BOOL, MPI_LOR, geometry->comm));
-  const PetscInt loose = FindLoosePatch(geometry, anchored);
+  const PetscInt loose = FindLoosePatch(problem, anchored);
   KwRequire(loose < 0,
             "nothing fixes u on patch %" PetscInt_FMT
             " and those joined to it: they have no Dirichlet side, and the reaction and the Robin coefficient are 0 at "

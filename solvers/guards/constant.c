@@ -1,5 +1,6 @@
 /* With no Dirichlet side, the constant in u is the sum of the loads over that of c and alpha. If the loads nearly
    cancel, their rounding and their quadrature decide it. */
+#include "integrate/point-loads.h"
 #include "solvers/guards/guards.h"
 
 #include <float.h>
@@ -23,6 +24,7 @@ static PetscErrorCode AddSums(KwForm *form, void *context)
 static PetscErrorCode Sum(KwQuadrature quadrature, PetscReal sums[SUMS])
 {
   PetscCall(KwWalkTogether(quadrature, KwOwnRoute(KW_WEAK_FORM), AddSums, sums));
+  PetscCall(KwAddPointLoads(quadrature.problem, quadrature.layout, &sums[LOAD], &sums[MAGNITUDE]));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, SUMS, MPIU_REAL, MPI_SUM, quadrature.layout->comm));
   return 0;
 }

@@ -1,5 +1,6 @@
 /* Second opinions from many more Gauss points. */
 #include "estimators/norms.h"
+#include "integrate/point-loads.h"
 #include "solvers/guards/guards.h"
 
 static PetscErrorCode ChooseFinerPoints(KwSpace space, const PetscInt usual[], PetscInt points[KW_MAX_DIM])
@@ -32,10 +33,11 @@ PetscErrorCode KwRequireBalance(KwSpace space, KwQuadrature quadrature, const Kw
   PetscCall(ChooseFinerPoints(space, quadrature.points, points));
   quadrature.points = points;
   PetscCall(KwWalkTogether(quadrature, KwOwnRoute(KW_WEAK_FORM), AddLoad, &sum));
+  PetscCall(KwAddPointLoads(quadrature.problem, quadrature.layout, &sum, &(PetscReal){0}));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPIU_REAL, MPI_SUM, space->comm));
   KwRequire(fabs(sum - load->sum) > 1e-2 * fabs(sum),
-            "the data are incompatible: with Neumann sides only and no reaction, the integrals of the source and of "
-            "the Neumann data must add up to 0, but they give %.4g",
+            "the data are incompatible: with no side that fixes u and no reaction, all sources and given fluxes must "
+            "add up to 0, but they give %.4g",
             sum);
   return 0;
 }

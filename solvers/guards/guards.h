@@ -37,4 +37,7 @@ PetscErrorCode KwWarnOfLooseConstant(KwSolution solution, const PetscInt points[
 PetscErrorCode KwWarnOfPoorResidual(KwScaledNorms norms, PetscReal estimator, KwWarnings *warnings);
 PetscErrorCode KwWarnOfPoorProjection(PetscReal residual, KwWarnings *warnings);
 
+/* Of an exact solution that is not constant on a conductor, or has another flux than the given one. */
+PetscErrorCode KwWarnOfInconsistentConductors(KwQuadrature quadrature, KwWarnings *warnings);
+
 #endif

@@ -6,6 +6,7 @@
 #include "geometry/patch.h"
 #include "geometry/roots.h"
 #include "geometry/side.h"
+#include "problem/coordinates.h"
 
 enum { VALUE, FLUX, KINDS };
 enum { SCATTERED_POINTS = 8 }; /* of a patch, through which lines run */
@@ -130,15 +131,38 @@ static bool IsInterface(const Bank banks[2])
   return banks[0].at == 0 || banks[0].at == 1;
 }
 
+/* The sum of the point sources that lie within `reach` of a bank's place; `any` tells whether there is one. */
+static PetscReal SumSources(KwProblem problem, const Bank banks[2], PetscReal reach, bool *any)
+{
+  PetscReal sum = 0, x[2][KW_MAX_DIM];
+
+  *any = false;
+  for (int b = 0; b < 2 && problem->point_source_count; b++) KwLinePoint(&banks[b].line, banks[b].at, x[b]);
+  for (PetscInt i = 0; i < problem->point_source_count; i++) {
+    const KwPointSource *source = &problem->point_sources[i];
+    if (fmin(KwDistance(source->place, x[0]), KwDistance(source->place, x[1])) > reach) continue;
+    sum += source->strength / KwSweptMeasure(problem->coordinates, source->place[0]);
+    *any = true;
+  }
+  return sum;
+}
+
 /* The differences between the banks, a step into each; 0 if they are too small to count, or not known. */
 static PetscErrorCode Compare(const Survey *survey, const Bank banks[2], PetscReal step, PetscReal differences[KINDS])
 {
-  PetscReal normals[2][KW_MAX_DIM], outflow = 0, flux = survey->typical[FLUX];
+  PetscReal normals[2][KW_MAX_DIM], outflow, flux = survey->typical[FLUX];
+  KwGeometry geometry = survey->problem->geometry;
   Sample samples[2];
+  bool at_source;
 
+  /* In 1D a point source is a jump of the flux. Otherwise u is unbounded there. */
+  outflow = SumSources(survey->problem, banks,
+                       geometry->dim == 1 ? geometry->tolerance : 1e-3 * KwDomainLength(geometry), &at_source);
+  differences[VALUE] = differences[FLUX] = 0;
+  if (at_source && geometry->dim > 1) return 0;
   for (int b = 0; b < 2; b++)
     PetscCall(TakeSample(survey, &banks[b].line, banks[b].at + banks[b].way * step, &samples[b]));
-  if (IsInterface(banks))
+  if (IsInterface(banks) || geometry->dim == 1)
     for (int b = 0; b < 2; b++) InterfaceNormal(&banks[b], normals[b]);
   else {
     PetscCall(InnerNormal(survey, banks, step, samples, normals[1]));
@@ -270,6 +294,13 @@ static PetscErrorCode InspectDomain(Survey *survey)
 
   PetscCall(NoteTypicalSizes(survey));
   PetscCall(KeepIfRough(geometry, survey->exact, &u));
+  for (PetscInt i = 0; geometry->dim == 1 && i < survey->problem->point_source_count; i++) {
+    const KwPointSource *source = &survey->problem->point_sources[i];
+    const KwLine line = ScatteredLine(geometry, source->patch, 0, 0);
+    const PetscReal at = source->parameters[0];
+    if (interface_margin < at && at < 1 - interface_margin)
+      PetscCall(Inspect(survey, (Bank[]){{line, at, -1}, {line, at, 1}}));
+  }
   for (PetscInt p = 0; p < geometry->patch_count; p++) {
     const KwPatch *patch = &geometry->patches[p];
     bool rough = u;

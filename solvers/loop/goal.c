@@ -65,8 +65,9 @@ PetscErrorCode KwStepSolveGoal(KwSolver solver)
 
   if (!*name || goal->solved) return 0;
   PetscCall(KwInquirySolve(solver, name, false, goal));
-  goal->solved = !KwQuantityIsInfinite(&goal->dual.quantity, &solver->singularities);
-  KwRequire(goal->solved, "the goal %s is infinite, since the Dirichlet data jump; ramp them", name);
+  const char *cause = KwQuantityWhyInfinite(&goal->dual.quantity, &solver->singularities);
+  goal->solved = !cause;
+  KwRequire(goal->solved, "the goal %s is infinite, since %s", name, cause);
   PetscCall(KwTimed(&solver->record, KW_TIME_ESTIMATE, Pair(solver)));
   return EnterEstimate(solver);
 }

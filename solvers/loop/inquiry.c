@@ -173,7 +173,8 @@ static PetscErrorCode Enclose(KwSolver solver, const KwInquiry *inquiry, KwCerti
   if (inquiry->dual.quantity.kind == KW_QUANTITY_ENERGY)
     return EncloseEnergy(certificate, solution, inquiry->dual.pieces, centre, radius);
   PetscCall(KwEncloseQuantity(certificate, KwDualSolution(&inquiry->dual, solver->space), centre, radius));
-  *doubt = fabs(pairings[1].offset - pairing->offset) + fabs((pairings[1].scale - pairing->scale) * *centre);
+  *doubt = pairing->doubt + fabs(pairings[1].offset - pairing->offset) +
+           fabs((pairings[1].scale - pairing->scale) * *centre);
   *centre = pairing->offset + pairing->scale * *centre;
   radius->total *= fabs(pairing->scale);
   return 0;
@@ -201,7 +202,7 @@ PetscErrorCode KwInquiryConclude(KwSolver solver, const KwInquiry *inquiry, KwCe
   if (isnan(radius.total)) {
     centre = value;
     radius.total = fabs(pairings->scale) * inquiry->error;
-    doubt = spread;
+    doubt = pairings->doubt + spread;
   } else if (radius.guaranteed && doubt > 0.1 * radius.total + 1e-9 * (pairings->magnitude + fabs(pairings->offset))) {
     radius = (KwBound){radius.total, false, "its integrals differ between two Gauss rules"};
   }

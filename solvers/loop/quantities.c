@@ -45,9 +45,10 @@ static PetscErrorCode Begin(KwSolver solver, const char name[], KwInquiry *inqui
 
   if (KwResultsFind(&solver->step.results, name)) return 0;
   PetscCall(KwQuantityCreate(solver->problem, &solver->requests.inputs, name, quantity));
-  if (KwQuantityIsInfinite(quantity, &solver->singularities)) {
-    (void)snprintf(result.remark, sizeof result.remark, "infinite, since the Dirichlet data jump");
-    PetscCall(KwWarn(&solver->warnings, "%s is infinite, since the Dirichlet data jump; ramp them", name));
+  const char *cause = KwQuantityWhyInfinite(quantity, &solver->singularities);
+  if (cause) {
+    (void)snprintf(result.remark, sizeof result.remark, "infinite, since %s", cause);
+    PetscCall(KwWarn(&solver->warnings, "%s is infinite, since %s", name, cause));
   } else if (!quantity->dual) {
     PetscCall(FindExtreme(solver, quantity->kind, &result));
   } else {

@@ -2,6 +2,7 @@
 
 #include "estimators/jumps.h"
 #include "estimators/norms.h"
+#include "estimators/point-sources.h"
 #include "geometry/patch.h"
 #include "solvers/guards/guards.h"
 
@@ -42,19 +43,13 @@ PetscErrorCode KwStepSetIndicators(KwSolver solver, KwIndicators indicators)
   return EnterEffectivity(solver);
 }
 
-/* Once for each problem. */
-static PetscErrorCode FindSingularities(KwSolver solver)
+static PetscErrorCode WarnOfJumps(KwSolver solver)
 {
-  KwSingularities *found = &solver->singularities;
+  const KwSingularities *found = &solver->singularities;
   KwGeometry geometry = solver->problem->geometry;
-
-  if (solver->searched_state == solver->problem->state + 1) return 0;
-  PetscCall(KwSingularitiesDestroy(found));
-  PetscCall(KwAgree(solver->comm, KwFindDirichletJumps(solver->problem, found)));
-  solver->searched_state = solver->problem->state + 1;
-  if (!found->count) return 0;
   const KwSingularity *largest = found->list;
   bool elsewhere = false;
+
   for (PetscInt i = 1; i < found->count; i++) {
     elsewhere |= KwDistance(found->list[i].centre, found->list->centre) > 1e-6 * KwDomainLength(geometry);
     if (found->list[i].jump > 1.001 * largest->jump) largest = &found->list[i];
@@ -65,6 +60,25 @@ static PetscErrorCode FindSingularities(KwSolver solver)
       "converge, and the estimator weighs errors by their distance. For a finite energy or flux, ramp the data",
       largest->jump, KwFormatPoint(geometry->dim, largest->centre, KwDomainLength(geometry)).text,
       elsewhere ? " and elsewhere" : "");
+}
+
+/* Once for each problem. */
+static PetscErrorCode FindSingularities(KwSolver solver)
+{
+  KwSingularities *found = &solver->singularities;
+
+  if (solver->searched_state == solver->problem->state + 1) return 0;
+  PetscCall(KwSingularitiesDestroy(found));
+  PetscCall(KwAgree(solver->comm, KwFindDirichletJumps(solver->problem, found)));
+  solver->searched_state = solver->problem->state + 1;
+  const PetscInt jumps = found->count;
+  if (jumps) PetscCall(WarnOfJumps(solver));
+  PetscCall(KwFindSingularSources(solver->problem, found));
+  if (found->count == jumps) return 0;
+  return KwWarn(&solver->warnings,
+                "the energy is infinite, since u is unbounded at %s; values away from there converge, and the "
+                "estimator weighs errors by their distance",
+                found->count == jumps + 1 ? "the point source" : "the point sources");
 }
 
 static PetscErrorCode Estimate(KwSolver solver, KwSolution solution, KwIndicators *indicators)
@@ -120,6 +134,7 @@ PetscErrorCode KwStepMeasureErrors(KwSolver solver)
   KwRequire(KwProblemFind(solver->problem, KW_EXACT, KW_EVERYWHERE), "the errors need the exact solution");
   PetscCall(KwSolverGetSolution(solver, &solution));
   PetscCall(KwTimed(&solver->record, KW_TIME_ERRORS, KwErrorNorms(solution, solver->choices.error_points, &errors)));
+  if (KwHasSingularSource(solver->problem)) errors.h1 = errors.energy = NAN; /* they are infinite */
   KwSolverRow(solver)[KW_ERROR_H1] = errors.h1;
   KwSolverRow(solver)[KW_ERROR_L2] = errors.l2;
   KwSolverRow(solver)[KW_ERROR_ENERGY] = errors.energy;

@@ -21,7 +21,7 @@ static PetscErrorCode CreateMatrix(KwOperator *op)
   MatNullSpace constants;
 
   PetscCall(KwKernelCreateMatrix(&((KwNodalOperator *)op->data)->kernel, &op->matrix));
-  if (!KwProblemIsFloating(op->quadrature.problem)) return 0;
+  if (!KwProblemIsSingular(op->quadrature.problem)) return 0;
   PetscCall(MatNullSpaceCreate(layout->comm, PETSC_TRUE, 0, NULL, &constants));
   PetscCall(MatSetNullSpace(op->matrix, constants));
   PetscCall(MatSetTransposeNullSpace(op->matrix, constants));

@@ -1,7 +1,5 @@
 #include "solvers/solve/dual.h"
 
-#include "estimators/point-sources.h"
-
 PetscErrorCode KwDualReset(KwDual *dual)
 {
   PetscCall(KwLoadCaseDestroy(&dual->load_case));
@@ -42,7 +40,8 @@ static PetscErrorCode FixNodes(const KwDual *dual, const KwGalerkin *galerkin)
   PetscCall(PetscCalloc2(count, &all, count, &own));
   if (dual->quantity.kind == KW_QUANTITY_FLUX) PetscCall(CountSides(space, &dual->quantity, all, own));
   for (PetscInt node = 0; node < count; node++)
-    if (galerkin->fixed[node]) dual->nodes[node] = own[node] ? (PetscReal)own[node] / (PetscReal)all[node] : 0;
+    if (KwGalerkinDirichletNodes(galerkin)[node])
+      dual->nodes[node] = own[node] ? (PetscReal)own[node] / (PetscReal)all[node] : 0;
   return PetscFree2(all, own);
 }
 
@@ -66,14 +65,7 @@ PetscErrorCode KwDualSolve(KwDual *dual, KwGalerkin *galerkin, PetscReal wanted,
 
 PetscErrorCode KwDualEstimate(KwDual *dual, KwSpace space, KwEstimation estimation)
 {
-  const KwSolution solution = KwDualSolution(dual, space);
-  PetscReal *extra = NULL;
-  PetscErrorCode status = KwAgree(space->comm, KwEstimatePointSources(solution, estimation.points, &extra));
-
-  estimation.extra = extra;
-  if (!status) status = KwEstimate(solution, estimation, &dual->indicators);
-  PetscCall(PetscFree(extra));
-  return status;
+  return KwEstimate(KwDualSolution(dual, space), estimation, &dual->indicators);
 }
 
 /* The energy's whole dual solution is 2 Z - U. */

@@ -8,10 +8,10 @@ static KwQuadrature Quadrature(const KwGalerkin *galerkin, KwProblem problem)
   return (KwQuadrature){problem, galerkin->op.quadrature.layout, galerkin->points};
 }
 
-/* Given the load and the fixed nodes. */
+/* Make the right-hand side for the fixed values among `nodes`, and take the others as the guess. */
 static PetscErrorCode Lift(const KwGalerkin *galerkin, const PetscReal nodes[], KwLoadCase *load_case)
 {
-  PetscCall(MatCreateVecs(galerkin->op.matrix, &load_case->unknowns, &load_case->right_side));
+  if (!load_case->unknowns) PetscCall(MatCreateVecs(galerkin->op.matrix, &load_case->unknowns, &load_case->right_side));
   PetscCall(galerkin->op.ops->lift(&galerkin->op, load_case->load.by_node, nodes, load_case->right_side));
   return galerkin->op.ops->gather(&galerkin->op, nodes, load_case->unknowns);
 }
@@ -19,9 +19,10 @@ static PetscErrorCode Lift(const KwGalerkin *galerkin, const PetscReal nodes[], 
 /* Given the load. */
 static PetscErrorCode CompleteCase(const KwGalerkin *galerkin, PetscReal nodes[], KwLoadCase *load_case)
 {
-  const KwQuadrature quadrature = Quadrature(galerkin, load_case->problem);
-
-  PetscCall(galerkin->op.ops->project_dirichlet(quadrature, galerkin->fixed, nodes, &load_case->projection_residual));
+  PetscCall(galerkin->op.ops->project_dirichlet(Quadrature(galerkin, load_case->problem),
+                                                KwGalerkinDirichletNodes(galerkin), nodes,
+                                                &load_case->projection_residual));
+  PetscCall(KwConductorsLevel(&galerkin->conductors, load_case->problem, nodes));
   return Lift(galerkin, nodes, load_case);
 }
 
@@ -34,6 +35,7 @@ PetscErrorCode KwGalerkinAssemble(KwGalerkin *galerkin, KwSpace space, KwProblem
   *load_case = (KwLoadCase){.problem = problem};
   PetscCall(PetscArraycpy(galerkin->points, points, KW_MAX_DIM));
   PetscCall(KwFindFixedNodes(space, problem, &galerkin->fixed));
+  PetscCall(KwConductorsCreate(space, problem, galerkin->fixed, &galerkin->conductors));
   PetscCall(KwLoadBegin(space->layout, &load_case->load));
   PetscCall(KwLinearSolverChooseOperator(&galerkin->linear, space, points, &kind));
   PetscCall(KwOperatorCreate(kind, space, quadrature, galerkin->fixed, &load_case->load, &galerkin->op));
@@ -41,21 +43,13 @@ PetscErrorCode KwGalerkinAssemble(KwGalerkin *galerkin, KwSpace space, KwProblem
   return CompleteCase(galerkin, nodes, load_case);
 }
 
-PetscErrorCode KwGalerkinPrecondition(KwGalerkin *galerkin)
-{
-  PetscCall(KwLinearSolverNoteChoices(&galerkin->linear));
-  if (!galerkin->linear.trusted) {
-    PetscCall(MatCreateVecs(galerkin->op.matrix, &galerkin->diagonal, NULL));
-    PetscCall(MatGetDiagonal(galerkin->op.matrix, galerkin->diagonal));
-  }
-  return KwLinearSolverSetUp(&galerkin->linear, &galerkin->op);
-}
-
 PetscErrorCode KwGalerkinReset(KwGalerkin *galerkin)
 {
   PetscCall(KwLinearSolverReset(&galerkin->linear));
   PetscCall(KwOperatorDestroy(&galerkin->op));
   PetscCall(VecDestroy(&galerkin->diagonal));
+  PetscCall(KwConductorsDestroy(&galerkin->conductors));
+  galerkin->modes_corrected = false;
   return PetscFree(galerkin->fixed);
 }
 
@@ -66,11 +60,12 @@ PetscErrorCode KwLoadCaseCreate(const KwGalerkin *galerkin, KwProblem problem, P
   return CompleteCase(galerkin, nodes, load_case);
 }
 
-PetscErrorCode KwLoadCaseCreateFixed(const KwGalerkin *galerkin, KwProblem problem, const PetscReal nodes[],
+PetscErrorCode KwLoadCaseCreateFixed(const KwGalerkin *galerkin, KwProblem problem, PetscReal nodes[],
                                      KwLoadCase *load_case)
 {
   *load_case = (KwLoadCase){.problem = problem};
   PetscCall(KwLoadCreate(Quadrature(galerkin, problem), &load_case->load));
+  PetscCall(KwConductorsLevel(&galerkin->conductors, problem, nodes));
   return Lift(galerkin, nodes, load_case);
 }
 
@@ -95,12 +90,64 @@ static PetscErrorCode RemoveMean(const KwGalerkin *galerkin, KwProblem problem, 
   return PetscFree(pieces);
 }
 
+/* Give the conductors their values, and `size` the energy norm of that change. */
+static PetscErrorCode Adjust(const KwGalerkin *galerkin, KwLoadCase *load_case, PetscReal nodes[], PetscReal *size)
+{
+  *size = 0;
+  if (!galerkin->conductors.count || load_case->is_mode) return 0;
+  PetscCall(KwConductorsAdjust(&galerkin->conductors, Quadrature(galerkin, load_case->problem), &load_case->load, nodes,
+                               size));
+  return Lift(galerkin, nodes, load_case);
+}
+
+static PetscErrorCode FixConstant(const KwGalerkin *galerkin, const KwLoadCase *load_case, PetscReal nodes[])
+{
+  return !load_case->is_mode && KwProblemIsFloating(load_case->problem)
+             ? RemoveMean(galerkin, load_case->problem, nodes)
+             : 0;
+}
+
 PetscErrorCode KwGalerkinSolve(KwGalerkin *galerkin, KwLoadCase *load_case, PetscReal wanted, PetscReal nodes[])
 {
+  PetscReal adjusted;
+
+  PetscCall(Adjust(galerkin, load_case, nodes, &adjusted));
   PetscCall(KwLinearSolve(&galerkin->linear, &galerkin->op, load_case->right_side, wanted, load_case->unknowns,
                           &load_case->last));
   PetscCall(galerkin->op.ops->scatter(&galerkin->op, load_case->unknowns, nodes));
-  return KwProblemIsFloating(load_case->problem) ? RemoveMean(galerkin, load_case->problem, nodes) : 0;
+  return FixConstant(galerkin, load_case, nodes);
+}
+
+/* Solve for the conductors' modes as well as the solver can; or, once that is done, correct them. */
+static PetscErrorCode FindModes(KwGalerkin *galerkin, bool correct)
+{
+  KwConductors *conductors = &galerkin->conductors;
+  KwLoadCase load_case = {.problem = galerkin->op.quadrature.problem, .load = conductors->no_load, .is_mode = true};
+  PetscErrorCode status = 0;
+
+  galerkin->modes_corrected = correct;
+  for (PetscInt k = 0; k < conductors->mode_count && !status; k++) {
+    PetscReal *mode = KwConductorsMode(conductors, k);
+    status = Lift(galerkin, mode, &load_case);
+    if (!status)
+      status = correct ? KwGalerkinCorrect(galerkin, &load_case, 0, 0, mode)
+                       : KwGalerkinSolve(galerkin, &load_case, 0, mode);
+  }
+  load_case.load = (KwLoad){0};
+  PetscCall(KwLoadCaseDestroy(&load_case));
+  PetscCall(status);
+  return KwConductorsFactor(conductors, galerkin->op.quadrature);
+}
+
+PetscErrorCode KwGalerkinPrecondition(KwGalerkin *galerkin)
+{
+  PetscCall(KwLinearSolverNoteChoices(&galerkin->linear));
+  if (!galerkin->linear.trusted) {
+    PetscCall(MatCreateVecs(galerkin->op.matrix, &galerkin->diagonal, NULL));
+    PetscCall(MatGetDiagonal(galerkin->op.matrix, galerkin->diagonal));
+  }
+  PetscCall(KwLinearSolverSetUp(&galerkin->linear, &galerkin->op));
+  return FindModes(galerkin, false);
 }
 
 static PetscErrorCode GatherResidual(const KwGalerkin *galerkin, const KwLoadCase *load_case, const PetscReal nodes[],
@@ -122,14 +169,16 @@ static PetscErrorCode CorrectOnce(KwGalerkin *galerkin, KwLoadCase *load_case, P
                                   PetscReal nodes[], PetscReal *size)
 {
   Vec residual = work[0], correction = work[1];
+  PetscReal adjusted;
   KwIterations done;
 
+  PetscCall(Adjust(galerkin, load_case, nodes, &adjusted));
   PetscCall(GatherResidual(galerkin, load_case, nodes, residual));
   PetscCall(VecSet(correction, 0));
   PetscCall(KwLinearSolve(&galerkin->linear, &galerkin->op, residual, 1e-3 * wanted, correction, &done));
   load_case->last.iterations += done.iterations;
   PetscCall(VecDot(residual, correction, size));
-  *size = sqrt(fabs(*size));
+  *size = hypot(sqrt(fabs(*size)), adjusted);
   PetscCall(VecAXPY(load_case->unknowns, 1, correction));
   return galerkin->op.ops->scatter(&galerkin->op, load_case->unknowns, nodes);
 }
@@ -141,6 +190,7 @@ PetscErrorCode KwGalerkinCorrect(KwGalerkin *galerkin, KwLoadCase *load_case, Pe
   PetscErrorCode status = 0;
   Vec *work;
 
+  if (!galerkin->modes_corrected) PetscCall(FindModes(galerkin, true));
   load_case->last = (KwIterations){0};
   load_case->corrected = true;
   PetscCall(galerkin->op.ops->gather(&galerkin->op, nodes, load_case->unknowns));
@@ -153,7 +203,7 @@ PetscErrorCode KwGalerkinCorrect(KwGalerkin *galerkin, KwLoadCase *load_case, Pe
   PetscCall(status);
   load_case->stalled_at = size > fmax(wanted, floor) ? size : 0;
   if (!load_case->stalled_at) load_case->last.error = wanted;
-  return KwProblemIsFloating(load_case->problem) ? RemoveMean(galerkin, load_case->problem, nodes) : 0;
+  return FixConstant(galerkin, load_case, nodes);
 }
 
 /* The root of the sum of x_i^2 d_i, or of x_i^2 / d_i. `work` may be x. */

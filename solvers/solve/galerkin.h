@@ -3,6 +3,7 @@
 #ifndef KW_SOLVERS_SOLVE_GALERKIN_H
 #define KW_SOLVERS_SOLVE_GALERKIN_H
 
+#include "solvers/solve/conductors.h"
 #include "solvers/solve/linear.h"
 #include "solvers/system/load.h"
 
@@ -10,9 +11,17 @@ typedef struct {
   KwLinearSolver linear; /* serves one space after the other */
   PetscInt points[KW_MAX_DIM];
   bool *fixed;
+  KwConductors conductors;
+  bool modes_corrected;
   KwOperator op;
   Vec diagonal; /* the matrix's, taken before a user's solver can change it */
 } KwGalerkin;
+
+/* The fixed nodes that are on no conductor. */
+static inline const bool *KwGalerkinDirichletNodes(const KwGalerkin *galerkin)
+{
+  return galerkin->conductors.count ? galerkin->conductors.dirichlet : galerkin->fixed;
+}
 
 /* A load with its Dirichlet values, and how far it is solved. Start with all zero. */
 typedef struct {
@@ -21,6 +30,7 @@ typedef struct {
   Vec right_side, unknowns;
   PetscReal projection_residual; /* see KwProjectDirichlet */
   KwIterations last;
+  bool is_mode; /* of a conductor, whose values are then fixed */
   bool corrected;
   PetscReal stalled_at; /* the size of a correction that did not shrink; else 0 */
 } KwLoadCase;
@@ -39,7 +49,7 @@ PetscErrorCode KwLoadCaseCreate(const KwGalerkin *galerkin, KwProblem problem, P
                                 KwLoadCase *load_case);
 
 /* The same, with the Dirichlet values that `nodes` have already. */
-PetscErrorCode KwLoadCaseCreateFixed(const KwGalerkin *galerkin, KwProblem problem, const PetscReal nodes[],
+PetscErrorCode KwLoadCaseCreateFixed(const KwGalerkin *galerkin, KwProblem problem, PetscReal nodes[],
                                      KwLoadCase *load_case);
 PetscErrorCode KwLoadCaseDestroy(KwLoadCase *load_case);
 

@@ -163,7 +163,7 @@ static PetscErrorCode AddMatrices(KwForm *form, void *context)
 
 static PetscErrorCode Assemble(KwQuadrature quadrature, const KwList *cells, KwLoad *load, KwStencils *stencils)
 {
-  Assembly assembly = {.stencils = stencils, .load = load, .floating = KwProblemIsFloating(quadrature.problem)};
+  Assembly assembly = {.stencils = stencils, .load = load, .floating = KwProblemIsSingular(quadrature.problem)};
 
   return KwWalk(quadrature, (KwRoute){KW_WEAK_FORM, KW_GRADIENTS, KW_ACTIVE, cells}, AddMatrices, &assembly);
 }

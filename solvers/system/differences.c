@@ -50,7 +50,7 @@ static PetscReal Spring(const KwAssembled *rows, PetscInt row)
 static PetscErrorCode FindRowSums(KwOperator *op)
 {
   const KwLayout *layout = op->quadrature.layout;
-  const bool floating = KwProblemIsFloating(op->quadrature.problem);
+  const bool floating = KwProblemIsSingular(op->quadrature.problem);
   KwAssembled *rows = op->data;
 
   PetscCall(KwCalloc(layout->node_count, &rows->work));

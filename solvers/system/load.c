@@ -1,6 +1,6 @@
 #include "solvers/system/load.h"
 
-#include "integrate/solution.h"
+#include "integrate/point-loads.h"
 
 typedef struct {
   const PetscReal *pieces; /* of the spline that the form is applied to */
@@ -85,23 +85,14 @@ PetscErrorCode KwLoadAdd(KwForm *form, void *load)
   return 0;
 }
 
-static PetscErrorCode AddPointSources(KwQuadrature quadrature, PetscReal by_piece[])
-{
-  const KwPointSource *sources = quadrature.problem->point_sources;
-  KwBatch *batch;
-
-  PetscCall(KwBatchCreateGauss(quadrature.layout, (const PetscInt[]){1, 1, 1}, KW_INTERIOR, KW_GRADIENTS, &batch));
-  for (PetscInt i = 0; i < quadrature.problem->point_source_count; i++) {
-    const KwLanes strength = (KwLanes){0} + sources[i].strength;
-    if (KwBatchLoadPoint(batch, sources[i].patch, sources[i].parameters, KW_ACTIVE))
-      KwBatchAddMoments(batch, KW_VALUE, &strength, by_piece);
-  }
-  return KwBatchDestroy(&batch);
-}
-
 PetscErrorCode KwLoadEnd(KwQuadrature quadrature, KwLoad *load)
 {
-  if (quadrature.problem->point_source_count) PetscCall(AddPointSources(quadrature, load->by_piece));
+  KwPointLoads points;
+  PetscErrorCode status = KwPointLoadsCreate(quadrature.problem, quadrature.layout, &points);
+
+  if (!status) status = KwPointLoadsAddMoments(&points, quadrature.layout, load->by_piece);
+  PetscCall(KwPointLoadsDestroy(&points));
+  PetscCall(status);
   PetscCall(KwCalloc(quadrature.layout->node_count, &load->by_node));
   KwLayoutExtractTranspose(quadrature.layout, load->by_piece, load->by_node);
   PetscCall(PetscFree(load->by_piece));

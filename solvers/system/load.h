@@ -4,7 +4,7 @@
 
 #include "integrate/walk.h"
 
-/* The integrals of f and of the natural sides' g, and the point sources. Start with all zero. */
+/* The integrals of f and of the natural sides' g, and the point loads. Start with all zero. */
 typedef struct {
   PetscReal *by_piece; /* while they are being summed */
   PetscReal *by_node;

@@ -1,6 +1,7 @@
 #include "problem/coordinates.h"
 
 #include "geometry/patch.h"
+#include "geometry/side.h"
 
 /* A radius is 0 up to this part of the patch's diameter. */
 static const PetscReal on_axis = 1e-13;
@@ -30,6 +31,23 @@ static PetscErrorCode InspectSide(const KwPatch *patch, PetscInt dim, PetscInt s
   return 0;
 }
 
+/* The one motion that keeps a body of revolution is along its axis. It moves no point's radius. */
+static PetscErrorCode CheckPeriodic(KwGeometry geometry, const KwPatch *patch, int s)
+{
+  const KwSide *side = &patch->sides[s];
+  PetscReal u[KW_MAX_DIM], across[KW_MAX_DIM], x[2][KW_MAX_DIM];
+
+  for (int64_t n = 0; KwSideGridPoint(patch, geometry->dim, s, (const PetscInt[]){2, 2, 2}, n, u); n++) {
+    KwSideCross(side, s, u, across);
+    KwPatchEvaluate(patch, geometry->dim, u, x[0], NULL);
+    KwPatchEvaluate(&geometry->patches[side->patch], geometry->dim, across, x[1], NULL);
+    KwRequire(fabs(x[0][0] - x[1][0]) <= KwSideTolerance(patch, geometry->dim),
+              "the periodic side %" PetscInt_FMT " does not match: its radius %g meets the radius %g", side->number,
+              x[0][0], x[1][0]);
+  }
+  return 0;
+}
+
 /* What a numbered side has, as bits. */
 enum { ON_AXIS = 1, ELSEWHERE = 2 };
 
@@ -42,12 +60,14 @@ static PetscErrorCode FindAxis(KwProblem problem, unsigned char by_patch[], unsi
       const KwSide *side = &geometry->patches[p].sides[s];
       bool is_axis;
       PetscCall(InspectSide(&geometry->patches[p], geometry->dim, s, &is_axis));
+      if (KwSideIsPeriodic(side)) PetscCall(CheckPeriodic(geometry, &geometry->patches[p], (int)s));
       if (side->kind != KW_SIDE_BOUNDARY) continue;
       by_patch[p] |= (unsigned char)(is_axis << s);
       by_number[side->number] |= is_axis ? ON_AXIS : ELSEWHERE;
     }
   for (PetscInt side = 1; side <= geometry->side_count; side++)
-    KwRequire(by_number[side] != ON_AXIS || problem->conditions[side] != KW_ROBIN,
+    KwRequire(by_number[side] != ON_AXIS ||
+                  (problem->conditions[side] != KW_ROBIN && !KwProblemConductorOf(problem, side)),
               "side %" PetscInt_FMT " lies on the axis, which takes no condition", side);
   return 0;
 }

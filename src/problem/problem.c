@@ -3,6 +3,7 @@
 #include "base/memory.h"
 
 #include "geometry/names.h"
+#include "geometry/patch.h"
 
 static const char *const names[KW_TERMS] = {
     "the exact solution", "the source",       "the diffusion",         "the reaction",     "the Dirichlet datum",
@@ -26,6 +27,7 @@ const char *KwConditionName(KwTerm condition)
 const char *KwProblemConditionName(KwProblem problem, PetscInt side)
 {
   if (KwProblemIsAxis(problem, side)) return "on the axis";
+  if (KwProblemConductorOf(problem, side)) return "floating";
   return problem->conditions[side] == KW_NO_CONDITION ? "periodic" : KwConditionName(problem->conditions[side]);
 }
 
@@ -44,6 +46,7 @@ PetscErrorCode KwProblemCreate(KwGeometry geometry, KwProblem *handle)
   for (KwTerm term = KW_EXACT; term < (KwTerm)KW_TERMS; term++)
     PetscCall(PetscCalloc1(KwProblemLastRegion(problem, term) + 1, &problem->data[term]));
   PetscCall(PetscCalloc1(geometry->patch_count, &problem->on_axis));
+  PetscCall(PetscCalloc1(geometry->side_count + 1, &problem->memberships));
   PetscCall(PetscMalloc1(geometry->side_count + 1, &problem->conditions));
   for (PetscInt side = 0; side <= geometry->side_count; side++) problem->conditions[side] = KW_DIRICHLET;
   for (const KwPatch *patch = geometry->patches; patch < geometry->patches + geometry->patch_count; patch++)
@@ -80,20 +83,14 @@ PetscErrorCode KwProblemCreateUnloaded(KwProblem like, KwProblem *handle)
     if (KwTermIsDiffusion(term)) KwProblemBorrowTerm(*handle, term, like);
   KwProblemBorrowTerm(*handle, KW_REACTION, like);
   KwProblemBorrowTerm(*handle, KW_ROBIN_COEFFICIENT, like);
+  (*handle)->conductor_count = like->conductor_count;
+  PetscCall(PetscCalloc1(like->conductor_count, &(*handle)->conductors));
+  for (PetscInt k = 0; k < like->conductor_count; k++) {
+    (*handle)->conductors[k] = like->conductors[k];
+    (*handle)->conductors[k].point.strength = 0;
+  }
+  PetscCall(PetscArraycpy((*handle)->memberships, like->memberships, like->geometry->side_count + 1));
   return PetscArraycpy((*handle)->conditions, like->conditions, like->geometry->side_count + 1);
-}
-
-PetscErrorCode KwProblemAddPointSource(KwProblem problem, const PetscReal place[KW_MAX_DIM], PetscReal strength)
-{
-  KwPointSource source = {.strength = strength};
-
-  memcpy(source.place, place, sizeof source.place);
-  PetscCall(KwGeometryLocate(problem->geometry, place, &source.patch, source.parameters));
-  KwRequire(source.patch >= 0, "a point source is outside the domain");
-  PetscCall(KwRealloc(problem->point_source_count + 1, &problem->point_sources));
-  problem->point_sources[problem->point_source_count++] = source;
-  problem->state++;
-  return 0;
 }
 
 static PetscErrorCode ClearDatum(KwDatum *datum)
@@ -119,6 +116,8 @@ PetscErrorCode KwProblemDestroy(KwProblem *handle)
   PetscCall(PetscFree(problem->conditions));
   PetscCall(PetscFree(problem->on_axis));
   PetscCall(PetscFree(problem->point_sources));
+  PetscCall(PetscFree(problem->conductors));
+  PetscCall(PetscFree(problem->memberships));
   PetscCall(KwGeometryDestroy(&problem->geometry));
   PetscCall(PetscFree(problem));
   return 0;
@@ -339,7 +338,7 @@ bool KwProblemGetCondition(KwProblem problem, PetscInt patch, PetscInt side, KwT
   const KwSide *outer = &problem->geometry->patches[patch].sides[side];
 
   *condition = problem->conditions[outer->number];
-  return outer->kind == KW_SIDE_BOUNDARY && !(problem->on_axis[patch] >> side & 1);
+  return outer->kind == KW_SIDE_BOUNDARY && !(problem->on_axis[patch] >> side & 1) && *condition != KW_NO_CONDITION;
 }
 
 bool KwProblemIsAxis(KwProblem problem, PetscInt side)
@@ -397,9 +396,31 @@ static PetscErrorCode CheckDiffusion(KwProblem problem)
   return 0;
 }
 
+static PetscErrorCode CheckSource(KwProblem problem, const KwPointSource *source)
+{
+  const KwPatch *patch = &problem->geometry->patches[source->patch];
+
+  for (PetscInt s = 0; s < 2 * problem->geometry->dim; s++) {
+    const bool floats = KwProblemConductorAt(problem, source->patch, s);
+    PetscReal u[KW_MAX_DIM], x[KW_MAX_DIM];
+    if (!floats && !KwProblemIsDirichlet(problem, source->patch, s)) continue;
+    memcpy(u, source->parameters, sizeof u);
+    u[s / 2] = (PetscReal)(s % 2);
+    if (fabs(u[s / 2] - source->parameters[s / 2]) > 1e-6) continue;
+    KwPatchEvaluate(patch, problem->geometry->dim, u, x, NULL);
+    KwRequire(KwDistance(x, source->place) > problem->geometry->tolerance,
+              "the point source at %s lies on side %" PetscInt_FMT ", %s",
+              KwFormatPoint(problem->geometry->dim, source->place, KwPatchDiameter(patch)).text, patch->sides[s].number,
+              floats ? "which is floating; add it to that conductor's flux" : "where u is fixed, so it has no effect");
+  }
+  return 0;
+}
+
 PetscErrorCode KwProblemCheck(KwProblem problem)
 {
   PetscCall(CheckDiffusion(problem));
+  for (PetscInt i = 0; i < problem->point_source_count; i++)
+    PetscCall(CheckSource(problem, &problem->point_sources[i]));
   for (KwTerm term = KW_DIRICHLET; term <= KW_ROBIN_COEFFICIENT; term++) {
     const KwTerm condition = term == KW_ROBIN_COEFFICIENT ? KW_ROBIN : term;
     const KwDatum *data = problem->data[term];

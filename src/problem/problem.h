@@ -8,7 +8,7 @@
 
 enum { KW_TERMS = KW_DIFFUSION_YZ + 1 };
 
-/* In place of a side's condition: it is periodic, or lies on the axis. */
+/* In place of a side's condition: it is periodic, or lies on the axis or on a floating conductor. */
 #define KW_NO_CONDITION KW_EXACT
 
 /* One term on one region. */
@@ -26,6 +26,18 @@ typedef struct {
   PetscInt patch;
 } KwPointSource;
 
+/* Sides on which u has one unknown value. */
+typedef struct {
+  PetscInt side;       /* the first, which names it */
+  KwPointSource point; /* on that side, with the total flux as its strength */
+  bool has_flux;       /* else it is derived, or 0 */
+} KwConductor;
+
+typedef struct {
+  PetscInt conductor; /* from 1, or 0 */
+  PetscReal step;     /* what a dual problem adds to its value on this side; a conductor has one such besides 0 */
+} KwMembership;
+
 struct KwProblem_ {
   PetscInt references;
   KwGeometry geometry;
@@ -35,8 +47,11 @@ struct KwProblem_ {
   unsigned char *on_axis; /* by patch: its sides there, as bits */
   PetscInt point_source_count;
   KwPointSource *point_sources;
-  const KwShelf *kept; /* while a saved problem is set up: the tables that stand in for their files */
-  PetscInt64 state;    /* counts the changes */
+  PetscInt conductor_count;
+  KwConductor *conductors;
+  KwMembership *memberships; /* by side */
+  const KwShelf *kept;       /* while a saved problem is set up: the tables that stand in for their files */
+  PetscInt64 state;          /* counts the changes */
 };
 
 KwProblem KwProblemRetain(KwProblem problem);
@@ -49,10 +64,32 @@ PetscErrorCode KwProblemCreateUnloaded(KwProblem like, KwProblem *handle);
 void KwProblemBorrow(KwProblem problem, KwTerm term, PetscInt region, const KwDatum *datum);
 void KwProblemBorrowTerm(KwProblem problem, KwTerm term, KwProblem lender);
 
-/* Refuses a place outside the domain. */
-PetscErrorCode KwProblemAddPointSource(KwProblem problem, const PetscReal place[KW_MAX_DIM], PetscReal strength);
+/* Give such a problem the lender's point sources and its conductors' fluxes. */
+PetscErrorCode KwProblemBorrowPointLoads(KwProblem problem, KwProblem lender);
 
-/* For messages: "the source"; "Neumann"; and the same of a side, which may also be "periodic" or "on the axis". */
+/* An unloaded problem with the same exact solution, whose only outer sides are the conductors', with this condition. */
+PetscErrorCode KwProblemCreateOnConductors(KwProblem like, KwTerm condition, KwProblem *handle);
+
+/* The conductor that has a side, by its number or as side 2d + e of a patch; or NULL. */
+static inline KwConductor *KwProblemConductorOf(KwProblem problem, PetscInt side)
+{
+  const PetscInt number = problem->memberships[side].conductor;
+
+  return number ? &problem->conductors[number - 1] : NULL;
+}
+
+static inline KwConductor *KwProblemConductorAt(KwProblem problem, PetscInt patch, PetscInt side)
+{
+  const KwSide *outer = &problem->geometry->patches[patch].sides[side];
+
+  return outer->kind == KW_SIDE_BOUNDARY && !(problem->on_axis[patch] >> side & 1)
+             ? KwProblemConductorOf(problem, outer->number)
+             : NULL;
+}
+
+bool KwProblemDerivesFlux(KwProblem problem, const KwConductor *conductor);
+
+/* For messages: "the source"; "Neumann"; and the same of a side, which may also be "periodic" and the like. */
 const char *KwTermName(KwTerm term);
 const char *KwConditionName(KwTerm condition);
 const char *KwProblemConditionName(KwProblem problem, PetscInt side);
@@ -112,7 +149,7 @@ enum { KW_ANY_SUBDOMAIN = -1 };
 bool KwProblemIsAnisotropic(KwProblem problem, PetscInt subdomain);
 bool KwProblemDiffusionMayJump(KwProblem problem, PetscInt subdomain);
 
-/* The condition on a side (2d + e) of a patch; false for an interface, a collapsed side or the axis. */
+/* The condition on a side (2d + e) of a patch; false for an interface, a collapsed side, the axis or a conductor. */
 bool KwProblemGetCondition(KwProblem problem, PetscInt patch, PetscInt side, KwTerm *condition);
 
 /* Whether all of a numbered side lies on the axis. */
@@ -122,6 +159,12 @@ bool KwProblemIsDirichlet(KwProblem problem, PetscInt patch, PetscInt side);
 
 /* Whether the solution is determined up to a constant only. */
 bool KwProblemIsFloating(KwProblem problem);
+
+/* Whether it still is, once the conductors have their values. */
+static inline bool KwProblemIsSingular(KwProblem problem)
+{
+  return !problem->conductor_count && KwProblemIsFloating(problem);
+}
 
 /* Refuse data that are set but can have no effect, such as Neumann data on a Dirichlet side. */
 PetscErrorCode KwProblemCheck(KwProblem problem);

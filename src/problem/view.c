@@ -27,5 +27,7 @@ PetscErrorCode KwProblemView(KwProblem problem, PetscViewer viewer)
   for (PetscInt side = 1; side <= problem->geometry->side_count; side++)
     PetscCall(
         PetscViewerASCIIPrintf(viewer, "  side %" PetscInt_FMT ": %s\n", side, KwProblemConditionName(problem, side)));
+  if (problem->point_source_count)
+    PetscCall(PetscViewerASCIIPrintf(viewer, "  point sources: %" PetscInt_FMT "\n", problem->point_source_count));
   return 0;
 }

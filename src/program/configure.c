@@ -3,6 +3,7 @@
 #include "geometry/subdivision.h"
 #include "io/options/table.h"
 #include "program/fields.h"
+#include "program/point-loads.h"
 #include "program/requests.h"
 #include "solvers/fit.h"
 
@@ -86,6 +87,7 @@ static PetscErrorCode ConfigureProblem(KwSettings settings, KwProblem problem)
     if (to == KW_TO_DOMAIN_TERM || to == KW_TO_SIDE_TERM) PetscCall(SetTerms(settings, option, problem));
     if (to == KW_TO_CONDITION) PetscCall(SetConditions(settings, option, problem));
   }
+  PetscCall(KwConfigurePointLoads(settings, problem));
   return KwProblemCheck(problem);
 }
 

@@ -3,6 +3,7 @@
 #include "io/options/table.h"
 #include "program/configure.h"
 #include "program/fields.h"
+#include "program/point-loads.h"
 #include "program/requests.h"
 
 /* A value of NULL sets nothing, and nor does an empty list. */
@@ -83,8 +84,9 @@ static PetscErrorCode Describe(KwSolver solver, const KwOption *option, KwSettin
   KwDigits buffer;
 
   switch (option->to.destination) {
-  case KW_TO_PROGRAM: break;
   case KW_TO_COORDINATES: return Set(settings, name, KwOptionWord(option, (int)problem->coordinates));
+  case KW_TO_PROGRAM:
+  case KW_TO_POINT_LOADS: break;
   case KW_TO_DOMAIN_TERM: return DescribeTerms(problem, option, grid->geometry->subdomain_count, settings);
   case KW_TO_SIDE_TERM: return DescribeTerms(problem, option, grid->geometry->side_count, settings);
   case KW_TO_CONDITION: return DescribeSides(problem, option, settings);
@@ -105,5 +107,6 @@ PetscErrorCode KwDescribeSolver(KwSolver solver, KwSettings *settings)
 {
   *settings = KwSettingsCreate();
   for (const KwOption *option = kw_options; option->name; option++) PetscCall(Describe(solver, option, settings));
+  PetscCall(KwDescribePointLoads(KwSolverProblem(solver), settings));
   return Set(settings, "-space_jumps", KwSolverSpace(solver)->ignores_jumps ? "ignore" : NULL);
 }

@@ -2,6 +2,7 @@
 
 #include "program/configure.h"
 #include "program/output.h"
+#include "program/point-loads.h"
 #include "program/restart.h"
 #include "program/signals.h"
 #include "program/trial.h"
@@ -25,6 +26,7 @@ static PetscErrorCode OpenGeometry(Job *job)
 
   if (!path) {
     PetscCall(KwConfigureGeometry(job->settings, job->comm, &job->geometry));
+    PetscCall(KwInlinePointSources(job->settings, job->geometry));
     return KwSettingsResolveNames(job->settings, job->geometry);
   }
   PetscCall(KwRestartOpen(job->comm, path, job->settings, &job->restart, &job->geometry));

@@ -1,5 +1,6 @@
 #include "program/requests.h"
 
+#include "io/options/option.h"
 #include "io/probe.h"
 #include "io/writing.h"
 #include <knotwork/quantity.h>
@@ -22,12 +23,36 @@ static PetscErrorCode Set(KwSettings settings, const char option[], PetscErrorCo
   return value ? KwSettingsBlame(settings, option, set(solver, value)) : 0;
 }
 
+/* The floating conductors' values come after the quantities that were asked for. */
+static PetscErrorCode RequestConductors(KwSolver solver)
+{
+  KwProblem problem = KwSolverProblem(solver);
+  const KwRequests *requests = KwSolverRequests(solver);
+  const size_t size = (size_t)(requests->count + problem->conductor_count) * (sizeof(KwQuantityName) + 1);
+  size_t length = 0;
+  char *list;
+
+  if (!problem->conductor_count || KwSolverChoices(solver).solve_type != KW_GALERKIN) return 0;
+  PetscCall(PetscCalloc1(size, &list));
+  for (PetscInt i = 0; i < requests->count; i++)
+    length += (size_t)snprintf(list + length, size - length, ",%s", requests->names[i].text);
+  for (PetscInt k = 0; k < problem->conductor_count; k++) {
+    KwQuantityName name;
+    (void)snprintf(name.text, sizeof name.text, "side_mean_%" PetscInt_FMT, problem->conductors[k].side);
+    if (!KwWordsHold(list + 1, name.text)) length += (size_t)snprintf(list + length, size - length, ",%s", name.text);
+  }
+  const PetscErrorCode status = KwSolverSetQuantities(solver, list + 1);
+  PetscCall(PetscFree(list));
+  return status;
+}
+
 PetscErrorCode KwConfigureRequests(KwSettings settings, KwSolver solver)
 {
   if (KwSettingsGiven(settings, "-quantity") || KwSettingsGiven(settings, "-adapt_goal"))
     PetscCall(ConfigureProbes(settings, solver));
   PetscCall(Set(settings, "-quantity_weight", KwSolverSetQuantityWeight, solver));
   PetscCall(Set(settings, "-quantity", KwSolverSetQuantities, solver));
+  PetscCall(RequestConductors(solver));
   return Set(settings, "-adapt_goal", KwSolverSetGoal, solver);
 }
 

@@ -3,6 +3,7 @@
 #include "io/entries.h"
 #include "io/options/table.h"
 #include "program/configure.h"
+#include "program/point-loads.h"
 #include "program/requests.h"
 #include "program/tables.h"
 
@@ -166,6 +167,7 @@ PetscErrorCode KwRestartOpen(MPI_Comm comm, const char path[], KwSettings settin
   (void)snprintf(label, sizeof label, "the geometry in %s", path);
   PetscCall((restart->saved.version == 1 ? KwGeometryCreateAsFirstRelease
                                          : KwGeometryCreateFromText)(comm, label, restart->saved.geometry, geometry));
+  PetscCall(KwInlinePointSources(settings, *geometry));
   PetscCall(KwSettingsResolveNames(settings, *geometry));
   KwSettings matched = NULL, old = KwSettingsCreate();
   PetscErrorCode status = KwMatchSavedTables(&restart->saved.tables, settings, &matched);

@@ -101,6 +101,11 @@ static PetscErrorCode KeepIfValid(KwSettings *copy)
   return status;
 }
 
+void KwSettingsRewrite(KwSettings settings, const char name[], const char value[])
+{
+  settings->entries[KwSettingsFind(settings, name) - settings->entries].value = KwSettingsFormat(settings, "%s", value);
+}
+
 PetscErrorCode KwSettingsCopyWith(KwSettings settings, const char name[], const char value[], KwSettings *copy)
 {
   KwKey key;

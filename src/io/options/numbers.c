@@ -115,7 +115,7 @@ static bool WritePoints(const KwReader *reader, const KwOption *option, char tex
   for (char *point; (point = strsep(&text, ";"));) {
     if (dim && !text && !*point) break; /* a semicolon at the end */
     if (dim) (void)fputc(';', clean);
-    const size_t count = WriteList(reader, option, KW_MAX_DIM, point, clean);
+    const size_t count = WriteList(reader, option, KW_MAX_DIM + option->with_strength, point, clean);
     if (!count) return false;
     if (dim && count != dim) return KwReaderFail(reader, "one point has %zu coordinates and another %zu", dim, count);
     dim = count;

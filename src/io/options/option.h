@@ -38,6 +38,7 @@ typedef enum {
   KW_TO_SIDE_TERM,
   KW_TO_CONDITION,
   KW_TO_PERIODIC,
+  KW_TO_POINT_LOADS,
   KW_TO_SPACE_TYPE,
   KW_TO_SPACE_GRID,
   KW_TO_SPACE_GAP,
@@ -72,6 +73,7 @@ typedef struct {
   const char *(*registered)(int index); /* choices that are known only at run time. Both end with NULL. */
   double low, high;                     /* the range; there is no upper end if `high` is 0 */
   bool above_low;                       /* `low` itself is outside */
+  bool with_strength;                   /* each of its points has one more number */
   bool numbered;                        /* NAME_1, NAME_2, ... exist too */
   bool unsaved;                         /* solution.h5 does not keep it */
   bool default_unsaved;                 /* nor its default, so that releases without the option can open the file */

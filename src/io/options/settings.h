@@ -111,6 +111,9 @@ PetscErrorCode KwSettingsWrite(KwSettings settings, const char *const omit[], ch
    messages. A refusal changes nothing. Call KwSettingsInsert afterwards. */
 PetscErrorCode KwSettingsUnderlay(KwSettings settings, const char text[], const char label[]);
 
+/* Spell the value of a given option in another clean form. It keeps its origin. */
+void KwSettingsRewrite(KwSettings settings, const char name[], const char value[]);
+
 /* A copy with one option set as if on the command line, and checked. */
 PetscErrorCode KwSettingsCopyWith(KwSettings settings, const char name[], const char value[], KwSettings *copy);
 

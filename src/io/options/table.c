@@ -68,6 +68,13 @@ const KwOption kw_options[] = {
      .numbered = true, TO_SIDE_TERM(KW_ROBIN_COEFFICIENT)},
     {"-problem_periodic", "N,N;N,N", "pairs of sides that are one, by a translation or a rotation",
      .kind = KW_VALUE_SIDE_GROUPS, .low = 1, .to.destination = KW_TO_PERIODIC},
+    {"-problem_floating_sides", "N,N;N", "groups of sides, on each of which u has one unknown value",
+     .kind = KW_VALUE_SIDE_GROUPS, .low = 1, .to.destination = KW_TO_POINT_LOADS},
+    {"-problem_floating_flux", "FORMULA",
+     "the total flux of each group, or of that with side N; unless given, from u or else 0", .kind = KW_VALUE_FORMULA,
+     .numbered = true, .to.destination = KW_TO_POINT_LOADS},
+    {"-problem_point_sources", "X,Y,Q;X,Y,Q|FILE", "add q times Dirac's delta at these points to f",
+     .kind = KW_VALUE_PROBE, .with_strength = true, .to.destination = KW_TO_POINT_LOADS},
 
     {"-space_type", "NAME", "the spline space", "absorbing", .kind = KW_VALUE_CHOICE, .registered = KwSpaceTypeName,
      .to.destination = KW_TO_SPACE_TYPE, .heading = "Space"},

@@ -1,0 +1,49 @@
+/* Periodic sides, floating conductors and point sources, as the program reads, reports and saves them. */
+#include "support/program.h"
+
+#define SHORT "-adapt_max_steps", "1", "-output_files", "history,solution"
+
+TEST(a_restart_needs_no_file_of_sources)
+{
+  const char table[] = "Q;y;x\r\n2;0.4;0.3\r\n# a sink\r\n-1;0.75;0.5\r\n";
+  const char *path = ScratchFile("wells.csv", table, sizeof table - 1);
+
+  assert_int_equal(Knotwork("-problem_point_sources", "wells.csv", SHORT, "-output", "filed").code, 0);
+  assert_int_equal(remove(path), 0);
+  assert_int_equal(Knotwork("-restart", "filed/solution.h5", "-adapt_max_steps", "2", "-output", "more").code, 0);
+  assert_int_equal(
+      Knotwork("-problem_point_sources", "0.3,0.4,2; 0.5,0.75,-1", "-adapt_max_steps", "2", "-output", "typed").code,
+      0);
+  assert_near(CsvValue(ScratchText("more/history.csv"), 2, "energy"),
+              CsvValue(ScratchText("typed/history.csv"), 2, "energy"), 1e-5);
+}
+
+TEST(the_conductors_are_reported_on_any_ranks)
+{
+  assert_done(KnotworkOn(3, "-problem_periodic", "3,4", "-problem_floating_sides", "1", "-problem_floating_flux", "1/4",
+                         "-problem_source", "1", "-quantity", "flux_2", SHORT, "-output", "plates"));
+  const char *quantities = ScratchText("plates/quantities.csv");
+  assert_contains(quantities, "\nside_mean_1,");
+  assert_near(CsvValue(quantities, 0, "value"), -1.25, 1e-10);
+  assert_near(CsvValue(quantities, 1, "value"), 0.75, 1e-10);
+  assert_exit(Knotwork("-restart", "plates/solution.h5", "-problem_periodic", "none"), 2, "a restart cannot change it");
+}
+
+TEST(mistakes_name_their_option)
+{
+  assert_exit(Knotwork("-problem_point_sources", "0.3,0.4"), 2, "has 2 numbers, but needs 3");
+  assert_exit(Knotwork("-problem_point_sources", "0.3,1.4,1"), 2,
+              "-problem_point_sources: the point (0.3,1.4,1) is outside");
+  assert_exit(Knotwork("electrode", "-problem_floating_flux_1", "x"), 2, "one number");
+  assert_exit(Knotwork("electrode", "-problem_dirichlet_1", "1"), 2, "side 1 has a floating condition");
+  assert_exit(Knotwork("electrode", "-problem_floating_sides", "1,2", "-problem_floating_flux_2", "3"), 2,
+              "has given it the total flux 1");
+}
+
+int main(void)
+{
+  const struct CMUnitTest tests[] = {cmocka_unit_test(a_restart_needs_no_file_of_sources),
+                                     cmocka_unit_test(the_conductors_are_reported_on_any_ranks),
+                                     cmocka_unit_test(mistakes_name_their_option)};
+  return RUN_TESTS(tests);
+}
