@@ -10,6 +10,9 @@ static const PetscReal least_slope = 0.03, least_gain = 0.06;
 /* Parts of its root, for the balances within the sweeps and after them. */
 static const PetscReal rough_balance = 0.05, final_balance = 0.01;
 
+/* A direction within the cells is kept in single precision, which FitCells repairs. */
+typedef float ShortLanes __attribute__((vector_size(KW_LANES * sizeof(float)), aligned(sizeof(float)), may_alias));
+
 /* The search for the cheapest flux. */
 typedef struct {
   KwFlux *flux;
@@ -17,7 +20,8 @@ typedef struct {
   PetscReal cost;
   PetscReal *conductance, *descent, *direction; /* face vectors */
   PetscReal *load, *potentials;                 /* by place */
-  KwLanes *directions;                          /* by block */
+  ShortLanes *directions;                       /* by block, */
+  KwLanes *units;                               /* each in this unit */
   KwLanes *gradient, *step;                     /* for one block */
 } Search;
 
@@ -41,6 +45,28 @@ KW_VECTORISED static void Combine(size_t count, const void *a, PetscReal factor,
 #pragma omp simd
   for (size_t i = 0; i < count; i++)
     ((PetscReal *)result)[i] = ((const PetscReal *)a)[i] + factor * ((const PetscReal *)b)[i];
+}
+
+KW_VECTORISED static void AddDirection(const Search *search, PetscInt block, PetscReal factor, KwLanes field[])
+{
+  const PetscInt size = search->flux->element.size;
+  const ShortLanes *direction = search->directions + (size_t)block * size;
+  const KwLanes scale = factor * search->units[block];
+
+  for (PetscInt i = 0; i < size; i++) field[i] += scale * __builtin_convertvector(direction[i], KwLanes);
+}
+
+/* The unit is a flux whose cost is that of all cells. */
+KW_VECTORISED static void KeepDirection(const Search *search, PetscInt block, const KwLanes field[])
+{
+  const PetscInt size = search->flux->element.size;
+  ShortLanes *direction = search->directions + (size_t)block * size;
+  KwLanes *unit = &search->units[block];
+
+  for (PetscInt lane = 0; lane < KW_LANES; lane++)
+    (*unit)[lane] = sqrt(search->cost) / sqrt(search->flux->target.metrics[block].resistance[0][0][lane]);
+  const KwLanes scale = 1 / *unit;
+  for (PetscInt i = 0; i < size; i++) direction[i] = __builtin_convertvector(scale * field[i], ShortLanes);
 }
 
 /* The entry of a face vector for moment i % face_modes of natural face i / face_modes. */
@@ -171,7 +197,6 @@ static PetscErrorCode Descend(Search *search, PetscReal length, PetscReal *slope
 {
   KwFlux *flux = search->flux;
   const KwSkeleton *skeleton = &flux->skeleton;
-  const size_t size = (size_t)flux->element.size;
   PetscReal *descent = search->descent, robin;
   KwLanes costs = {0}, gains = {0}, cost, gain;
 
@@ -179,7 +204,7 @@ static PetscErrorCode Descend(Search *search, PetscReal length, PetscReal *slope
   if (length != 0) Combine((size_t)skeleton->length, flux->outflows, length, search->direction, flux->outflows);
   for (PetscInt block = 0; block < skeleton->blocks; block++) {
     KwLanes *defect = KwFluxDefects(flux, block);
-    if (length != 0) Combine(size * KW_LANES, defect, length, search->directions + block * size, defect);
+    if (length != 0) AddDirection(search, block, length, defect);
     KwElementWeigh(&flux->element, &flux->target.metrics[block], defect, search->gradient, &cost);
     KwElementCondense(&flux->element, &flux->target.metrics[block], search->gradient, search->step, &gain);
     KwSkeletonCollect(skeleton, block, search->gradient, false, descent);
@@ -213,19 +238,18 @@ static PetscErrorCode Descend(Search *search, PetscReal length, PetscReal *slope
 static PetscErrorCode Turn(Search *search, PetscReal keep, PetscReal *curvature)
 {
   const KwFlux *flux = search->flux;
-  const size_t size = (size_t)flux->element.size;
   KwLanes costs = {0}, cost;
   PetscReal robin;
 
   Combine((size_t)flux->skeleton.length, search->descent, keep, search->direction, search->direction);
   for (PetscInt block = 0; block < flux->skeleton.blocks; block++) {
     const KwMetric *metric = &flux->target.metrics[block];
-    KwLanes *direction = search->directions + block * size;
     KwSkeletonSpread(&flux->skeleton, block, search->descent, search->step);
     KwElementWeigh(&flux->element, metric, KwFluxDefects(flux, block), search->gradient, &cost);
     KwElementRelax(&flux->element, metric, search->gradient, NULL, search->step);
-    Combine(size * KW_LANES, search->step, keep, keep != 0 ? direction : search->step, direction);
-    KwElementWeigh(&flux->element, metric, direction, search->gradient, &cost);
+    if (keep != 0) AddDirection(search, block, keep, search->step);
+    KeepDirection(search, block, search->step);
+    KwElementWeigh(&flux->element, metric, search->step, search->gradient, &cost);
     costs += cost;
   }
   *curvature = SumLanes(&costs);
@@ -252,8 +276,8 @@ static PetscErrorCode Improve(Search *search)
   } while (++flux->sweeps < MOST_SWEEPS && length * slope > least_gain * search->cost);
   if (length == 0) return 0;
   Combine((size_t)flux->skeleton.length, flux->outflows, length, search->direction, flux->outflows);
-  Combine((size_t)flux->skeleton.blocks * flux->element.size * KW_LANES, flux->defects, length, search->directions,
-          flux->defects);
+  for (PetscInt block = 0; block < flux->skeleton.blocks; block++)
+    AddDirection(search, block, length, KwFluxDefects(flux, block));
   return 0;
 }
 
@@ -309,6 +333,7 @@ static PetscErrorCode Equilibrate(Search *search)
   PetscCall(KwCalloc(skeleton->length, &flux->outflows));
   PetscCall(KwCalloc(skeleton->blocks * size, &flux->defects));
   PetscCall(KwMalloc(skeleton->blocks * size, &search->directions));
+  PetscCall(KwMalloc(skeleton->blocks, &search->units));
   PetscCall(Average(search));
   PetscCall(KwBalanceCorrect(&search->balance, search->load, 0, rough_balance, NULL, flux->outflows));
   FitCells(search);
@@ -340,8 +365,8 @@ PetscErrorCode KwFluxCreate(KwSolution solution, PetscInt points, KwFlux *flux)
   PetscCall(KwAgree(layout->comm, KwRangesCreate(solution.problem, layout, &flux->ranges)));
   PetscCall(KwFluxTargetCreate(solution, &flux->skeleton, &flux->ranges, points, &flux->target));
   const PetscErrorCode status = Equilibrate(&search);
-  void *arrays[] = {search.conductance, search.descent,    search.direction,
-                    search.load,        search.potentials, search.directions};
+  void *arrays[] = {search.conductance, search.descent,    search.direction, search.load,
+                    search.potentials,  search.directions, search.units};
   for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++) PetscCall(PetscFree(arrays[i]));
   PetscCall(KwBalanceDestroy(&search.balance));
   return status;
