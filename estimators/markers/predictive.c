@@ -10,20 +10,26 @@ static const PetscReal EARLY_SHARE = 0.3;
 /* Where one level gains more than this, as from degree 6 on, two cannot be foreseen. */
 static const PetscReal LARGEST_LEAP = 2000;
 
-/* Aim at some more dofs than seem needed, since falling short costs another large step. Cells gain nothing from their
-   neighbours' refinement, and so fall short more often. */
-static KwForecast ChooseGoal(KwSpace space, const KwIndicators *indicators, const KwSpectrum *spectrum,
-                             const KwOutlook *outlook)
+static KwForecast ChooseGoal(KwSpace space, const KwIndicators *indicators, const KwOutlook *outlook)
 {
-  const PetscReal rate = log(spectrum->gain) / log(spectrum->children), margin = indicators->by_cells ? 1.15 : 1.06;
   const PetscReal reducible = PetscSqr(indicators->reducible), aside = PetscSqr(indicators->total) - reducible;
   const PetscReal square = PetscSqr(outlook->tolerance);
-  KwForecast goal = {fmin(fmax(square - aside, 0.1 * square), reducible) * pow(margin, -rate),
-                     margin * outlook->budget / (PetscReal)space->layout->global_row_count};
+  KwForecast goal = {0.95 * fmin(fmax(square - aside, 0.1 * square), reducible),
+                     outlook->budget / (PetscReal)space->layout->global_row_count};
 
   if (goal.square == 0 && !isfinite(goal.growth)) goal.growth = 2; /* there is no end in sight */
   goal.square = fmax(goal.square, PetscSqr(0.5 * KW_ROUNDING_GAIN * indicators->least_rounding));
   return goal;
+}
+
+/* Take up to `margin` times the dofs that seem needed, since falling short costs another large step. */
+static PetscInt AimAt(const KwSpectrum *spectrum, KwForecast goal, PetscReal margin, PetscInt most)
+{
+  const PetscInt needed = KwSpectrumFindBin(spectrum, goal, most);
+  const KwForecast forecast = KwSpectrumPredict(spectrum, needed, most);
+  const KwForecast generous = {0.1 * forecast.square, margin * forecast.growth};
+
+  return PetscMax(needed, KwSpectrumFindBin(spectrum, generous, most) - 1);
 }
 
 /* Refine down to the bin `last`, by so many levels. */
@@ -33,10 +39,10 @@ typedef struct {
 } Schedule;
 
 /* One level is spared if that wastes few dofs. */
-static Schedule FindSchedule(const KwSpectrum *spectrum, KwForecast goal)
+static Schedule FindSchedule(const KwSpectrum *spectrum, KwForecast goal, PetscReal margin)
 {
-  const PetscInt best = KwSpectrumFindBin(spectrum, goal, KW_BINS), levels = 1 + best / spectrum->stride;
-  const PetscInt hasty = KwSpectrumFindBin(spectrum, goal, levels - 1);
+  const PetscInt best = AimAt(spectrum, goal, margin, KW_BINS), levels = 1 + best / spectrum->stride;
+  const PetscInt hasty = AimAt(spectrum, goal, margin, levels - 1);
   const KwForecast slower = KwSpectrumPredict(spectrum, best, levels),
                    faster = KwSpectrumPredict(spectrum, hasty, levels - 1);
   Schedule schedule = {best, levels, 0};
@@ -104,7 +110,9 @@ static PetscErrorCode ListTwice(KwSpace space, const KwIndicators *indicators, c
 static PetscErrorCode Plan(KwSpace space, const KwIndicators *indicators, const KwSpectrum *spectrum,
                            KwOutlook *outlook, PetscInt *marked_to)
 {
-  Schedule schedule = FindSchedule(spectrum, ChooseGoal(space, indicators, spectrum, outlook));
+  /* Cells gain nothing from their neighbours' refinement, and so fall short more often than functions. */
+  Schedule schedule =
+      FindSchedule(spectrum, ChooseGoal(space, indicators, outlook), indicators->by_cells ? 1.15 : 1.05);
   KwTrend trend = Observe(spectrum, outlook->trend);
   const bool slow = trend.decay > 0 && 2 * trend.decay < (PetscReal)spectrum->stride;
   const PetscInt leap = slow ? 1 : ChooseLeap(space, indicators, spectrum, outlook);

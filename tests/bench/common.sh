@@ -29,3 +29,22 @@ from_history() {
 calculate() {
   awk "$extremes BEGIN { $1 }"
 }
+
+# build_with_dealii PROGRAM: build it in $build/dealii, or say why not and fail.
+build_with_dealii() {
+  { cmake -S "$bench/dealii" -B "$build/dealii" && cmake --build "$build/dealii" --target "$1"; } >"$scratch/log" 2>&1 && return
+  echo "deal.II is not installed (libdeal.ii-dev on Debian), so $1 is left out."
+  return 1
+}
+
+# fastest ARGUMENT...: solve $REPEATS times (3 unless set). Sets seconds, the least sum of that column of the history;
+# and dofs, dof_steps, iterations and error_h1.
+fastest() {
+  seconds=1e9
+  for _ in $(seq "${REPEATS:-3}"); do
+    solve "$@"
+    seconds=$(from_history "{ s += v(\"seconds\") } END { print min(s, $seconds) }")
+  done
+  read -r dofs dof_steps iterations error_h1 < <(from_history '{ s += v("dofs"); most = max(most, v("iterations")) }
+    END { printf "%d %d %d %g\n", v("dofs"), s, most, v("error_h1") }')
+}

@@ -11,7 +11,7 @@ measure() {
   shift 2
   seconds=1e9
   for _ in $repeats; do
-    solve "$case" -error_norms last "$@"
+    solve "$case" -error_norms last -error_bound none "$@"
     IFS=, read -r wall kilobytes <"$scratch/time"
     seconds=$(calculate "print min($seconds, $wall - $(from_history '{ s += v("seconds_errors") } END { print s }'))")
   done
@@ -25,25 +25,25 @@ for entry in front2d:2:3:1e5 peak3d:3:2:5e4 ring2d:2:3:5e4 corner2d:2:2:3e4; do
   measure 1 "$name" -adapt_max_dofs "$tenth"
   small=$(calculate "print $seconds / $dof_steps")
   measure 1 "$name"
-  [ "$name" != front2d ] || one_rank=$seconds
   product=$("$build/tests/product" -dim "$dim" -degree "$degree" -rows "$dofs")
   calculate "cost = $seconds / $dof_steps; printf \"%-9s %8d %8.2f %8.2f %11.1f %9.0f %13.2f %7.2f\n\", \"$name\", $dofs,
     $seconds, 1e6 * cost, $product, 1e9 * cost / $product, cost / $small, 1.024 * $kilobytes / $dofs"
 done
 
-measure 2 front2d
-calculate "printf \"\nfront2d on two ranks: %.2f s, %.2f times as fast\n\", $seconds, $one_rank / $seconds"
+gain=$(for _ in 1 2 3 4 5; do
+  repeats=1 measure 1 front2d
+  one_rank=$seconds
+  repeats=1 measure 2 front2d
+  calculate "print $one_rank / $seconds"
+done | sort -g | sed -n 3p)
+printf '\nfront2d on two ranks: %.2f times as fast, in the median of five pairs of runs\n' "$gain"
 
 echo
-if cmake -S "$bench/dealii" -B "$build/dealii" >"$scratch/log" 2>&1 && cmake --build "$build/dealii" >"$scratch/log" 2>&1; then
-  baseline=$build/dealii/baseline
-else
-  echo "deal.II is not installed (libdeal.ii-dev on Debian), so its baseline is left out."
-fi
+build_with_dealii baseline && baseline=$build/dealii/baseline
 printf '%-9s %-9s %9s %8s %8s\n' case solver error_h1 dofs seconds
 for entry in front2d:1.7e-5 peak3d:1.12e-3; do
   IFS=: read -r name target <<<"$entry"
-  solve "$bench/cases/$name.opts" -adapt_max_dofs 3e5
+  solve "$bench/cases/$name.opts" -adapt_max_dofs 3e5 -error_bound none
   read -r steps error < <(from_history "v(\"error_h1\") <= $target { print v(\"step\"), v(\"error_h1\"); exit }")
   # Both clocks start at the coarse mesh, so the start-up of the process is taken off.
   measure 1 "$name" -adapt_max_steps 0 -space_cells 1
