@@ -57,6 +57,7 @@ TEST(a_grid_is_read_as_points_or_as_a_matrix)
                                       "Title\ny\\x;3;1;0\n2;18;8;3\n0;4;2;1\n",
                                       "\t0\t1\t3\n0\t1\t2\t4\n2\t3\t8\t18\n",
                                       "x\\y,0,2\n0,1,3\n1,2,8\n3,4,18\n",
+                                      "k,y [m],X [m]\n1,0,0\n2,0,1\n4,0,3\n3,2,0\n8,2,1\n18,2,3\n",
                                       "3 0 1 3\n0 1 2 4\n2 3 8 18\n"};
 
   for (PetscInt i = 0; i < COUNT(texts); i++) /* 1 + x + y + 2xy */
@@ -78,8 +79,7 @@ TEST(doubtful_files_are_refused)
                                          {"0\t1,500\n1\t2,000\n", "x", "part thousands"},
                                          {"0;1.000\n1;2,5\n", "x", "one decimal mark"},
                                          {"0,1\n1,2\n", "x, y", "takes 1 argument"},
-                                         {"a,x\n1,0\n2,1\n", "x", "another order"},
-                                         {"y,x,v\n0,0,1\n0,1,1\n1,0,2\n1,1,2\n", "x, y", "another order"},
+                                         {"a,x\n1,0\n2,1\n", "x", "has x second"},
                                          {"0,0,1\n0,1,1\n1,0,2\n", "x, y", "lacks the point (1, 1)"},
                                          {"1,5,6,7\n2,5,6,7\n3,5,6,7\n", "x, y", "it has 4 columns"}};
   KwFormula formula;

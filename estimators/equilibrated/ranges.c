@@ -262,7 +262,7 @@ static PetscErrorCode SurveyTensor(KwProblem problem, const KwPart *part, const 
   const PetscInt subdomain = part->patch->subdomain;
   KwRange entries[KW_MAX_DIM][KW_MAX_DIM];
   PetscReal least_diagonal = INFINITY;
-  Matrix below;
+  Matrix below = {{{0}}};
 
   *range = (KwRange){0, 0};
   for (PetscInt i = 0; i < part->dim; i++)
@@ -290,13 +290,14 @@ static PetscErrorCode SurveyTensor(KwProblem problem, const KwPart *part, const 
 }
 
 /* In a body of revolution, every measure has the factor that its points sweep. */
-static void SurveySweep(KwCoordinates coordinates, const KwPart *part, const PetscReal centre[], Survey *survey)
+static void SurveySweep(KwProblem problem, const KwPart *part, const PetscReal centre[], Survey *survey)
 {
+  const KwCoordinates coordinates = problem->coordinates;
   KwCellRanges *own = &survey->ranges;
   KwInterval box[KW_MAX_DIM];
 
   KwPartEnclose(part, box);
-  const bool at_axis = box[0].lower <= 1e-12 * box[0].upper;
+  const bool at_axis = box[0].lower <= KwAxisTolerance(problem->geometry);
   const KwRange sweep = {at_axis ? 0 : KwSweptMeasure(coordinates, box[0].lower),
                          KwSweptMeasure(coordinates, box[0].upper)};
   survey->uniform = false;
@@ -332,7 +333,7 @@ static PetscErrorCode SurveyPart(const KwRanges *ranges, const KwPart *part, Pet
 
   *survey = (Survey){.uniform = part->patch->affine};
   SurveyGeometry(ranges, part, centre, survey);
-  if (ranges->problem->coordinates != KW_CARTESIAN) SurveySweep(ranges->problem->coordinates, part, centre, survey);
+  if (ranges->problem->coordinates != KW_CARTESIAN) SurveySweep(ranges->problem, part, centre, survey);
   if (KwProblemIsAnisotropic(ranges->problem, part->patch->subdomain))
     PetscCall(SurveyTensor(ranges->problem, part, centre, &a, survey));
   else PetscCall(SurveyTerm(ranges->problem, KW_DIFFUSION, part->patch->subdomain, part, centre, &a, survey));

@@ -134,13 +134,10 @@ static bool IsCoordinate(const KwGraph *graph, KwExpr expr, char letter)
   return graph->nodes[expr].operation == KW_OP_INPUT && graph->nodes[expr].value == KW_IN_POINT + letter - 'x';
 }
 
-/* Columns count by their places. A header that says otherwise is more likely right than the formula. */
-static bool ContradictsHeader(const KwGraph *graph, const KwLookupTable *table, const KwExpr arguments[])
+/* Whether the header names the arguments, which are plain coordinates, in the other order. */
+static bool IsCrossed(const KwGraph *graph, const char letters[], const KwExpr arguments[])
 {
-  const char *letters = table->letters;
-
-  if (table->grid.axes == 1) return letters[1] == 'x' && letters[0] != 'x' && IsCoordinate(graph, arguments[0], 'x');
-  return letters[0] && letters[1] && letters[0] != letters[1] && IsCoordinate(graph, arguments[0], letters[1]) &&
+  return letters[0] && letters[1] && IsCoordinate(graph, arguments[0], letters[1]) &&
          IsCoordinate(graph, arguments[1], letters[0]);
 }
 
@@ -176,12 +173,13 @@ static PetscErrorCode ParseTable(Parser *parser, KwExpr *expr)
                      table->grid.axes == 1 ? "two columns, a place and a value, so it takes 1 argument"
                                            : "more than two columns and is read as a grid, so it takes 2 arguments",
                      count);
-  if (ContradictsHeader(parser->graph, table, arguments))
-    return REFUSE_AT(
-        parser, name,
-        "the header of %s has another order: the arguments' columns come first, as they do here, and the value last",
-        table->name);
-  *expr = KwGraphLookup(parser->graph, (KwLookup){.table = table}, arguments[0], arguments[1]);
+  if (count == 1 && table->letters[1] == 'x' && table->letters[0] != 'x' &&
+      IsCoordinate(parser->graph, arguments[0], 'x'))
+    return REFUSE_AT(parser, name,
+                     "the header of %s has x second; put the argument's column first, and the value's last",
+                     table->name);
+  const bool crossed = count == 2 && IsCrossed(parser->graph, table->letters, arguments);
+  *expr = KwGraphLookup(parser->graph, (KwLookup){.table = table}, arguments[crossed], arguments[!crossed]);
   return 0;
 }
 

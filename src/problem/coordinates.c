@@ -3,18 +3,16 @@
 #include "geometry/patch.h"
 #include "geometry/side.h"
 
-/* A radius is 0 up to this part of the patch's diameter. */
-static const PetscReal on_axis = 1e-13;
-
 const char *KwCoordinatesName(KwCoordinates coordinates)
 {
   return coordinates == KW_CARTESIAN ? "cartesian" : coordinates == KW_CYLINDRICAL ? "cylindrical" : "spherical";
 }
 
 /* The radius is least on a side. It has enough samples there to tell whether it is 0 throughout. */
-static PetscErrorCode InspectSide(const KwPatch *patch, PetscInt dim, PetscInt side, bool *is_axis)
+static PetscErrorCode InspectSide(KwGeometry geometry, const KwPatch *patch, PetscInt side, bool *is_axis)
 {
-  const PetscReal tolerance = on_axis * KwPatchDiameter(patch);
+  const PetscReal tolerance = KwAxisTolerance(geometry);
+  const PetscInt dim = geometry->dim;
   const PetscInt along = 1 - side / 2, steps = dim > 1 ? 16 * patch->degree[along] * patch->spans[along] : 0;
 
   *is_axis = true;
@@ -59,7 +57,7 @@ static PetscErrorCode FindAxis(KwProblem problem, unsigned char by_patch[], unsi
     for (PetscInt s = 0; s < 2 * geometry->dim; s++) {
       const KwSide *side = &geometry->patches[p].sides[s];
       bool is_axis;
-      PetscCall(InspectSide(&geometry->patches[p], geometry->dim, s, &is_axis));
+      PetscCall(InspectSide(geometry, &geometry->patches[p], s, &is_axis));
       if (KwSideIsPeriodic(side)) PetscCall(CheckPeriodic(geometry, &geometry->patches[p], (int)s));
       if (side->kind != KW_SIDE_BOUNDARY) continue;
       by_patch[p] |= (unsigned char)(is_axis << s);

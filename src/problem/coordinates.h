@@ -15,6 +15,12 @@ static inline PetscReal KwSweptMeasure(KwCoordinates coordinates, PetscReal radi
   return KwSweepFactor(coordinates) * PetscPowRealInt(fabs(radius), (PetscInt)coordinates);
 }
 
+/* A radius up to this is 0, but for a geometry file's rounding. */
+static inline PetscReal KwAxisTolerance(KwGeometry geometry)
+{
+  return 1e-11 * geometry->upper[0] + 1e-15 * fmax(-geometry->lower[1], geometry->upper[1]);
+}
+
 const char *KwCoordinatesName(KwCoordinates coordinates);
 
 #endif

@@ -89,7 +89,7 @@ static PetscErrorCode RefuseClash(const KwNumberRows *rows, const KwValueGrid *g
 
   while (Position(grid, EntryOf(rows, i)) != Position(grid, later)) i++;
   SETERRQ(PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
-          "lines %d and %d give one place two values, %g and %g; for a jump, join two tables by c ? a : b",
+          "lines %d and %d give one place two values, %.15g and %.15g; for a jump, join two tables by c ? a : b",
           EntryOf(rows, i).line, later.line, EntryOf(rows, i).value, later.value);
 }
 

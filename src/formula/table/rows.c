@@ -217,6 +217,24 @@ static PetscErrorCode ReadPreamble(Reader *reader, Span line)
   return 0;
 }
 
+/* Where a header names the columns of x and y, the third is the value, wherever it stands. */
+static void PutValueLast(KwNumberRows *rows)
+{
+  char *letters = rows->letters;
+
+  if (rows->columns != 3 || isnan(*rows->numbers) || !memchr(letters, 'x', 3) || !memchr(letters, 'y', 3)) return;
+  for (int c = 0; c < 2; c++) {
+    if (letters[c]) continue;
+    letters[c] = letters[c + 1];
+    letters[c + 1] = 0;
+    for (double *row = rows->numbers; row < rows->numbers + 3 * (size_t)rows->count; row += 3) {
+      const double value = row[c];
+      row[c] = row[c + 1];
+      row[c + 1] = value;
+    }
+  }
+}
+
 static PetscErrorCode ReadLines(const char *text, KwNumberRows *rows)
 {
   Reader reader = {.rows = rows};
@@ -239,6 +257,7 @@ static PetscErrorCode ReadLines(const char *text, KwNumberRows *rows)
           ReadRow(&reader, line,
                   !rows->count && rows->columns > 2 && TakeCensus(line, reader.start.separator).cells < rows->columns));
   }
+  PutValueLast(rows);
   const Marks marks = reader.marks;
   KwRequire(!marks.comma || !marks.point,
             "line %d has a comma in a number, and line %d a point; use one decimal mark, and none for thousands",
