@@ -63,6 +63,11 @@ bool KwSolverIsCurrent(KwSolver solver)
   return solver->step.pieces && solver->step.problem_state == solver->problem->state;
 }
 
+bool KwSolverIsConstant(KwSolver solver)
+{
+  return sqrt(solver->step.indicators.energy) <= KW_ROUNDING_GAIN * solver->step.indicators.least_rounding;
+}
+
 const KwBound *KwSolverBound(KwSolver solver)
 {
   return solver->step.bounded ? &solver->step.bound : NULL;

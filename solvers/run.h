@@ -31,6 +31,9 @@ PetscErrorCode KwSolverGetSolution(KwSolver solver, KwSolution *solution);
 /* Whether there is a solution, and it belongs to the problem as it now stands. */
 bool KwSolverIsCurrent(KwSolver solver);
 
+/* After an estimate: whether the solution is constant, so that its energy is mere rounding. */
+bool KwSolverIsConstant(KwSolver solver);
+
 /* The current step's bound, or NULL if none was sought. */
 const KwBound *KwSolverBound(KwSolver solver);
 

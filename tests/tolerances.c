@@ -48,9 +48,11 @@ TEST(a_relative_tolerance_is_met_in_any_units_with_few_bounds)
 
 TEST(a_relative_tolerance_that_is_missed_warns)
 {
-  const char *const runs[][2] = {{FRONT " -adapt_rtol 1e-6 -adapt_max_dofs 100", "raise that limit"},
-                                 {FRONT " -adapt_rtol 1e-6 -adapt_tol 1", "lower that tolerance"},
-                                 {"-geometry interval -problem_exact x^2 -adapt_rtol 1e-20", "ask for less"}};
+  const char *const runs[][2] = {
+      {FRONT " -adapt_rtol 1e-6 -adapt_max_dofs 100", "raise that limit"},
+      {FRONT " -adapt_rtol 1e-6 -adapt_tol 1", "lower that tolerance"},
+      {"-geometry interval -problem_exact x^2 -adapt_rtol 1e-20", "ask for less"},
+      {"-geometry interval -problem_exact x^0.55 -adapt_rtol 1e-3 -adapt_max_dofs 5000", "singular point"}};
 
   for (PetscInt i = 0; i < COUNT(runs); i++) {
     KwSolver solver = Solve("%s", runs[i][0]);
@@ -60,9 +62,18 @@ TEST(a_relative_tolerance_that_is_missed_warns)
   }
 }
 
+TEST(a_constant_solution_has_no_relative_error)
+{
+  KwSolver solver = Solve("-problem_dirichlet 5 -adapt_rtol 1e-6");
+
+  AssertWarning(solver, NULL);
+  assert_null(strchr(KwDescribeBound(solver).text, '%'));
+  Drop(solver);
+}
+
 TEST(the_estimator_stands_in_where_the_energy_is_infinite)
 {
-  KwSolver solver = Solve("-problem_dirichlet_4 1 -adapt_rtol 1e-2");
+  KwSolver solver = Solve("-problem_dirichlet_4 1 -adapt_rtol 1e-2 -mark_type dorfler");
 
   assert_int_equal(CountBounds(solver), 0);
   assert_between(Last(solver, "estimator") / sqrt(Last(solver, "energy")), 3e-3, 1e-2);
@@ -131,6 +142,7 @@ int main(void)
       cmocka_unit_test(the_chosen_steps_have_a_bound),
       cmocka_unit_test(a_relative_tolerance_is_met_in_any_units_with_few_bounds),
       cmocka_unit_test(a_relative_tolerance_that_is_missed_warns),
+      cmocka_unit_test(a_constant_solution_has_no_relative_error),
       cmocka_unit_test(the_estimator_stands_in_where_the_energy_is_infinite),
       cmocka_unit_test(an_absolute_tolerance_is_met_on_flat_cells),
       cmocka_unit_test(the_equilibrated_estimator_is_near_the_error_and_steers_at_the_optimal_rate),

@@ -2,6 +2,7 @@
 
 #include "solvers/loop/reasons.h"
 #include "solvers/loop/steps.h"
+#include "solvers/run.h"
 
 /* The standard estimator is seldom more than this many times the error. */
 static const PetscReal LARGEST_EFFECTIVITY = 40;
@@ -108,10 +109,22 @@ static PetscReal RelativeTarget(KwSolver solver)
   return solver->choices.relative_tolerance * sqrt(KwSolverRow(solver)[KW_ENERGY]);
 }
 
-PetscErrorCode KwBoundMeetsRelativeTolerance(KwSolver solver, bool *met)
+/* Where places that are too deep to refine make up most of the estimator, the run ends when the rest is done. */
+PetscErrorCode KwTestRelativeTolerance(KwSolver solver, KwStopReason *reason)
 {
-  *met = false;
-  return HasRelativeTolerance(solver) ? TestBound(solver, RelativeTarget(solver), met) : 0;
+  const KwIndicators *indicators = &solver->step.indicators;
+  const PetscReal target = RelativeTarget(solver);
+  bool met = false;
+
+  if (!HasRelativeTolerance(solver)) return 0;
+  PetscCall(TestBound(solver, target, &met));
+  if (!met && indicators->too_deep > indicators->reducible && indicators->reducible <= target) {
+    PetscCall(KwStepBound(solver));
+    met = solver->step.bound.total <= target;
+    *reason = KW_STOP_DEPTH;
+  }
+  if (met) *reason = KW_STOP_RELATIVE_TOLERANCE;
+  return 0;
 }
 
 /* The standard estimator can fall below the error, on flat cells above all. */
@@ -142,7 +155,7 @@ PetscErrorCode KwWarnOfUnmetBound(KwSolver solver, KwStopReason reason)
                      choices->tolerance, row[KW_BOUND],
                      reason == KW_STOP_TOLERANCE ? "that has stalled, so check the result on a finer first mesh"
                                                  : KwRemedy(reason)));
-  if (!HasRelativeTolerance(solver) || error <= RelativeTarget(solver)) return 0;
+  if (!HasRelativeTolerance(solver) || KwSolverIsConstant(solver) || error <= RelativeTarget(solver)) return 0;
   return KwWarn(&solver->warnings,
                 "the relative tolerance %g is not met: the %s is %.3g times the solution's norm, and %s; %s",
                 choices->relative_tolerance, isnan(row[KW_BOUND]) ? "estimator" : "bound", error / sqrt(row[KW_ENERGY]),

@@ -17,8 +17,8 @@ PetscErrorCode KwStepBoundIfWanted(KwSolver solver, KwStopReason reason);
    a guess that errs low, and may be 0. Not collective. */
 PetscReal KwBoundRatio(KwSolver solver);
 
-/* Whether the relative tolerance is met. */
-PetscErrorCode KwBoundMeetsRelativeTolerance(KwSolver solver, bool *met);
+/* Set the reason if the relative tolerance is met, or is out of reach. */
+PetscErrorCode KwTestRelativeTolerance(KwSolver solver, KwStopReason *reason);
 
 /* Whether the bound agrees that the absolute tolerance, which the estimator meets, is met. */
 PetscErrorCode KwBoundConfirmsTolerance(KwSolver solver, bool *confirms);

@@ -53,10 +53,7 @@ static PetscErrorCode AskBound(KwSolver solver, const KwMarker *marker, KwStopRe
 
   if (*reason == KW_STOP_TOLERANCE) PetscCall(KwBoundConfirmsTolerance(solver, &met));
   if (!met) *reason = TestConvergence(solver, &solver->step.indicators, marker, NAN);
-  if (*reason == KW_STOP_TOLERANCE) return 0;
-  PetscCall(KwBoundMeetsRelativeTolerance(solver, &met));
-  if (met) *reason = KW_STOP_RELATIVE_TOLERANCE;
-  return 0;
+  return *reason == KW_STOP_TOLERANCE ? 0 : KwTestRelativeTolerance(solver, reason);
 }
 
 static PetscReal Budget(const KwChoices *limits)

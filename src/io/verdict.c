@@ -28,7 +28,8 @@ KwVerdict KwDescribeBound(KwSolver solver)
   const KwBound *bound = KwSolverBound(solver);
   const KwRow row = KwLastRow(KwSolverHistory(solver));
   const bool exists = !isnan(bound->total);
-  const KwVerdict size = StateError(row.value[exists ? KW_BOUND : KW_ESTIMATOR], row.value[KW_ENERGY]);
+  const KwVerdict size =
+      StateError(row.value[exists ? KW_BOUND : KW_ESTIMATOR], KwSolverIsConstant(solver) ? 0 : row.value[KW_ENERGY]);
   KwVerdict verdict;
 
   if (bound->guaranteed)
