@@ -119,6 +119,23 @@ TEST(curved_sides_are_split)
   assert_ok(KwGeometryDestroy(&geometry));
 }
 
+/* Half of the annulus 1 < r < 2, and a quarter of the next one. */
+TEST(arcs_are_split_at_a_knot)
+{
+#define W "0.70710678118654752"
+#define W2 "1.4142135623730950"
+#define W3 "2.1213203435596426"
+  KwGeometry geometry = Parse("2 2 2\n2 1\n5 2\n0 0 0 1 1 2 2 2\n0 0 1 1\n"
+                              "1 " W " 0 -" W " -1 2 " W2 " 0 -" W2 " -2\n"
+                              "0 " W " 1 " W " 0 0 " W2 " 2 " W2 " 0\n"
+                              "1 " W " 1 " W " 1 1 " W " 1 " W " 1\n"
+                              "2 1\n3 2\n0 0 0 1 1 1\n0 0 1 1\n"
+                              "2 " W2 " 0 3 " W3 " 0\n0 " W2 " 2 0 " W3 " 3\n1 " W " 1 1 " W " 1\n",
+                              3, 2.75 * M_PI, 3.5 * M_PI + 4);
+
+  assert_ok(KwGeometryDestroy(&geometry));
+}
+
 int main(void)
 {
   const struct CMUnitTest tests[] = {cmocka_unit_test(sides_and_subdomains_keep_the_numbers_of_the_file),
@@ -126,6 +143,7 @@ int main(void)
                                      cmocka_unit_test(a_closed_patch_is_split_too),
                                      cmocka_unit_test(random_bricks_in_any_orientation_fill_their_box),
                                      cmocka_unit_test(thin_beams_that_cross_are_joined),
-                                     cmocka_unit_test(curved_sides_are_split)};
+                                     cmocka_unit_test(curved_sides_are_split),
+                                     cmocka_unit_test(arcs_are_split_at_a_knot)};
   return RUN_TESTS(tests);
 }

@@ -10,6 +10,7 @@ typedef struct {
 typedef struct {
   PetscInt count;
   Copy copies[MAX_COPIES];
+  unsigned sides[MAX_COPIES]; /* of its patch, on which each lies */
 } Orbit;
 
 void KwGridCross(const KwSide *side, PetscInt dim, const KwBox *beyond, const KwIndex at[KW_MAX_DIM],
@@ -37,12 +38,14 @@ static int Compare(const Copy *a, const Copy *b)
    With `until_earlier`, the search ends at a copy that comes before the given one. */
 static PetscErrorCode FindCopies(const KwGrid *grid, PetscInt level, Copy start, bool until_earlier, Orbit *orbit)
 {
+  const KwBox box = KwGridFunctionBox(grid, level, start.patch);
+
   orbit->count = 1;
   orbit->copies[0] = start;
+  orbit->sides[0] = KwBoxSides(&box, grid->dim, start.at);
   for (PetscInt i = 0; i < orbit->count; i++) {
     const Copy *copy = &orbit->copies[i];
-    const KwBox box = KwGridFunctionBox(grid, level, copy->patch);
-    for (unsigned sides = KwBoxSides(&box, grid->dim, copy->at); sides; sides &= sides - 1) {
+    for (unsigned sides = orbit->sides[i]; sides; sides &= sides - 1) {
       const KwSide *side = &grid->geometry->patches[copy->patch].sides[__builtin_ctz(sides)];
       if (side->kind != KW_SIDE_INTERFACE) continue;
       const KwBox beyond = KwGridFunctionBox(grid, level, side->patch);
@@ -52,6 +55,7 @@ static PetscErrorCode FindCopies(const KwGrid *grid, PetscInt level, Copy start,
       while (known < orbit->count && Compare(&orbit->copies[known], &next)) known++;
       if (known < orbit->count) continue;
       KwRequire(orbit->count < MAX_COPIES, "more than %d patches meet at one point", MAX_COPIES);
+      orbit->sides[orbit->count] = KwBoxSides(&beyond, grid->dim, next.at) & ~(1U << side->side); /* not back */
       orbit->copies[orbit->count++] = next;
       if (until_earlier && Compare(&next, &start) < 0) return 0;
     }

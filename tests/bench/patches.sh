@@ -14,15 +14,16 @@ awk 'BEGIN {
 
 # The whole run's CPU time, in microseconds for each dof of each step.
 cost() {
-  launcher="/usr/bin/time -f %U,%S -o $scratch/time" solve "$@" -error_norms none -error_bound none -adapt_max_dofs 5e4 \
+  launcher="/usr/bin/time -f %U,%S -o $scratch/time" solve "$@" -error_norms none -error_bound none \
     -problem_exact "exp(-100 * ((x - 0.5)^2 + (y - 0.4)^2 + (z - 0.25)^2))"
   from_history "{ n += v(\"dofs\") } END { print 1e6 * ($(tr , + <"$scratch/time")) / n }"
 }
 
-printf '%2s %13s %10s %12s %6s\n' p "cells a patch" "1 patch" "400 patches" ratio
-for choice in "2 4" "3 2" "3 1"; do
-  read -r p cells <<<"$choice"
-  one=$(cost -geometry_box 0,1,0,0.8,0,0.5 -space_degree "$p" -space_cells $((10 * cells)),$((8 * cells)),$((5 * cells)))
-  many=$(cost -geometry "$scratch/cubes.txt" -space_degree "$p" -space_cells "$cells")
-  calculate "printf \"%2d %13d %7.1f us %9.1f us %6.2f\n\", $p, $cells ^ 3, $one, $many, $many / $one"
+printf '%2s %13s %5s %10s %12s %6s\n' p "cells a patch" steps "1 patch" "400 patches" ratio
+for choice in "2 4 1" "2 4 4" "3 2 1" "3 2 4"; do
+  read -r p cells steps <<<"$choice"
+  both=(-space_degree "$p" -adapt_max_steps $((steps - 1)))
+  one=$(cost "${both[@]}" -geometry_box 0,1,0,0.8,0,0.5 -space_cells $((10 * cells)),$((8 * cells)),$((5 * cells)))
+  many=$(cost "${both[@]}" -geometry "$scratch/cubes.txt" -space_cells "$cells")
+  calculate "printf \"%2d %13d %5d %7.1f us %9.1f us %6.2f\n\", $p, $cells ^ 3, $steps, $one, $many, $many / $one"
 done

@@ -63,6 +63,7 @@ static PetscReal InterfaceTolerance(KwGeometry geometry, int p, const KwSide *in
 
 bool KwSidesCoincide(KwGeometry geometry, int patch, int side, const KwSide *interface)
 {
+  if (ShareControlPoints(geometry, patch, side, interface)) return true;
   const PetscReal tolerance = InterfaceTolerance(geometry, patch, interface);
   return MeasureGap(geometry, patch, side, interface, tolerance).width <= tolerance;
 }

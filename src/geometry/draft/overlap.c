@@ -146,25 +146,59 @@ static PetscErrorCode TryPoint(Contact *contact, const PetscReal x[KW_MAX_DIM], 
   return Compare(contact, overlap);
 }
 
+/* A box around the control points of a side. */
+static KwBounds HullOf(const KwPatch *patch, PetscInt dim, int side)
+{
+  const PetscInt points = KwPatchNetPoints(patch),
+                 order[] = {patch->degree[0] + 1, patch->degree[1] + 1, patch->degree[2] + 1};
+  KwBounds hull = {{INFINITY, INFINITY, dim == 3 ? INFINITY : 0}, {-INFINITY, -INFINITY, dim == 3 ? -INFINITY : 0}};
+  PetscInt spans[KW_MAX_DIM], span[KW_MAX_DIM], index[KW_MAX_DIM];
+
+  for (int d = 0; d < KW_MAX_DIM; d++) spans[d] = d == side / 2 ? 1 : patch->spans[d];
+  for (PetscInt s = 0; s < spans[0] * spans[1] * spans[2]; s++) {
+    KwUnravel(s, spans, span);
+    span[side / 2] = side % 2 * (patch->spans[side / 2] - 1);
+    const PetscReal *net = KwPatchNet(patch, dim, span);
+    for (PetscInt n = 0; n < points; n++) {
+      KwUnravel(n, order, index);
+      for (int d = 0; index[side / 2] == side % 2 * patch->degree[side / 2] && d < dim && d < KW_MAX_DIM; d++) {
+        hull.lower[d] = fmin(hull.lower[d], net[d * points + n] / net[dim * points + n]);
+        hull.upper[d] = fmax(hull.upper[d], net[d * points + n] / net[dim * points + n]);
+      }
+    }
+  }
+  return hull;
+}
+
+/* Whether the sides' boxes have enough in common to hold an overlap; and the middle of that. */
+static bool MayOverlap(const Contact *contact, PetscReal middle[KW_MAX_DIM])
+{
+  const PetscInt dim = contact->geometry->dim;
+  const KwBounds a = HullOf(PatchOf(contact, 0), dim, contact->parts[0].side),
+                 b = HullOf(PatchOf(contact, 1), dim, contact->parts[1].side);
+  const PetscReal size = fmin(KwPatchDiameter(PatchOf(contact, 0)), KwPatchDiameter(PatchOf(contact, 1)));
+  int extents = 0;
+
+  for (int d = 0; d < KW_MAX_DIM; d++) {
+    const PetscReal from = fmax(a.lower[d], b.lower[d]), to = fmin(a.upper[d], b.upper[d]);
+    if (from > to + least_share * size) return false;
+    extents += to > from;
+    middle[d] = (from + to) / 2;
+  }
+  return extents >= dim - 1;
+}
+
 PetscErrorCode KwSidesOverlap(KwGeometry geometry, KwSidePart parts[2], KwOverlap *overlap, PetscReal x[KW_MAX_DIM])
 {
   static const PetscReal samples[] = {0.5, 0.001, 0.999, 0.13, 0.26, 0.39, 0.61, 0.74, 0.87};
   enum { SAMPLES = sizeof samples / sizeof *samples };
   const PetscInt dim = geometry->dim;
   Contact contact = {.geometry = geometry, .parts = parts};
-  const KwBounds *boxes[] = {PatchOf(&contact, 0)->bounds, PatchOf(&contact, 1)->bounds};
-  bool are_apart = dim == 1;
 
   *overlap = KW_OVERLAP_NONE;
+  if (dim == 1 || !MayOverlap(&contact, x)) return 0;
   contact.tolerance = fmin(KwSideTolerance(PatchOf(&contact, 0), dim), KwSideTolerance(PatchOf(&contact, 1), dim));
   /* Faces that cross, as two beams do, may hold no sample of each other; so the middle of their boxes comes first. */
-  for (int d = 0; d < KW_MAX_DIM; d++) {
-    const PetscReal from = fmax(boxes[0]->lower[d], boxes[1]->lower[d]),
-                    to = fmin(boxes[0]->upper[d], boxes[1]->upper[d]);
-    are_apart |= from > to + contact.tolerance;
-    x[d] = (from + to) / 2;
-  }
-  if (are_apart) return 0;
   PetscCall(TryPoint(&contact, x, overlap));
   for (int n = 0; n < 2 * (dim == 3 ? SAMPLES * SAMPLES : SAMPLES) && *overlap == KW_OVERLAP_NONE; n++) {
     const int which = n % 2;

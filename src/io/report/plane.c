@@ -1,7 +1,5 @@
 #include "io/report/domain.h"
 
-#include "io/report/domain.h"
-
 #include "geometry/patch.h"
 #include "geometry/side.h"
 

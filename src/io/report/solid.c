@@ -21,12 +21,17 @@ static const char script[] =
     "  return [x * Math.cos(turn) + y * Math.sin(turn), -z * Math.cos(tilt) - away * Math.sin(tilt),\n"
     "          z * Math.sin(tilt) - away * Math.cos(tilt)];\n"
     "};\n"
+    "const isCovered = ([x, y, depth]) => facets.some(({seen}) => seen.every((a, i) => {\n"
+    "  const b = seen[(i + 1) % 4];\n"
+    "  return a[2] > depth + 5 && (b[0] - a[0]) * (y - a[1]) <= (b[1] - a[1]) * (x - a[0]);\n"
+    "}));\n"
     "const paint = () => {\n"
     "  for (const f of facets) {\n"
     "    const q = [0, 3, 6, 9].map(i => view(...f.p.slice(i, i + 3))), at = q.map(v => v[0].toFixed(1) + ',' + "
     "v[1].toFixed(1));\n"
     "    const a = q[2].map((v, i) => v - q[0][i]), b = q[3].map((v, i) => v - q[1][i]);\n"
     "    const n = [0, 1, 2].map(i => b[(i + 1) % 3] * a[(i + 2) % 3] - b[(i + 2) % 3] * a[(i + 1) % 3]);\n"
+    "    f.seen = q;\n"
     "    f.depth = q[0][2] + q[1][2] + q[2][2] + q[3][2];\n"
     "    f.g.setAttribute('display', n[2] > 0 ? 'inline' : 'none');\n"
     "    if (!(n[2] > 0)) continue;\n"
@@ -40,7 +45,8 @@ static const char script[] =
     "  for (const mark of svg.querySelectorAll('[data-at]')) {\n"
     "    const p = numbers(mark.dataset.at);\n"
     "    mark.setAttribute('transform', `translate(${view(...p).slice(0, 2)})`);\n"
-    "    mark.setAttribute('opacity', view(...p.slice(3))[2] < 0 ? 0.3 : 1);\n"
+    "    const facing = view(...p.slice(3))[2];\n"
+    "    mark.setAttribute('opacity', facing < 0 || (facing > 0 && isCovered(view(...p))) ? 0.3 : 1);\n"
     "  }\n"
     "  svg.querySelector('#axes').setAttribute('d', [[30, 0, 0], [0, 30, 0], [0, 0, 30]].map(p => `M0 "
     "0L${view(...p).slice(0, 2)}`).join(''));\n"
@@ -52,6 +58,7 @@ static const char script[] =
     "  if (!waiting) requestAnimationFrame(paint);\n"
     "  waiting = true;\n"
     "};\n"
+    "paint();\n"
     "svg.tabIndex = 0;\n"
     "svg.style.cssText = 'cursor:grab;touch-action:none;user-select:none';\n"
     "svg.onpointerdown = event => { last = event; svg.setPointerCapture(event.pointerId); };\n"
@@ -177,7 +184,7 @@ static void DrawFacet(FILE *stream, const Facet *facet)
   KwPut(stream, "\"/></g>\n");
 }
 
-/* A mark fades while its normal points away. */
+/* A mark fades while its normal points away; with the script, also while it is covered. */
 static void BeginMark(FILE *stream, Point at, const PetscReal normal[KW_MAX_DIM])
 {
   KwPut(stream, "<g data-at=\"%.1f %.1f %.1f %.3g %.3g %.3g\" transform=\"translate(%.1f %.1f)\" opacity=\"%g\">",
