@@ -85,10 +85,21 @@ static PetscErrorCode Share(KwSpace space, bool by_cells, PetscReal by_cell[], P
   return PetscFree(weights);
 }
 
+/* The rounding of a coefficient, in effect. Measured on polynomials, it grows once a knot is repeated over 4 times. */
+static PetscReal Roundoff(const KwGrid *grid)
+{
+  PetscReal roundoff = DBL_EPSILON;
+
+  for (PetscInt d = 0; d < grid->dim; d++)
+    roundoff *= pow(1.37, (PetscReal)PetscMax(grid->degree[d] - grid->regularity[d] - 4, 0));
+  return roundoff;
+}
+
 PetscErrorCode KwRoundingJudge(KwRounding *rounding, KwSolution solution, const PetscReal weights[],
                                KwIndicators *indicators)
 {
   const KwLayout *layout = solution.space->layout;
+  const PetscReal roundoff = Roundoff(layout->grid);
   PetscReal sum = 0, *shares;
 
   for (PetscInt cell = 0; cell < layout->cell_count; cell++) {
@@ -98,8 +109,8 @@ PetscErrorCode KwRoundingJudge(KwRounding *rounding, KwSolution solution, const 
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPIU_REAL, MPI_SUM, layout->comm));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &rounding->sums, 4, MPIU_REAL, MPI_SUM, layout->comm));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &rounding->least_diffusion, 1, MPIU_REAL, MPI_MIN, layout->comm));
-  indicators->coefficient_rounding = DBL_EPSILON * sqrt(sum);
-  indicators->least_rounding = DBL_EPSILON * sqrt(rounding->least_diffusion * rounding->sums.plain);
+  indicators->coefficient_rounding = roundoff * sqrt(sum);
+  indicators->least_rounding = roundoff * sqrt(rounding->least_diffusion * rounding->sums.plain);
   indicators->matrix_rounding = OfMatrix(rounding, solution.problem);
   indicators->reducible = indicators->total;
   PetscCall(KwCalloc(indicators->items.count, &indicators->aside));
@@ -108,7 +119,7 @@ PetscErrorCode KwRoundingJudge(KwRounding *rounding, KwSolution solution, const 
   PetscCall(KwCalloc(indicators->by_cells ? layout->cell_count : layout->node_count, &shares));
   PetscCall(Share(solution.space, indicators->by_cells, rounding->by_cell, shares));
   for (PetscInt i = 0; i < indicators->items.count; i++)
-    if (indicators->squares[i] <= PetscSqr(KW_ROUNDING_GAIN * DBL_EPSILON) * shares[indicators->items.items[i]])
+    if (indicators->squares[i] <= PetscSqr(KW_ROUNDING_GAIN * roundoff) * shares[indicators->items.items[i]])
       indicators->aside[i] = KW_AT_ROUNDING;
   PetscCall(PetscFree(shares));
   return KwIndicatorsSumReducible(layout->comm, indicators);

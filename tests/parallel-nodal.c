@@ -2,7 +2,7 @@
 #include "solvers/nodal/operator.h"
 #include "support/solving.h"
 
-#define C0 " -space_regularity 0 -adapt_max_steps 3"
+#define C0 " -space_regularity 0 -adapt_max_steps 3 -error_bound none"
 
 static bool HadNoMatrix(KwSolver solver)
 {
@@ -17,6 +17,9 @@ TEST(runs_agree_with_those_of_the_matrix)
       "ring -space_degree 5,3 -space_type hierarchical -space_cells 2",
       "kellogg -space_degree 4 -space_cells 1 -quadrature_points 6",
       "peak -space_degree 6 -problem_reaction 3 -space_cells 3",
+      "-problem_exact sin(2*pi*x)*exp(y) -problem_periodic 1,2 -space_degree 4 -space_cells 1",
+      "peak -problem_diffusion_xx 3 -problem_diffusion_xy 1 -problem_diffusion_yy 1 -space_degree 3",
+      "-problem_exact cos(3*x)*y -problem_coordinates cylindrical -space_degree 3",
       "wavefront -space_degree 4 -problem_neumann_sides 1,2,3,4",
       "peak -problem_robin_sides 1,2,3,4 -problem_robin_coefficient 2 -space_degree 3",
       "thick-l -geometry ../tests/data/geometry/turned-cubes.txt -space_cells 1 -space_degree 3 -mark_theta 0.2 "
@@ -50,6 +53,17 @@ TEST(offsets_and_contrasts_cost_no_accuracy)
   Drop(solver);
 }
 
+TEST(a_run_ends_at_rounding)
+{
+  const char *const spaces[] = {"-space_degree 6", "-space_degree 8", "-space_degree 8 -geometry cube -space_cells 1"};
+
+  for (PetscInt i = 0; i < COUNT(spaces); i++) {
+    KwSolver solver = Solve("-problem_exact 1+x^2*y %s" C0, spaces[i]);
+    assert_true(Last(solver, "step") == 0 && Last(solver, "error_h1") < 1e-12);
+    Drop(solver);
+  }
+}
+
 TEST(flat_cells_are_slower_but_right)
 {
   KwSolver solver = Solve("-geometry_box 0,1,0,30 -space_cells 6 -problem_exact exp(-y)*sin(x) -space_regularity 0 "
@@ -62,8 +76,8 @@ TEST(flat_cells_are_slower_but_right)
 
 int main(void)
 {
-  const struct CMUnitTest tests[] = {cmocka_unit_test(runs_agree_with_those_of_the_matrix),
-                                     cmocka_unit_test(offsets_and_contrasts_cost_no_accuracy),
-                                     cmocka_unit_test(flat_cells_are_slower_but_right)};
+  const struct CMUnitTest tests[] = {
+      cmocka_unit_test(runs_agree_with_those_of_the_matrix), cmocka_unit_test(offsets_and_contrasts_cost_no_accuracy),
+      cmocka_unit_test(a_run_ends_at_rounding), cmocka_unit_test(flat_cells_are_slower_but_right)};
   return RUN_TESTS(tests);
 }
