@@ -126,8 +126,10 @@ static PetscErrorCode Plan(KwSpace space, const KwIndicators *indicators, const 
   if (ends && schedule.levels == 2)
     PetscCall(ListTwice(space, indicators, spectrum, schedule.last - spectrum->stride, outlook));
   if (slow && schedule.levels > 2 && IsSelfSimilar(trend, outlook->trend)) {
-    const KwDive dive = {spectrum->top / 64, KwSpectrumSquare(spectrum, schedule.last), exp2(trend.decay / KW_OCTAVE),
-                         outlook->max_level};
+    /* A level costs many functions, and their indicators reach far; so these dive less readily than cells. */
+    const PetscReal caution = indicators->by_cells ? 1 : 4;
+    const KwDive dive = {spectrum->top * caution * caution / 64, caution * KwSpectrumSquare(spectrum, schedule.last),
+                         exp2(trend.decay / KW_OCTAVE), outlook->max_level};
     PetscCall(KwAimAtVertices(space, indicators, dive, outlook->deeper.targets, &trend.dived));
   }
   trend.threshold = trend.dived ? 0 : KwSpectrumSquare(spectrum, *marked_to);
