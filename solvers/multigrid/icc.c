@@ -1,5 +1,7 @@
 #include "solvers/multigrid/icc.h"
 
+typedef int64_t HalfMask __attribute__((vector_size(sizeof(KwHalf))));
+
 static const size_t AHEAD = 48; /* chunks between a prefetch and its use */
 
 /* Chunks that straddled cache lines would cost twice the accesses. */
@@ -63,6 +65,15 @@ PetscErrorCode KwIccAppendRow(KwIcc *icc, const KwSparse *matrix, PetscInt row, 
   return 0;
 }
 
+/* In halves, since a wider comparison is done lane by lane with AVX2. */
+KW_INLINE void SubtractWithoutFill(PetscReal factor, const PetscReal from[], KwLanes *chunk)
+{
+  for (int half = 0; half < 2; half++) {
+    KwHalf *entries = (KwHalf *)chunk + half;
+    *entries -= (KwHalf)((HalfMask)(factor * ((const KwHalf *)from)[half]) & (*entries != 0));
+  }
+}
+
 /* Subtract row i from the rows below it, where these have entries. It lies spread out in `dense`. */
 KW_VECTORISED static void Eliminate(const KwIcc *icc, PetscInt i, PetscReal *dense, PetscReal *removed)
 {
@@ -86,7 +97,7 @@ KW_VECTORISED static void Eliminate(const KwIcc *icc, PetscInt i, PetscReal *den
       const size_t last = start[j + 1];
       removed[j] += factor * dense[j];
       for (size_t m = start[j]; m < last && column[m] < beyond; m++)
-        value[m] -= (KwLanes)((KwMask)(factor * *(const KwLanes *)(dense + column[m])) & (value[m] != 0));
+        SubtractWithoutFill(factor, dense + column[m], &value[m]);
     }
     value[c] *= inverse;
   }
@@ -115,22 +126,27 @@ KW_VECTORISED static void Substitute(const KwIcc *icc, PetscReal x[])
   const size_t *start = icc->start, last = start[icc->rows];
   const PetscInt *column = icc->column, rows = icc->rows;
   const KwLanes *value = icc->value;
+  const KwHalf *halves = (const KwHalf *)value;
 
   for (PetscInt i = 0; i < rows; i++) {
     const PetscReal factor = x[i];
     for (size_t c = start[i], end = start[i + 1]; c < end; c++) {
       __builtin_prefetch(value + PetscMin(c + AHEAD, last));
-      *(KwLanes *)(x + column[c]) -= factor * value[c];
+      KwHalf *target = (KwHalf *)(x + column[c]);
+      target[0] -= factor * halves[2 * c];
+      target[1] -= factor * halves[2 * c + 1];
     }
   }
   for (PetscInt i = rows - 1; i >= 0; i--) {
-    KwLanes sum = {0};
+    KwHalf low = {0}, high = {0};
     for (size_t c = start[i + 1], first = start[i]; c-- > first;) {
       __builtin_prefetch(value + PetscMax(c, AHEAD) - AHEAD);
-      sum += value[c] * *(const KwLanes *)(x + column[c]);
+      const KwHalf *known = (const KwHalf *)(x + column[c]);
+      low += halves[2 * c] * known[0];
+      high += halves[2 * c + 1] * known[1];
     }
-    x[i] =
-        icc->diagonal[i] * x[i] - (((sum[0] + sum[4]) + (sum[2] + sum[6])) + ((sum[1] + sum[5]) + (sum[3] + sum[7])));
+    const KwHalf sum = low + high;
+    x[i] = icc->diagonal[i] * x[i] - ((sum[0] + sum[2]) + (sum[1] + sum[3]));
   }
 }
 
