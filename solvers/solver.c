@@ -22,6 +22,11 @@ PetscErrorCode KwSolverCreate(KwSpace space, KwProblem problem, KwSolver *handle
   return status;
 }
 
+PetscErrorCode KwSolverSurvey(KwSolver solver)
+{
+  return KwAgree(solver->comm, KwSurveyUpdate(&solver->survey, solver->problem, solver->space->layout));
+}
+
 PetscErrorCode KwSolverDropIndicators(KwSolver solver)
 {
   PetscCall(VecDestroy(&solver->step.indicator_vector));
@@ -91,6 +96,8 @@ PetscErrorCode KwSolverDestroy(KwSolver *handle)
   PetscCall(KwSingularitiesDestroy(&solver->singularities));
   PetscCall(KwInquiryDestroy(&solver->step.goal));
   PetscCall(KwRequestsDestroy(&solver->requests));
+  PetscCall(KwSurveyDestroy(&solver->survey, solver->space ? solver->space->layout : NULL));
+  PetscCall(PetscFree(solver->step.oscillation.squares));
   PetscCall(KwWarningsDestroy(&solver->warnings));
   PetscCall(PetscFree(solver->step.nodes));
   PetscCall(KwDeeperMarksClear(&solver->step.outlook.deeper));

@@ -4,9 +4,11 @@
 
 #include "estimators/equilibrated/bound.h"
 #include "estimators/indicators.h"
+#include "estimators/oscillation.h"
 #include "estimators/quantities/pairing.h"
 #include "estimators/registry.h"
 #include "estimators/singularities.h"
+#include "integrate/features/survey.h"
 #include "solvers/choices.h"
 #include "solvers/record.h"
 #include "solvers/requests.h"
@@ -42,6 +44,7 @@ typedef struct {
   PetscReal imbalance;     /* of a floating load, if it is large enough to doubt the data; else 0 */
   PetscReal unsolved;      /* the algebraic error that rounding has kept the linear solver from removing */
   KwIndicators indicators;
+  KwOscillation oscillation; /* which they include */
   Vec indicator_vector;
   PetscInt64 estimates;     /* counts them */
   PetscReal last_reducible; /* of the last estimate, until the next solve */
@@ -70,6 +73,7 @@ struct KwSolver_ {
   PetscReal goal_quadrature_error; /* of the usual rule, when it was last measured */
   KwGalerkin galerkin;
   KwStep step;
+  KwSurvey survey;
   KwSingularities singularities;
   PetscInt64 searched_state; /* 1 more than the problem's, when they were sought */
   KwRecord record;
@@ -83,6 +87,19 @@ static inline PetscReal *KwSolverRow(KwSolver solver)
 {
   return KwRecordRow(&solver->record);
 }
+
+/* The part of the estimator that the algebraic error is held against. Unresolved features can make it far larger than
+   the error away from them. */
+static inline PetscReal KwSolverErrorScale(KwSolver solver)
+{
+  const KwIndicators *indicators = &solver->step.indicators;
+  const PetscReal cap = solver->step.oscillation.any ? 1e-3 * sqrt(indicators->energy) : INFINITY;
+
+  return fmax(fmin(indicators->reducible, cap), indicators->least_rounding);
+}
+
+/* Find the features of the data on the current layout. Collective. */
+PetscErrorCode KwSolverSurvey(KwSolver solver);
 
 /* Drop the indicators. */
 PetscErrorCode KwSolverDropIndicators(KwSolver solver);

@@ -107,8 +107,9 @@ TEST(doubtful_data_get_warnings)
   assert_exit(Knotwork("-problem_exact", "exp(x)", "-problem_neumann_sides", "1", "-problem_neumann", "1", SMALL), 0,
               "wrong sign");
   assert_exit(Knotwork("-problem_source", "1", "-refine_where", "x > 2", SMALL), 0, "refined nothing");
-  assert_exit(Knotwork("-problem_source", "exp(-2e5 * ((x - 0.375)^2 + (y - 0.375)^2))", "-adapt_max_steps", "1"), 0,
-              "narrow feature");
+  assert_exit(Knotwork("-problem_diffusion", "abs(x + y - 0.9) < 1e-6 ? 1e-6 : 1", "-problem_dirichlet", "x",
+                       "-adapt_max_steps", "1"),
+              0, "too thin for the mesh");
 }
 
 TEST(an_imbalance_that_is_left_gets_a_warning)

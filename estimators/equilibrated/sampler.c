@@ -51,6 +51,7 @@ PetscErrorCode KwSampleCells(KwSolution solution, const KwElement *element, KwLi
   const KwRule rule = KwChooseRule(element->order - 1, points);
   PetscCall(KwBatchCreate(solution.space->layout, (const KwRule[]){rule, rule, rule}, side, KW_GRADIENTS, &batch));
   PetscCall(KwFormCreateOn(solution.problem, batch, &sampler.form));
+  sampler.form.pointwise = true;
   PetscCall(KwBatchSetList(batch, cells));
   PetscCall(SetUp(&sampler, &rule));
   const PetscErrorCode status = VisitAll(&sampler, visit, context);

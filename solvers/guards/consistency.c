@@ -43,6 +43,7 @@ static PetscErrorCode Compare(KwForm *form, void *context)
   const PetscReal *given = (PetscReal *)form->spare[0], *derived = (PetscReal *)form->spare[1],
                   *terms = (PetscReal *)form->spare[2];
 
+  form->pointwise = true;
   if (term == KW_SOURCE) PetscCall(NoteScale(form, comparison, form->spare[2]));
   if (!datum) return 0;
   PetscCall(KwFormLoad(form, form->spare[0]));

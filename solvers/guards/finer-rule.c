@@ -1,6 +1,7 @@
-/* Second opinions from many more Gauss points. */
+/* Second opinions from many more Gauss points, for what the survey cannot examine: callbacks, above all. */
 #include "estimators/norms.h"
 #include "integrate/point-loads.h"
+#include "integrate/features/survey.h"
 #include "solvers/guards/guards.h"
 
 static PetscErrorCode ChooseFinerPoints(KwSpace space, const PetscInt usual[], PetscInt points[KW_MAX_DIM])
@@ -48,12 +49,13 @@ static PetscErrorCode FindMissedEnergy(KwSolution solution, const PetscInt usual
                                        PetscReal missed[], PetscReal *sum)
 {
   const PetscInt cells = solution.space->layout->cell_count;
+  const KwFeature *const *known = KwSurveyFeatures(solution.space->layout, solution.problem, KW_DIFFUSION, KW_WITHIN);
   PetscReal *energies = missed + cells;
 
   PetscCall(KwAddCellEnergies(solution, usual, missed));
   PetscCall(KwAddCellEnergies(solution, finer, energies));
   for (PetscInt cell = 0; cell < cells; cell++) {
-    const PetscReal difference = fabs(energies[cell] - missed[cell]);
+    const PetscReal difference = known && known[cell] ? 0 : fabs(energies[cell] - missed[cell]);
     *sum += missed[cell] = difference > 1e-6 * energies[cell] ? difference : 0;
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sum, 1, MPIU_REAL, MPI_SUM, solution.space->comm));

@@ -1,5 +1,6 @@
 #include "solvers/loop/report.h"
 
+#include "geometry/patch.h"
 #include "solvers/guards/guards.h"
 #include "solvers/loop/bound.h"
 #include "solvers/loop/goal.h"
@@ -17,6 +18,20 @@ static PetscErrorCode WarnOfMissedTolerance(KwSolver solver, KwStopReason reason
                 KwRemedy(reason));
 }
 
+static PetscErrorCode WarnOfUnresolvedFeature(KwSolver solver, KwStopReason reason)
+{
+  const KwOscillation *oscillation = &solver->step.oscillation;
+  KwGeometry geometry = solver->problem->geometry;
+
+  if (reason == KW_STOP_TOLERANCE || reason == KW_STOP_RELATIVE_TOLERANCE ||
+      !(oscillation->doubt > 1e-4 * solver->step.indicators.energy))
+    return 0;
+  return KwWarn(&solver->warnings,
+                "the data have a feature near %s that is too thin for the mesh, and the solution may be wrong "
+                "everywhere; allow more dofs, or give the feature a patch of its own",
+                KwFormatPoint(geometry->dim, oscillation->place, KwDomainLength(geometry)).text);
+}
+
 static PetscErrorCode WarnAtTheEnd(KwSolver solver, KwStopReason reason)
 {
   const KwStep *step = &solver->step;
@@ -26,6 +41,7 @@ static PetscErrorCode WarnAtTheEnd(KwSolver solver, KwStopReason reason)
   PetscCall(WarnOfMissedTolerance(solver, reason));
   PetscCall(KwWarnOfUnmetBound(solver, reason));
   PetscCall(KwWarnOfUnmetGoal(solver, reason));
+  PetscCall(WarnOfUnresolvedFeature(solver, reason));
   if (solver->choices.solve_type == KW_GALERKIN)
     PetscCall(KwWarnOfLooseConstant(solution, solver->choices.points, &solver->warnings));
   if (step->unsolved > 0.1 * step->indicators.total && step->unsolved > 1e-9 * sqrt(step->indicators.energy))

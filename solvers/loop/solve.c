@@ -110,6 +110,7 @@ static PetscErrorCode SolveGalerkin(KwSolver solver)
 {
   KwRecord *record = &solver->record;
 
+  PetscCall(KwTimed(record, KW_TIME_ASSEMBLE, KwSolverSurvey(solver)));
   if (!record->history.count || solver->step.problem_state != solver->problem->state)
     PetscCall(KwGuardProblem(Quadrature(solver), &solver->warnings));
   PetscCall(KwTimed(record, KW_TIME_ASSEMBLE, Assemble(solver)));
@@ -162,30 +163,24 @@ PetscErrorCode KwStepRestoreSystem(KwSolver solver)
   return KwGalerkinPrecondition(&solver->galerkin);
 }
 
-/* The part of the estimator that matters. */
-static PetscReal Estimator(KwSolver solver)
-{
-  return fmax(solver->step.indicators.reducible, solver->step.indicators.least_rounding);
-}
-
 /* Large contrasts, offsets in u, and flat or deep cells all make it so. */
 static bool MatrixRoundingMatters(KwSolver solver)
 {
   return solver->step.load_case.unknowns &&
-         solver->step.indicators.matrix_rounding > Fraction(solver) * Estimator(solver);
+         solver->step.indicators.matrix_rounding > Fraction(solver) * KwSolverErrorScale(solver);
 }
 
 bool KwStepHasAlgebraicError(KwSolver solver)
 {
   const KwLoadCase *load_case = &solver->step.load_case;
 
-  return load_case->last.error > Fraction(solver) * Estimator(solver) ||
+  return load_case->last.error > Fraction(solver) * KwSolverErrorScale(solver) ||
          (!load_case->corrected && MatrixRoundingMatters(solver));
 }
 
 PetscErrorCode KwStepSolveOn(KwSolver solver)
 {
-  const PetscReal estimator = Estimator(solver), rounding = solver->step.indicators.coefficient_rounding;
+  const PetscReal estimator = KwSolverErrorScale(solver), rounding = solver->step.indicators.coefficient_rounding;
   const bool correct = solver->step.load_case.corrected || MatrixRoundingMatters(solver);
 
   solver->step.bounded = false;

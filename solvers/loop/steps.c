@@ -36,7 +36,7 @@ PetscErrorCode KwStepSetIndicators(KwSolver solver, KwIndicators indicators)
   solver->step.indicators = indicators;
   solver->step.estimates++;
   PetscCall(KwSetAsideTooDeep(solver->space->layout, &solver->step.indicators));
-  solver->step.last_reducible = fmax(solver->step.indicators.reducible, indicators.least_rounding);
+  solver->step.last_reducible = KwSolverErrorScale(solver);
   KwSolverRow(solver)[KW_ESTIMATOR] = indicators.total;
   KwSolverRow(solver)[KW_SET_ASIDE] = solver->step.indicators.too_deep;
   KwSolverRow(solver)[KW_ENERGY] = indicators.energy;
@@ -90,8 +90,12 @@ static PetscErrorCode Estimate(KwSolver solver, KwSolution solution, KwIndicator
   PetscCall(FindSingularities(solver));
   KwRequire(!solver->singularities.count || !estimation.estimator->cell_squares,
             "the estimator \"%s\" needs a finite energy; use the standard one", estimation.estimator->name);
-  if (!estimation.estimator->in_h1)
+  if (!estimation.estimator->in_h1) {
+    PetscCall(KwSolverSurvey(solver));
+    PetscCall(KwOscillationEstimate(solution, estimation.points, &solver->step.oscillation));
     PetscCall(KwSingularitiesWeigh(&solver->singularities, solver->space->layout, &weights));
+    estimation.extra = solver->step.oscillation.squares;
+  }
   estimation.weights = weights;
   const PetscErrorCode status = KwEstimate(solution, estimation, indicators);
   PetscCall(PetscFree(weights));

@@ -153,3 +153,37 @@ PetscErrorCode KwBranchingDestroy(KwBranching *branching)
   PetscCall(PetscFree2(branching->branches, branching->levels));
   return 0;
 }
+
+static bool TurnsAtZero(KwOperation operation)
+{
+  switch (operation) {
+  case KW_OP_SQUARE:
+  case KW_OP_POW:
+  case KW_OP_EXP:
+  case KW_OP_EXP2:
+  case KW_OP_ATAN:
+  case KW_OP_COSH:
+  case KW_OP_TANH:
+  case KW_OP_ERF:
+  case KW_OP_ERFC:
+  case KW_OP_HYPOT: return true;
+  default: return false;
+  }
+}
+
+PetscErrorCode KwGraphFindCrests(const KwGraph *graph, KwExpr root, bool **is_crest)
+{
+  bool *used;
+
+  PetscCall(PetscCalloc1(graph->count, &used));
+  PetscCall(PetscCalloc1(graph->count, is_crest));
+  used[root] = true;
+  KwGraphMarkOperands(graph, used);
+  for (KwExpr expr = 0; expr <= root; expr++) {
+    const KwNode node = graph->nodes[expr];
+
+    for (int i = 0; used[expr] && TurnsAtZero(node.operation) && i <= (node.operation == KW_OP_HYPOT); i++)
+      (*is_crest)[node.operand[i]] = !KwGraphIsConstant(graph, node.operand[i]);
+  }
+  return PetscFree(used);
+}

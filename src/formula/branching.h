@@ -26,6 +26,9 @@ typedef struct {
 PetscErrorCode KwBranchingCreate(KwGraph *graph, KwExpr root, KwBranching *branching);
 PetscErrorCode KwBranchingDestroy(KwBranching *branching);
 
+/* For each node, whether it is a crest of `root`: see KwFormulaGetCrests. Release with PetscFree. */
+PetscErrorCode KwGraphFindCrests(const KwGraph *graph, KwExpr root, bool **is_crest);
+
 /* For a node that compares: the difference on whose sign it turns. */
 KwExpr KwGraphDifference(KwGraph *graph, KwExpr comparing);
 

@@ -24,6 +24,8 @@ struct KwFormula_ {
   KwBranching branching;
   KwEncloser encloser;
   KwSwitch *switches;
+  int crest_count;
+  KwFormula *crests;
 };
 
 static PetscErrorCode Read(KwFormula formula, const KwShelf *kept, const char text[], int dim, bool on_boundary)
@@ -66,6 +68,8 @@ PetscErrorCode KwFormulaDestroy(KwFormula *handle)
   for (int s = 0; formula->switches && s < formula->branching.level_count; s++)
     PetscCall(KwFormulaDestroy(&formula->switches[s].level));
   PetscCall(PetscFree(formula->switches));
+  for (int c = 0; c < formula->crest_count; c++) PetscCall(KwFormulaDestroy(&formula->crests[c]));
+  PetscCall(PetscFree(formula->crests));
   PetscCall(KwEncloserDestroy(&formula->encloser));
   PetscCall(KwBranchingDestroy(&formula->branching));
   if (formula->source && formula->source->owner == formula) {
@@ -137,15 +141,21 @@ PetscErrorCode KwFormulaEnclose(KwFormula formula, const KwInterval box[KW_INPUT
   return 0;
 }
 
+static PetscErrorCode MakePart(KwFormula formula, KwExpr expr, KwFormula *part)
+{
+  PetscCall(PetscNew(part));
+  (*part)->source = formula->source;
+  (*part)->rows.expr[KW_OUT_VALUE] = expr;
+  return 0;
+}
+
 static PetscErrorCode MakeSwitches(KwFormula formula)
 {
   PetscCall(PetscCalloc1(formula->branching.level_count, &formula->switches));
   for (int s = 0; s < formula->branching.level_count; s++) {
     KwSwitch *made = &formula->switches[s];
 
-    PetscCall(PetscNew(&made->level));
-    made->level->source = formula->source;
-    made->level->rows.expr[KW_OUT_VALUE] = formula->branching.levels[s].expr;
+    PetscCall(MakePart(formula, formula->branching.levels[s].expr, &made->level));
     made->jumps = formula->branching.levels[s].jumps;
   }
   return 0;
@@ -157,6 +167,22 @@ PetscErrorCode KwFormulaGetSwitches(KwFormula formula, PetscInt *count, const Kw
   if (!formula->switches) PetscCall(MakeSwitches(formula));
   if (count) *count = formula->branching.level_count;
   *switches = formula->switches;
+  return 0;
+}
+
+PetscErrorCode KwFormulaGetCrests(KwFormula formula, PetscInt *count, const KwFormula *crests[])
+{
+  if (!formula->crests) {
+    bool *is_crest;
+
+    PetscCall(KwGraphFindCrests(&formula->source->graph, Root(formula), &is_crest));
+    PetscCall(PetscCalloc1(Root(formula) + 1, &formula->crests));
+    for (KwExpr expr = 0; expr < Root(formula); expr++)
+      if (is_crest[expr]) PetscCall(MakePart(formula, expr, &formula->crests[formula->crest_count++]));
+    PetscCall(PetscFree(is_crest));
+  }
+  *count = formula->crest_count;
+  *crests = formula->crests;
   return 0;
 }
 

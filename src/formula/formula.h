@@ -47,6 +47,10 @@ typedef struct {
 /* All switches, which the formula owns; `count` may be NULL. KwEnclosure tells which of them matter on a box. */
 PetscErrorCode KwFormulaGetSwitches(KwFormula formula, PetscInt *count, const KwSwitch *switches[]);
 
+/* A smooth formula can change quickly where one of its crests changes sign: a for a^2, a^b, exp(a), tanh(a), atan(a)
+   and the like. The formula owns them, and one comes after those that it is made of. */
+PetscErrorCode KwFormulaGetCrests(KwFormula formula, PetscInt *count, const KwFormula *crests[]);
+
 /* The text that was compiled; for a switch, that of its formula. */
 const char *KwFormulaText(KwFormula formula);
 

@@ -48,7 +48,7 @@ KwTerm KwFormDatum(const KwForm *form)
 }
 
 /* A constant stays in its array for as long as the region does not change. */
-static PetscErrorCode Evaluate(KwForm *form, KwTerm term, bool with_gradient, KwCoefficient *coefficient)
+static PetscErrorCode EvaluateAtPoints(KwForm *form, KwTerm term, bool with_gradient, KwCoefficient *coefficient)
 {
   const KwBatch *batch = form->batch;
   const PetscInt region = KwDataRegion(batch, term);
@@ -69,6 +69,17 @@ static PetscErrorCode Evaluate(KwForm *form, KwTerm term, bool with_gradient, Kw
   coefficient->has_gradient = field.gradient;
   coefficient->load = batch->loads;
   coefficient->region = region;
+  coefficient->substituted = false;
+  return 0;
+}
+
+static PetscErrorCode Evaluate(KwForm *form, KwTerm term, bool with_gradient, KwCoefficient *coefficient)
+{
+  PetscCall(EvaluateAtPoints(form, term, with_gradient, coefficient));
+  if (coefficient->constant || coefficient->substituted || form->pointwise) return 0;
+  coefficient->substituted = KwDataSubstitute(
+      form->problem, term, form->batch,
+      (KwField){.value = coefficient->value, .gradient = coefficient->has_gradient ? coefficient->gradient : NULL});
   return 0;
 }
 
@@ -250,13 +261,16 @@ PetscErrorCode KwFormLoadOfExact(KwForm *form, KwLanes *load)
 
   if (InCells(form) && HasTensor(form)) return ApplyTensorToExact(form, load);
   if (InCells(form)) { /* only the derivatives that count, since they take much of a step's time */
-    PetscCall(PrepareLeftSide(form));
+    if (form->diffusion.substituted) form->diffusion.load = 0; /* u's kinks match the diffusion itself, not its proxy */
+    PetscCall(EvaluateAtPoints(form, KW_DIFFUSION, true, &form->diffusion));
+    PetscCall(EvaluateReaction(form));
     const bool sloped = !form->diffusion.constant || form->batch->coordinates != KW_CARTESIAN;
     u = (KwField){form->reaction.zero ? NULL : form->exact, sloped ? form->exact_gradient : NULL, load};
     PetscCall(KwDataEvaluate(form->problem, KW_EXACT, form->batch, u));
-  } else {
-    PetscCall(KwFormExact(form, KwFormDatum(form) != KW_DIRICHLET, &u));
+    ApplyScalar(form, u, load);
+    return 0;
   }
+  PetscCall(KwFormExact(form, KwFormDatum(form) != KW_DIRICHLET, &u));
   return Apply(form, u, load);
 }
 
@@ -265,7 +279,9 @@ PetscErrorCode KwFormLoad(KwForm *form, KwLanes *load)
   const KwTerm datum = KwFormDatum(form);
 
   if (KwProblemDerives(form->problem, datum, KwDataRegion(form->batch, datum))) return KwFormLoadOfExact(form, load);
-  return KwDataEvaluate(form->problem, datum, form->batch, (KwField){.value = load});
+  PetscCall(KwDataEvaluate(form->problem, datum, form->batch, (KwField){.value = load}));
+  if (!form->pointwise) (void)KwDataSubstitute(form->problem, datum, form->batch, (KwField){.value = load});
+  return 0;
 }
 
 PetscErrorCode KwFormResidual(KwForm *form, KwField u, KwLanes *residual)

@@ -17,14 +17,16 @@
 typedef struct {
   KwLanes *value, *gradient[KW_MAX_DIM];
   bool constant, zero, has_gradient;
-  PetscInt64 load; /* the batch's count of loads when it was evaluated, */
-  PetscInt region; /* and the region */
+  bool substituted; /* some lanes hold a proxy: see KwDataSubstitute */
+  PetscInt64 load;  /* the batch's count of loads when it was evaluated, */
+  PetscInt region;  /* and the region */
 } KwCoefficient;
 
 typedef struct {
   KwBatch *batch;
   KwProblem problem;
   KwLanes *spare[KW_MAX_DIM + 2]; /* for the form's users */
+  bool pointwise;                 /* set by a user that wants the data themselves, and never their proxies */
 
   /* Private. */
   KwCoefficient diffusion, reaction; /* on a side, the second is alpha */

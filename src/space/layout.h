@@ -51,6 +51,8 @@ typedef struct {
   PetscInt *row;            /* of the linear system, or -1 for a node that is not active */
   PetscInt first_row, row_count, global_row_count;
 
+  const struct KwSurvey_ *survey; /* where the data need more than the usual rule; lent by a solver, or NULL */
+
   /* Only for hierarchical spaces, whose pieces and nodes are ordered by level: */
   bool multilevel;
   PetscInt first_piece[KW_MAX_LEVELS + 1], first_node[KW_MAX_LEVELS + 1];
