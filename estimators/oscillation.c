@@ -86,7 +86,7 @@ static Means MeansOfLane(const KwBatch *batch, KwField u, const KwLanes *diffusi
   for (PetscInt q = 0; q < batch->points; q++) {
     const PetscReal weight = batch->measure[q][lane] / measure;
 
-    section += (batch->coordinates == KW_CARTESIAN ? batch->measure : batch->section)[q][lane];
+    section += batch->section[q][lane];
     means.diffusion += weight * diffusion[q][lane];
     means.value_squared += weight * PetscSqr(u.value[q][lane]);
     for (PetscInt d = 0; d < batch->dim; d++) means.gradient_squared += weight * PetscSqr(u.gradient[d][q][lane]);

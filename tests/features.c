@@ -234,6 +234,52 @@ TEST(a_needle_in_the_exact_solution)
   }
 }
 
+/* Each source has unit mass, and `green` is u outside it. */
+TEST(sources_on_curved_patches_on_an_axis_under_a_tensor_and_at_a_vertex)
+{
+  const struct {
+    const char *options, *source, *green;
+    PetscReal x[2], want;
+  } cases[] = {{"-geometry " EXAMPLE("geometry/ring.txt"),
+                "(hypot(x-1.1,y-0.9)<1e-5)/(pi*1e-10)",
+                "-log(hypot(x-1.1,y-0.9))/(2*pi)",
+                {1.3, 0.9},
+                -log(0.2) / (2 * M_PI)},
+               {"-problem_coordinates cylindrical",
+                "exp(-1e10*(x^2+(y-0.43)^2))*1e15/pi^1.5",
+                "1/(4*pi*hypot(x,y-0.43))",
+                {0.2, 0.43},
+                1 / (0.8 * M_PI)},
+               {"-problem_diffusion_xx 4",
+                "(hypot(x-0.41,y-0.43)<1e-5)/(pi*1e-10)",
+                "-log(hypot((x-0.41)/2,y-0.43))/(4*pi)",
+                {0.61, 0.43},
+                -log(0.1) / (4 * M_PI)},
+               {"",
+                "exp(-1e5*sqrt((x-0.5)^2+(y-0.5)^2))*1e10/(2*pi)",
+                "-log(hypot(x-0.5,y-0.5))/(2*pi)",
+                {0.7, 0.5},
+                -log(0.2) / (2 * M_PI)}};
+
+  for (PetscInt i = 0; i < COUNT(cases); i++) {
+    KwSolver solver = Solve("%s -problem_source %s -problem_dirichlet (%s) -error_bound none -adapt_max_dofs 2500",
+                            cases[i].options, cases[i].source, cases[i].green);
+    PetscReal u;
+
+    assert_ok(KwSolverEvaluate(solver, 1, cases[i].x, &u, NULL));
+    Conclude(solver, u, cases[i].want, 1e-3);
+  }
+}
+
+TEST(the_finer_rule_finds_a_layer_in_a_tensor)
+{
+  KwSolver solver = Solve("-problem_diffusion_xx abs(x-0.34)<0.005?0.01:1 -problem_neumann_sides 3,4 "
+                          "-problem_dirichlet x -space_jumps ignore -error_bound none -adapt_max_steps 1");
+
+  AssertWarning(solver, "miss a narrow feature");
+  Drop(solver);
+}
+
 TEST(a_barrier_that_the_mesh_cannot_follow_is_named)
 {
   const Place place = Draw(2, 0, true);
@@ -273,18 +319,21 @@ TEST(a_hidden_coefficient_of_the_wrong_sign_is_refused)
 
 int main(void)
 {
-  const struct CMUnitTest tests[] = {cmocka_unit_test(needles_in_the_source),
-                                     cmocka_unit_test(discs_in_the_source),
-                                     cmocka_unit_test(oblique_layers_in_the_source),
-                                     cmocka_unit_test(layers_in_the_diffusion),
-                                     cmocka_unit_test(smooth_barriers),
-                                     cmocka_unit_test(discs_in_the_diffusion),
-                                     cmocka_unit_test(layers_in_the_reaction),
-                                     cmocka_unit_test(spots_in_the_boundary_data),
-                                     cmocka_unit_test(a_needle_in_the_exact_solution),
-                                     cmocka_unit_test(a_barrier_that_the_mesh_cannot_follow_is_named),
-                                     cmocka_unit_test(the_finer_rule_finds_a_needle_in_a_callback),
-                                     cmocka_unit_test(a_hidden_coefficient_of_the_wrong_sign_is_refused)};
+  const struct CMUnitTest tests[] = {
+      cmocka_unit_test(needles_in_the_source),
+      cmocka_unit_test(discs_in_the_source),
+      cmocka_unit_test(oblique_layers_in_the_source),
+      cmocka_unit_test(layers_in_the_diffusion),
+      cmocka_unit_test(smooth_barriers),
+      cmocka_unit_test(discs_in_the_diffusion),
+      cmocka_unit_test(layers_in_the_reaction),
+      cmocka_unit_test(spots_in_the_boundary_data),
+      cmocka_unit_test(a_needle_in_the_exact_solution),
+      cmocka_unit_test(sources_on_curved_patches_on_an_axis_under_a_tensor_and_at_a_vertex),
+      cmocka_unit_test(the_finer_rule_finds_a_layer_in_a_tensor),
+      cmocka_unit_test(a_barrier_that_the_mesh_cannot_follow_is_named),
+      cmocka_unit_test(the_finer_rule_finds_a_needle_in_a_callback),
+      cmocka_unit_test(a_hidden_coefficient_of_the_wrong_sign_is_refused)};
 
   rng = gsl_rng_alloc(gsl_rng_mt19937);
   gsl_rng_set(rng, 12);

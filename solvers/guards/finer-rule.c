@@ -1,7 +1,7 @@
 /* Second opinions from many more Gauss points, for what the survey cannot examine: callbacks, above all. */
 #include "estimators/norms.h"
-#include "integrate/point-loads.h"
 #include "integrate/features/survey.h"
+#include "integrate/point-loads.h"
 #include "solvers/guards/guards.h"
 
 static PetscErrorCode ChooseFinerPoints(KwSpace space, const PetscInt usual[], PetscInt points[KW_MAX_DIM])

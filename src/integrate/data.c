@@ -31,7 +31,7 @@ PetscErrorCode KwDataEvaluate(KwProblem problem, KwTerm term, const KwBatch *bat
 
 static void EvaluateProxy(const KwProxy *proxy, const KwBatch *batch, PetscInt lane, KwLanes *values)
 {
-  PetscReal legendre[KW_MAX_DIM][KW_MAX_POINTS][KW_MAX_ORDER];
+  PetscReal legendre[KW_MAX_DIM][KW_MAX_POINTS][KW_MAX_ORDER] = {{{0}}};
   PetscInt count[KW_MAX_DIM];
 
   for (PetscInt d = 0; d < KW_MAX_DIM; d++) {

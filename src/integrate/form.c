@@ -210,30 +210,28 @@ KW_VECTORISED static void ApplyTensor(const KwForm *form, KwField u, KwLanes *re
   }
 }
 
-static PetscErrorCode PrepareLeftSide(KwForm *form)
+static PetscErrorCode ApplyOnNaturalSide(KwForm *form, KwField u, KwLanes *result)
 {
-  if (InCells(form)) PetscCall(EvaluateDiffusion(form, true));
-  return EvaluateReaction(form);
+  PetscCall(EvaluateReaction(form));
+  PetscCall(KwFormNormalFlux(form, u, result));
+  for (PetscInt q = 0; !form->reaction.zero && q < form->batch->points; q++)
+    result[q] += form->reaction.value[q] * u.value[q];
+  return 0;
 }
 
 /* The left-hand side of the equation or the condition. */
 static PetscErrorCode Apply(KwForm *form, KwField u, KwLanes *result)
 {
-  const PetscInt points = form->batch->points;
-
-  if (KwFormDatum(form) == KW_DIRICHLET) return PetscArraycpy(result, u.value, points);
-  PetscCall(PrepareLeftSide(form));
-  if (InCells(form) && HasTensor(form)) {
+  if (KwFormDatum(form) == KW_DIRICHLET) return PetscArraycpy(result, u.value, form->batch->points);
+  if (!InCells(form)) return ApplyOnNaturalSide(form, u, result);
+  PetscCall(EvaluateDiffusion(form, true));
+  PetscCall(EvaluateReaction(form));
+  if (HasTensor(form)) {
     KwAnisotropyOnSpline(&form->tensor, result);
     ApplyTensor(form, u, result);
-    return 0;
-  }
-  if (InCells(form)) {
+  } else {
     ApplyScalar(form, u, result);
-    return 0;
   }
-  PetscCall(KwFormNormalFlux(form, u, result));
-  for (PetscInt q = 0; !form->reaction.zero && q < points; q++) result[q] += form->reaction.value[q] * u.value[q];
   return 0;
 }
 
@@ -267,11 +265,13 @@ PetscErrorCode KwFormLoadOfExact(KwForm *form, KwLanes *load)
     const bool sloped = !form->diffusion.constant || form->batch->coordinates != KW_CARTESIAN;
     u = (KwField){form->reaction.zero ? NULL : form->exact, sloped ? form->exact_gradient : NULL, load};
     PetscCall(KwDataEvaluate(form->problem, KW_EXACT, form->batch, u));
-    ApplyScalar(form, u, load);
+    ApplyScalar(form, (KwField){form->exact, form->exact_gradient, load}, load);
     return 0;
   }
-  PetscCall(KwFormExact(form, KwFormDatum(form) != KW_DIRICHLET, &u));
-  return Apply(form, u, load);
+  if (KwFormDatum(form) == KW_DIRICHLET)
+    return KwDataEvaluate(form->problem, KW_EXACT, form->batch, (KwField){.value = load});
+  PetscCall(KwFormExact(form, true, &u));
+  return ApplyOnNaturalSide(form, u, load);
 }
 
 PetscErrorCode KwFormLoad(KwForm *form, KwLanes *load)

@@ -229,7 +229,7 @@ static PetscErrorCode VisitLine(const Sweep *sweep, const Breaks *breaks, PetscR
 static PetscErrorCode Iterate(const Sweep *sweep, PetscInt stage, PetscReal weight, KwLine *line) // NOLINT: three deep
 {
   const KwRule *rule = sweep->lines->rule;
-  const PetscInt d = sweep->order[stage], inner = PetscMin(sweep->depth, KW_MAX_DIM) - 1 - stage;
+  const PetscInt d = sweep->order[stage], inner = PetscMax(PetscMin(sweep->depth, KW_MAX_DIM) - 1 - stage, 0);
   Breaks breaks;
 
   breaks.count = 2;
@@ -239,7 +239,7 @@ static PetscErrorCode Iterate(const Sweep *sweep, PetscInt stage, PetscReal weig
     for (PetscInt i = 0; i < inner; i++) line->local[sweep->order[stage + 1 + i]] = edge >> i & 1;
     PetscCall(BreakLine(sweep, line->local, d, &breaks));
   }
-  if (inner <= 0) return VisitLine(sweep, &breaks, weight, line);
+  if (!inner) return VisitLine(sweep, &breaks, weight, line);
   for (PetscInt k = 0; k + 1 < breaks.count; k++) {
     const PetscReal width = breaks.at[k + 1] - breaks.at[k];
 

@@ -100,8 +100,8 @@ static PetscReal Importance(const KwSubject *subject, const KwFrame *frame, KwIn
   return subject->term == KW_DIFFUSION ? INFINITY : KwWidth(range) * Share(subject, frame) / subject->scale;
 }
 
-/* A weak power of the distance to a corner does most of its rise nearer to it than any sample. Unlike a needle, it looks
-   the same from close by. `shown` is the share of the enclosure's width that the samples span. */
+/* A weak power of the distance to a corner does most of its rise nearer to it than any sample. Unlike a needle, it
+   looks the same from close by. `shown` is the share of the enclosure's width that the samples span. */
 static PetscErrorCode FindSingularCorner(const KwSubject *subject, const KwFrame *frame, PetscReal shown, bool *found)
 {
   const PetscReal zoom = 1.0 / 16;

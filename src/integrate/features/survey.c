@@ -22,7 +22,8 @@ typedef enum {
 
 typedef struct Node {
   Verdict verdict;
-  bool suspect; /* it was doubtful */
+  bool suspect;   /* it was doubtful */
+  bool unbounded; /* its enclosure is, and so shows nothing */
   KwFeature feature;
   struct Node *children; /* two */
 } Node;
@@ -38,7 +39,8 @@ struct KwSurvey_ {
   KwProblem problem;
   PetscInt64 state; /* the problem's */
   const KwLayout *layout;
-  bool complete;
+  bool complete;  /* all data have trees */
+  bool unbounded; /* an active cell is */
   PetscInt tree_count;
   Tree *trees;
   const KwFeature **features[KW_TERMS][PLACES];
@@ -183,6 +185,7 @@ static PetscErrorCode Enter(KwSurvey survey, const Tree *tree, PetscInt index, N
 
   if (!(layout->cells[index].flags & KW_ACTIVE) && !KwTermIsCoefficient(tree->subject.term)) return 0;
   if (node->verdict == DOUBTFUL) PetscCall(Resolve(layout->grid, tree, &layout->cells[index], node));
+  survey->unbounded |= node->unbounded && layout->cells[index].flags & KW_ACTIVE;
   if (node->verdict != FEATURED) return 0;
   if (!*features) PetscCall(KwCalloc(layout->cell_count, features));
   (*features)[index] = &node->feature;
@@ -212,6 +215,7 @@ static PetscErrorCode Judge(const KwGrid *grid, Tree *tree, const Block *block, 
   }
   if (!finding.jumps && finding.steepness <= STEEP) node->verdict = finding.singular ? WATCHED : CLEAR;
   else if (single) PetscCall(Confirm(tree, &frame, &finding, block->suspect, node));
+  node->unbounded = KwIntervalIsUnbounded(finding.range);
   node->suspect = node->verdict == DOUBTFUL;
   return 0;
 }
@@ -347,6 +351,7 @@ PetscErrorCode KwSurveyUpdate(KwSurvey *handle, KwProblem problem, KwLayout *lay
   if (layout->survey == survey) return 0;
   PetscCall(Withdraw(survey, layout));
   survey->layout = layout;
+  survey->unbounded = false;
   for (Tree *tree = survey->trees; tree < survey->trees + survey->tree_count; tree++)
     PetscCall(Descend(survey, tree,
                       (Block){.cells = AlongSide(KwGridCellBox(layout->grid, 0, tree->patch), tree->subject.side)},
@@ -370,7 +375,8 @@ bool KwSurveyIsComplete(const KwLayout *layout, KwProblem problem)
 {
   const struct KwSurvey_ *survey = layout->survey;
 
-  return survey && survey->problem == problem && survey->state == problem->state && survey->complete;
+  return survey && survey->problem == problem && survey->state == problem->state && survey->complete &&
+         !survey->unbounded;
 }
 
 /* A dual problem has the operator of its primal one. */
