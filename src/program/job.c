@@ -140,7 +140,7 @@ static PetscErrorCode Perform(Job *job, KwOutcome *outcome)
   PetscErrorCode status = OpenGeometry(job);
 
   if (job->geometry && KwSettingsFlag(job->settings, "-geometry_view")) PetscCall(KwGeometryView(job->geometry, NULL));
-  if (!status && *job->geometry->remark) PetscCall(PetscPrintf(job->comm, "%s\n", job->geometry->remark));
+  if (job->geometry && *job->geometry->remark) PetscCall(PetscPrintf(job->comm, "%s\n", job->geometry->remark));
   if (KwJobOnlyViews(job->settings)) return status;
   if (!status) status = Prepare(job);
   PetscCall(KwOutputDomain(job->settings, job->comm, job->geometry, job->solver, status));
