@@ -51,6 +51,14 @@ static Error OfDiffusion(const KwFeature *feature, const Means *means)
   return (Error){energy * (1 - 1 / ratio), unseen};
 }
 
+/* Off a tensor's diagonal: the energy of the flux that the proxy misses. */
+static Error OfCoupling(const KwProxy *proxy, const Means *means)
+{
+  const PetscReal factor = means->gradient_squared / means->diffusion;
+
+  return (Error){factor * proxy->remainder, factor * proxy->unseen};
+}
+
 /* The energy of a bump of the feature's height, on the share of the place that the feature takes. */
 static Error OfValues(const KwFeature *feature, const Means *means)
 {
@@ -67,8 +75,9 @@ static Error OfValues(const KwFeature *feature, const Means *means)
 
 static Error OfFeature(KwTerm term, const KwFeature *feature, const Means *means)
 {
+  if (KwTermIsPositive(term)) return OfDiffusion(feature, means);
+  if (KwTermIsDiffusion(term)) return OfCoupling(feature->proxy, means);
   switch (term) {
-  case KW_DIFFUSION: return OfDiffusion(feature, means);
   case KW_EXACT:
   case KW_DIRICHLET: return OfValues(feature, means);
   case KW_REACTION:

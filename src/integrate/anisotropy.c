@@ -94,6 +94,29 @@ static PetscErrorCode EvaluateEntry(KwAnisotropy *tensor, PetscInt i, PetscInt j
   return 0;
 }
 
+/* Put the proxies in the lanes that have features. Those of the entries need not make a definite tensor; then a lane
+   keeps its values, until refinement has made the feature plain. */
+static void Substitute(KwAnisotropy *tensor)
+{
+  const KwBatch *batch = tensor->batch;
+  KwField field = {.gradient = tensor->divergence};
+  bool any = false;
+  KwMask faults;
+
+  for (PetscInt i = 0; i < batch->dim; i++)
+    for (PetscInt j = 0; j <= i; j++) {
+      memcpy(tensor->plain[i][j], field.value = tensor->entry[i][j], (size_t)batch->points * sizeof(KwLanes));
+      any |= KwDataSubstitute(tensor->problem, KwProblemDiffusionEntry(tensor->problem, tensor->region, i, j), batch,
+                              field);
+    }
+  if (!any) return;
+  FindFaults(tensor, &faults);
+  for (PetscInt lane = 0; lane < KW_LANES; lane++)
+    for (PetscInt i = 0; faults[lane] >= 0 && i < batch->dim; i++)
+      for (PetscInt j = 0; j <= i; j++)
+        for (PetscInt q = 0; q < batch->points; q++) tensor->entry[i][j][q][lane] = tensor->plain[i][j][q][lane];
+}
+
 PetscErrorCode KwAnisotropyEvaluate(KwAnisotropy *tensor, unsigned wanted)
 {
   const KwBatch *batch = tensor->batch;
@@ -108,7 +131,9 @@ PetscErrorCode KwAnisotropyEvaluate(KwAnisotropy *tensor, unsigned wanted)
   for (PetscInt i = 0; i < batch->dim; i++) PetscCall(PetscArrayzero(tensor->divergence[i], batch->points));
   for (PetscInt i = 0; i < batch->dim; i++)
     for (PetscInt j = 0; j <= i; j++) PetscCall(EvaluateEntry(tensor, i, j, wanted & KW_WITH_DIVERGENCE));
-  return RequireDefinite(tensor);
+  PetscCall(RequireDefinite(tensor));
+  if (!tensor->constant && !(wanted & KW_WITHOUT_PROXIES)) Substitute(tensor);
+  return 0;
 }
 
 const KwLanes *KwAnisotropyMean(const KwAnisotropy *tensor)

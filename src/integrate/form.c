@@ -96,7 +96,9 @@ static PetscErrorCode EvaluateReaction(KwForm *form)
 
 static PetscErrorCode EvaluateDiffusion(KwForm *form, bool with_gradient)
 {
-  if (HasTensor(form)) return KwAnisotropyEvaluate(&form->tensor, with_gradient ? KW_WITH_DIVERGENCE : 0);
+  if (HasTensor(form))
+    return KwAnisotropyEvaluate(&form->tensor,
+                                (with_gradient ? KW_WITH_DIVERGENCE : 0) | (form->pointwise ? KW_WITHOUT_PROXIES : 0));
   return Evaluate(form, KW_DIFFUSION, with_gradient, &form->diffusion);
 }
 

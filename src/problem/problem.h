@@ -111,10 +111,10 @@ static inline bool KwTermIsPositive(KwTerm term)
   return KwTermIsDiffusion(term) && term < KW_DIFFUSION_XY;
 }
 
-/* Whether it is a scalar coefficient of the operator, and so must not be negative. */
+/* Whether it is a coefficient of the operator. */
 static inline bool KwTermIsCoefficient(KwTerm term)
 {
-  return term == KW_DIFFUSION || term == KW_REACTION || term == KW_ROBIN_COEFFICIENT;
+  return KwTermIsDiffusion(term) || term == KW_REACTION || term == KW_ROBIN_COEFFICIENT;
 }
 
 /* The highest region on which a term can be set. */

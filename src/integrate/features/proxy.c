@@ -93,7 +93,7 @@ static PetscErrorCode AddLine(const KwLine *line, void *context)
     PetscCall(NoteValue(projection, &samples, q, values[q], d));
     projection->squares += weight * value * value;
     proxy->magnitude += weight * fabs(value);
-    if (projection->subject.term == KW_DIFFUSION) proxy->inverse += weight / values[q];
+    if (KwTermIsPositive(projection->subject.term)) proxy->inverse += weight / values[q];
     KwLegendre(size[d], box->from[d] + box->width[d] * line->t[q], legendre);
     for (PetscInt k = 0; k < size[d]; k++) factor[d][k] += weight * value * legendre[k];
   }
@@ -143,7 +143,7 @@ static bool IsSteep(const Projection *projection, const KwFinding *finding)
 
   if (finding->importance < 1e-8) return false;
   return finding->steepness > (IsTail(finding) ? THIN : KW_RESOLVED) ||
-         (projection->subject.term == KW_DIFFUSION && !finding->jumps && range.lower > 0 &&
+         (KwTermIsPositive(projection->subject.term) && !finding->jumps && range.lower > 0 &&
           range.upper > 16 * range.lower);
 }
 
@@ -229,7 +229,7 @@ static PetscErrorCode Settle(Projection *projection, const Box *box)
   if (!isfinite(width) || !(missed || look.lines.overflowed || look.lines.levels.incomplete)) return 0;
   projection->proxy->unseen += width * width * box->width[0] * box->width[1] * box->width[2];
   projection->needed = true;
-  if (projection->subject.term != KW_DIFFUSION)
+  if (!KwTermIsPositive(projection->subject.term))
     memcpy(projection->proxy->place, look.frame.centre, sizeof projection->proxy->place);
   return 0;
 }

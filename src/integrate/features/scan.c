@@ -1,13 +1,13 @@
 #include "integrate/features/scan.h"
 
-enum { SAMPLES = 4, DEEPEST = 60 * KW_MAX_DIM };
+enum { SAMPLES = 4, DEEPEST = 60 * KW_MAX_DIM, LONG_TABLE = 256, NOISE = 32 };
 
 static const PetscReal NEGLIGIBLE = 1e-11;
 
 /* Whether the datum acts by its integral. The others act by their values, however small the place. */
 static bool IsDensity(KwTerm term)
 {
-  return term != KW_DIFFUSION && term != KW_DIRICHLET && term != KW_EXACT;
+  return !KwTermIsDiffusion(term) && term != KW_DIRICHLET && term != KW_EXACT;
 }
 
 /* What a value counts for in this part. */
@@ -97,7 +97,7 @@ static PetscReal Importance(const KwSubject *subject, const KwFrame *frame, KwIn
 {
   if (KwIntervalIsUnbounded(range)) return INFINITY;
   if (KwWidth(range) <= NEGLIGIBLE * KwMagnitude(range) + 1e-290) return 0;
-  return subject->term == KW_DIFFUSION ? INFINITY : KwWidth(range) * Share(subject, frame) / subject->scale;
+  return KwTermIsDiffusion(subject->term) ? INFINITY : KwWidth(range) * Share(subject, frame) / subject->scale;
 }
 
 /* A weak power of the distance to a corner does most of its rise nearer to it than any sample. Unlike a needle, it
@@ -121,6 +121,15 @@ static PetscErrorCode FindSingularCorner(const KwSubject *subject, const KwFrame
     *found = fabs(KwWidth(sampling.hull) / KwWidth(finding.range) - shown) < shown / 4;
   }
   return 0;
+}
+
+static bool HasLongTable(KwFormula formula)
+{
+  const KwShelf *shelf = KwFormulaTables(formula);
+
+  for (int i = 0; i < shelf->count; i++)
+    if (PetscMax(shelf->tables[i]->grid.count[0], shelf->tables[i]->grid.count[1]) > LONG_TABLE) return true;
+  return false;
 }
 
 PetscErrorCode KwScanPart(const KwSubject *subject, const KwFrame *frame, KwFinding *finding)
@@ -149,6 +158,11 @@ PetscErrorCode KwScanPart(const KwSubject *subject, const KwFrame *frame, KwFind
   } else if (slope > 0) {
     /* The box around a curved side has thickness, across which even a datum that is constant on the side varies. */
     finding->steepness = slope / (finding->jumps ? width : fmax(seen, sampling.gradient * length));
+  }
+  /* The noise in a long table is steep everywhere, and following it would never end. What stands out from it counts. */
+  if (finding->steepness > KW_RESOLVED && !finding->jumps && width <= NOISE * seen && HasLongTable(subject->formula)) {
+    finding->singular = finding->noisy = true;
+    finding->steepness = 0;
   }
   return 0;
 }

@@ -34,6 +34,7 @@ typedef struct {
   PetscReal importance;        /* the width of the range, as a share of the scale; infinite where there is none */
   bool jumps;                  /* perhaps */
   bool singular;               /* the slope has no bound, but the samples show what the values do */
+  bool noisy;                  /* it counts as singular for the noise in a table, which Gauss points do not integrate */
   KwLevels switches;           /* those that are undecided */
 } KwFinding;
 

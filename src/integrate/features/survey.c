@@ -23,7 +23,7 @@ typedef enum {
 typedef struct Node {
   Verdict verdict;
   bool suspect;   /* it was doubtful */
-  bool unbounded; /* its enclosure is, and so shows nothing */
+  bool unbounded; /* its enclosure is, or is that of noise, and so shows nothing */
   KwFeature feature;
   struct Node *children; /* two */
 } Node;
@@ -172,8 +172,9 @@ static PetscErrorCode Resolve(const KwGrid *grid, const Tree *tree, const KwCell
   node->verdict = feature->proxy ? FEATURED : WATCHED;
   if (feature->proxy && feature->proxy->unseen == 0)
     feature->range = fmax(feature->proxy->most - feature->proxy->least, 0);
-  return feature->proxy && tree->subject.term == KW_DIFFUSION ? FindBarrier(grid, &tree->subject, cell, &frame, feature)
-                                                              : 0;
+  return feature->proxy && KwTermIsPositive(tree->subject.term)
+             ? FindBarrier(grid, &tree->subject, cell, &frame, feature)
+             : 0;
 }
 
 /* --- The trees --- */
@@ -215,7 +216,7 @@ static PetscErrorCode Judge(const KwGrid *grid, Tree *tree, const Block *block, 
   }
   if (!finding.jumps && finding.steepness <= STEEP) node->verdict = finding.singular ? WATCHED : CLEAR;
   else if (single) PetscCall(Confirm(tree, &frame, &finding, block->suspect, node));
-  node->unbounded = KwIntervalIsUnbounded(finding.range);
+  node->unbounded = KwIntervalIsUnbounded(finding.range) || finding.noisy;
   node->suspect = node->verdict == DOUBTFUL;
   return 0;
 }
@@ -290,9 +291,7 @@ static void Plant(KwSurvey survey, PetscInt patch, KwTerm term, PetscInt side)
   const KwDatum *datum = KwProblemFind(survey->problem, term, region);
 
   if (!datum || (datum->formula && KwFormulaIsConstant(datum->formula, NULL))) return;
-  /* Proxies of a tensor's entries would not keep it definite. */
-  if (!datum->formula || (KwTermIsDiffusion(term) && KwProblemIsAnisotropic(survey->problem, region)))
-    survey->complete = false;
+  if (!datum->formula) survey->complete = false;
   else
     survey->trees[survey->tree_count++] =
         (Tree){.subject = {survey->problem, term, region, side, datum->formula, 0}, .patch = patch};
