@@ -271,12 +271,12 @@ TEST(sources_on_curved_patches_on_an_axis_under_a_tensor_and_at_a_vertex)
   }
 }
 
-TEST(the_finer_rule_finds_a_layer_in_a_tensor)
+TEST(a_layer_in_a_tensor_is_named)
 {
   KwSolver solver = Solve("-problem_diffusion_xx abs(x-0.34)<0.005?0.01:1 -problem_neumann_sides 3,4 "
                           "-problem_dirichlet x -space_jumps ignore -error_bound none -adapt_max_steps 1");
 
-  AssertWarning(solver, "miss a narrow feature");
+  AssertWarning(solver, "too thin for the mesh");
   Drop(solver);
 }
 
@@ -330,7 +330,7 @@ int main(void)
       cmocka_unit_test(spots_in_the_boundary_data),
       cmocka_unit_test(a_needle_in_the_exact_solution),
       cmocka_unit_test(sources_on_curved_patches_on_an_axis_under_a_tensor_and_at_a_vertex),
-      cmocka_unit_test(the_finer_rule_finds_a_layer_in_a_tensor),
+      cmocka_unit_test(a_layer_in_a_tensor_is_named),
       cmocka_unit_test(a_barrier_that_the_mesh_cannot_follow_is_named),
       cmocka_unit_test(the_finer_rule_finds_a_needle_in_a_callback),
       cmocka_unit_test(a_hidden_coefficient_of_the_wrong_sign_is_refused)};

@@ -37,8 +37,7 @@ TEST(a_line_is_read_as_people_save_it)
   static const char *const texts[] = {"0,1\n0.5,4\n2,2.5",
                                       "\xEF\xBB\xBFx,a\r\n0,1\r\n0.5,4\r\n2,2.5\r\n\r\n",
                                       "Borehole 7, March 2021\nsep=;\nx [m];k [W/(m K)]\n0;1\n0,5;4\n2;2,5\n;\n",
-                                      "depth\t\xB0"
-                                      "C\nm\tK\n2\t2,5\n0,5\t4\n0\t1\n",
+                                      "depth\t\260C\nm\tK\n2\t2,5\n0,5\t4\n0\t1\n",
                                       "\"x\",\"a\"\n\"0\",\"1\"\n\"0,5\",\"4\"\n\"2\",\"2,5\"\n",
                                       "# x a\n% 1 2\n---------\n 5.0D-01   4.0E+00 # twice\n2 2.5\n0 +1\n.5 4\n",
                                       "0, 1,\n0.5, 4,\n2, 2.5,\n"};

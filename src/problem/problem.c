@@ -219,7 +219,9 @@ bool KwProblemIsConstant(KwProblem problem, KwTerm term, PetscInt region, PetscR
 
 KwTerm KwProblemDiffusionEntry(KwProblem problem, PetscInt subdomain, PetscInt i, PetscInt j)
 {
-  return i != j || KwProblemFind(problem, entries[i][j], subdomain) ? entries[i][j] : KW_DIFFUSION;
+  if (i != j) return entries[i][j];
+  return KwProblemFind(problem, (KwTerm)(KW_DIFFUSION_XX + i), subdomain) ? (KwTerm)(KW_DIFFUSION_XX + i)
+                                                                          : KW_DIFFUSION;
 }
 
 bool KwProblemIsAnisotropic(KwProblem problem, PetscInt subdomain)

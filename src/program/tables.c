@@ -85,7 +85,7 @@ static void NameAsSaved(char path[PETSC_MAX_PATH_LEN], const void *context)
     *path = '\0';
     for (int i = 0; i < match->saved->count; i++) {
       const KwLookupTable *table = match->saved->tables[i];
-      match->outdated[i] |= table == namesake;
+      match->outdated[i] |= namesake && !strcmp(table->name, namesake->name);
       if (!strcmp(table->text, text)) (void)PetscStrncpy(path, table->name, PETSC_MAX_PATH_LEN);
     }
   }
