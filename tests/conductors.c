@@ -24,8 +24,8 @@ TEST(the_best_rate_holds_with_fluxes_from_the_exact_solution)
       RING "-problem_exact 2+(x^2+y^2-1)*exp(x-y) -space_type lr -space_degree 2 -adapt_max_dofs 1000",
       RING "-problem_exact 2+(x^2+y^2-1)*exp(x-y) -space_degree 1 -space_type hierarchical -adapt_max_dofs 1500",
       "-geometry interval -problem_exact 2+sin(5*x) -problem_reaction 3 -adapt_max_dofs 100",
-      "-geometry cube -problem_neumann_sides 3,4,5,6 -problem_exact 2+sin(2*x)*exp(y-z) -space_degree 2 "
-      "-adapt_max_dofs 3000"};
+      ("-geometry cube -problem_neumann_sides 3,4,5,6 -problem_exact 2+sin(2*x)*exp(y-z) -space_degree 2 "
+       "-adapt_max_dofs 3000")};
 
   for (PetscInt i = 0; i < COUNT(runs); i++) {
     KwSolver solver = Solve("-problem_floating_sides 1 %s", runs[i]);

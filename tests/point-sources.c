@@ -18,13 +18,14 @@ static PetscReal RateOf(KwSolver solver, const char column[])
   return rate;
 }
 
-/* In a cell, on knot lines, on interfaces, and on a Neumann side, where half of the plane takes all. */
+/* On a Gauss point, in a cell, on knot lines, on interfaces, and on a Neumann side, where half of the plane takes all.
+ */
 TEST(values_converge_wherever_a_source_lies_in_the_plane)
 {
   const struct {
     PetscReal x, y, share;
     const char *options;
-  } runs[] = {{0.3, 0.4, 1, ""},
+  } runs[] = {{0.375, 0.375, 1, "-quadrature_points 5"},
               {0.3, 0.4, 1, "-space_type tspline"},
               {0.25, 0.5, 1, "-space_type lr"},
               {0, 0, 1, "-geometry geometry/quadrants.txt -space_cells 2"},

@@ -304,6 +304,35 @@ static void Fill(PetscInt n, PetscReal value, PetscReal values[])
   for (PetscInt i = 0; values && i < n; i++) values[i] = value;
 }
 
+/* A Gauss point may fall on a point source, where u has no value. Then x becomes a point beside it. */
+static bool StepOffSource(KwProblem problem, const PetscReal *const in[], PetscInt point, PetscReal x[KW_MAX_DIM])
+{
+  KwGeometry geometry = problem->geometry;
+
+  for (PetscInt d = 0; d < KW_MAX_DIM; d++) x[d] = d < geometry->dim ? in[KW_IN_POINT + d][point] : 0;
+  for (PetscInt i = 0; i < problem->point_source_count; i++) {
+    if (KwDistance(x, problem->point_sources[i].place) > 0) continue;
+    x[0] += 1e-3 * (geometry->upper[0] - geometry->lower[0]);
+    return true;
+  }
+  return false;
+}
+
+static PetscErrorCode MendAtSources(KwProblem problem, KwFormula exact, PetscInt n, const PetscReal *const in[],
+                                    PetscReal *const out[])
+{
+  for (PetscInt i = 0; i < n; i++) {
+    PetscReal x[KW_MAX_DIM], *own[KW_OUTPUTS], sum = 0;
+    for (PetscInt row = 0; row < KW_OUTPUTS; row++) {
+      own[row] = out[row] ? out[row] + i : NULL;
+      if (own[row]) sum += *own[row];
+    }
+    if (!isfinite(sum) && StepOffSource(problem, in, i, x))
+      PetscCall(KwFormulaEvaluate(exact, 1, (const PetscReal *[KW_INPUTS]){x, x + 1, x + 2}, own));
+  }
+  return 0;
+}
+
 PetscErrorCode KwProblemEvaluate(KwProblem problem, KwTerm term, PetscInt region, PetscInt n,
                                  const PetscReal *const in[], PetscReal *const out[])
 {
@@ -319,6 +348,8 @@ PetscErrorCode KwProblemEvaluate(KwProblem problem, KwTerm term, PetscInt region
   for (PetscInt row = 0; datum->callback && row < KW_OUTPUTS; row++) Fill(n, NAN, out[row]);
   PetscCall(datum->callback ? datum->callback(n, in, out, datum->context)
                             : KwFormulaEvaluate(datum->formula, n, in, out));
+  if (problem->point_source_count && term == KW_EXACT && datum->formula)
+    PetscCall(MendAtSources(problem, datum->formula, n, in, out));
   for (PetscInt row = 0; row < KW_OUTPUTS; row++)
     if (out[row]) PetscCall(CheckRow(problem, datum, term, row, n, in, out[row]));
   return 0;
@@ -332,6 +363,12 @@ PetscErrorCode KwProblemEvaluateHessian(KwProblem problem, PetscInt i, PetscInt 
   KwRequire(exact->formula, "with a diffusion tensor, the source follows from the exact solution only if that is a "
                             "formula; set the source too");
   PetscCall(KwFormulaEvaluateHessian(exact->formula, (int)i, (int)j, n, in, values));
+  for (PetscInt k = 0; problem->point_source_count && k < n; k++) {
+    PetscReal x[KW_MAX_DIM];
+    if (!isfinite(values[k]) && StepOffSource(problem, in, k, x))
+      PetscCall(KwFormulaEvaluateHessian(exact->formula, (int)i, (int)j, 1,
+                                         (const PetscReal *[KW_INPUTS]){x, x + 1, x + 2}, values + k));
+  }
   return CheckRow(problem, exact, KW_EXACT, KW_OUT_LAPLACIAN, n, in, values);
 }
 
@@ -388,7 +425,7 @@ static PetscErrorCode CheckDiffusion(KwProblem problem)
   for (PetscInt subdomain = 1; subdomain <= problem->geometry->subdomain_count; subdomain++) {
     const KwDatum *own = &problem->data[KW_DIFFUSION][subdomain];
     bool used = !IsSet(own);
-    for (PetscInt d = 0; d < problem->geometry->dim; d++)
+    for (PetscInt d = 0; d < KW_MAX_DIM && d < problem->geometry->dim; d++)
       used = used || KwProblemDiffusionEntry(problem, subdomain, d, d) == KW_DIFFUSION;
     KwRequire(used,
               "%s has no effect, since each diagonal entry of the tensor is set in subdomain %" PetscInt_FMT
