@@ -37,10 +37,12 @@ TEST(a_binary_mesh_restarts_without_its_file_and_on_other_ranks)
 /* Release 0.1.0 saved this on the shape that it made of the file by ignoring order="coordinates". */
 TEST(an_old_solution_keeps_its_shape_and_a_new_one_its_own)
 {
-  assert_done(Knotwork("-restart", DATA("solution/version-1-by-point.h5"), "-adapt_max_steps", "1", "-output", "old"));
+  const char *old = DATA("solution/version-1-by-point.h5");
+  const char *file = KW_SOURCE_DIR "/tests/cases/geometry/by-coordinate.xml";
+
+  assert_done(Knotwork("-restart", old, "-adapt_max_steps", "1", "-output", "old"));
   assert_near(LastOf("old/history.csv", "energy"), 1.5, 1e-9);
-  assert_done(Knotwork("-geometry", KW_SOURCE_DIR "/tests/cases/geometry/by-coordinate.xml", "-problem_dirichlet", "x",
-                       "-adapt_max_steps", "0", "-output", "c"));
+  assert_done(Knotwork("-geometry", file, "-problem_dirichlet", "x", "-adapt_max_steps", "0", "-output", "c"));
   assert_done(Knotwork("-restart", "c/solution.h5", "-adapt_max_steps", "1", "-output", "new"));
   assert_near(LastOf("new/history.csv", "energy"), 2.5, 1e-9);
 }
