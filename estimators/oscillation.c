@@ -127,6 +127,7 @@ static PetscErrorCode AddErrors(KwForm *form, void *context)
       if (!features || !features[cell]) continue;
       const Error error = OfFeature(term, features[cell], &means);
       sum->result->squares[cell] += (error.sure + error.doubtful) * measures[lane];
+      sum->result->sum += (error.sure + error.doubtful) * measures[lane];
       sum->result->doubt += error.doubtful * measures[lane];
       if (error.doubtful * measures[lane] <= sum->largest) continue;
       sum->largest = error.doubtful * measures[lane];
@@ -136,7 +137,7 @@ static PetscErrorCode AddErrors(KwForm *form, void *context)
   return 0;
 }
 
-static PetscErrorCode ShareDoubt(MPI_Comm comm, const Sum *sum)
+static PetscErrorCode ShareSums(MPI_Comm comm, const Sum *sum)
 {
   struct {
     double value;
@@ -146,6 +147,7 @@ static PetscErrorCode ShareDoubt(MPI_Comm comm, const Sum *sum)
   PetscCallMPI(MPI_Comm_rank(comm, &largest.rank));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &largest, 1, MPI_DOUBLE_INT, MPI_MAXLOC, comm));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &sum->result->doubt, 1, MPIU_REAL, MPI_SUM, comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &sum->result->sum, 1, MPIU_REAL, MPI_SUM, comm));
   PetscCallMPI(MPI_Bcast(sum->result->place, KW_MAX_DIM, MPIU_REAL, largest.rank, comm));
   return 0;
 }
@@ -162,7 +164,6 @@ PetscErrorCode KwOscillationEstimate(KwSolution solution, const PetscInt points[
   PetscCall(KwSurveyListCells(layout, solution.problem, KW_MINE, &cells));
   bool any = cells.count > 0;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &any, 1, MPI_C_BOOL, MPI_LOR, layout->comm));
-  oscillation->any = any;
   if (!any) return PetscFree(cells.items);
   if (layout->grid->dim == 1) route.places = KW_CELLS_WITHIN;
   route.cells = &cells;
@@ -170,5 +171,5 @@ PetscErrorCode KwOscillationEstimate(KwSolution solution, const PetscInt points[
   const PetscErrorCode status = KwWalkTogether(KwSolutionQuadrature(solution, points), route, AddErrors, &sum);
   PetscCall(PetscFree(cells.items));
   PetscCall(status);
-  return ShareDoubt(layout->comm, &sum);
+  return ShareSums(layout->comm, &sum);
 }

@@ -6,8 +6,8 @@
 
 /* Start with all zero, and release `squares` with PetscFree. */
 typedef struct {
-  bool any;           /* some rank has a feature */
-  PetscReal *squares; /* if so, by owned cell */
+  PetscReal *squares; /* by owned cell, if some rank has a feature */
+  PetscReal sum;      /* over all ranks */
   /* The part of their sum by which the discrete problem may differ from the true one: that of thin barriers, and of
      what could not be integrated. And a place where it is largest. */
   PetscReal doubt, place[KW_MAX_DIM];

@@ -93,7 +93,8 @@ static inline PetscReal *KwSolverRow(KwSolver solver)
 static inline PetscReal KwSolverErrorScale(KwSolver solver)
 {
   const KwIndicators *indicators = &solver->step.indicators;
-  const PetscReal cap = solver->step.oscillation.any ? 1e-3 * sqrt(indicators->energy) : INFINITY;
+  const bool unresolved = solver->step.oscillation.sum > 0.01 * PetscSqr(indicators->reducible);
+  const PetscReal cap = unresolved ? 1e-3 * sqrt(indicators->energy) : INFINITY;
 
   return fmax(fmin(indicators->reducible, cap), indicators->least_rounding);
 }

@@ -132,12 +132,12 @@ static bool HasLongTable(KwFormula formula)
   return false;
 }
 
-PetscErrorCode KwScanPart(const KwSubject *subject, const KwFrame *frame, KwFinding *finding)
+/* Complete a finding that has its enclosure. */
+static PetscErrorCode HoldAgainstSamples(const KwSubject *subject, const KwFrame *frame, KwFinding *finding)
 {
   PetscReal slope = 0, length = 0;
   Sampling sampling;
 
-  PetscCall(Enclose(subject, frame, finding));
   finding->importance = Importance(subject, frame, finding->range);
   if (!finding->jumps && finding->importance <= NEGLIGIBLE) return 0;
   for (PetscInt d = 0; d < KW_MAX_DIM; d++) {
@@ -165,6 +165,12 @@ PetscErrorCode KwScanPart(const KwSubject *subject, const KwFrame *frame, KwFind
     finding->steepness = 0;
   }
   return 0;
+}
+
+PetscErrorCode KwScanPart(const KwSubject *subject, const KwFrame *frame, KwFinding *finding)
+{
+  PetscCall(Enclose(subject, frame, finding));
+  return HoldAgainstSamples(subject, frame, finding);
 }
 
 PetscInt KwLongestDirection(const KwFrame *frame, const PetscReal weight[KW_MAX_DIM])
@@ -218,11 +224,12 @@ PetscErrorCode KwScanPursue(const KwSubject *subject, const KwFrame *start, KwPu
       const KwPart half = KwPartSlice(&frame.part, d, 0.5 * e, 0.5 * (e + 1));
 
       halves[e] = KwFrameOf(&half, subject->side);
-      PetscCall(KwScanPart(subject, &halves[e], &found[e]));
+      PetscCall(Enclose(subject, &halves[e], &found[e]));
     }
     const bool second = IsSteeper(&found[1], &found[0]);
     frame = halves[second];
     finding = found[second];
+    PetscCall(HoldAgainstSamples(subject, &frame, &finding));
   }
   return 0;
 }
