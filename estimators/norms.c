@@ -97,7 +97,7 @@ static PetscErrorCode Measure(const Errors *errors, KwForm *form, Box boxes[])
   PetscReal energy[KW_LANES], h1[KW_LANES] = {0}, l2[KW_LANES] = {0};
   KwField error;
 
-  form->pointwise = true; /* the kinks of u match the diffusion itself, not its proxy */
+  form->pointwise = true; /* a coefficient's proxy serves only against polynomials */
   PetscCall(SubtractExact(form, KwBatchEvaluate(batch, errors->pieces), errors->shift, &error));
   PetscCall(KwFormEnergy(form, error, density));
   KwBatchIntegrateLanes(batch, density, energy);

@@ -119,10 +119,91 @@ TEST(the_bound_is_near_the_error_on_every_step_of_the_examples)
   }
 }
 
+/* Every step's bound is above the error, and the last within this factor. Returns the last. */
+static KwBound Hold(const char options[], double most)
+{
+  KwSolver solver = Solve("-error_bound all -adapt_max_dofs 400 %s", options);
+  KwSolution solution;
+
+  for (PetscInt step = 0; step < KwSolverHistory(solver)->count; step++)
+    assert_true(At(solver, step, "bound") >= At(solver, step, "error_energy"));
+  assert_ok(KwSolverGetSolution(solver, &solution));
+  const KwBound bound = BoundOf(solution);
+  assert_between(bound.total / Last(solver, "error_energy"), 1, most);
+  Drop(solver);
+  return bound;
+}
+
+#define SMOOTH "-problem_exact sin(3*x)*exp(y)"
+#define INSULATED " -problem_neumann_sides 1,2,3,4"
+#define CIRCLE "(x-0.5)^2+(y-0.5)^2"
+
+TEST(extreme_coefficients_and_offsets_leave_it_sharp)
+{
+  const char *const runs[] = {
+      SMOOTH INSULATED " -problem_reaction 1e-12",
+      SMOOTH INSULATED " -problem_reaction 1e14",
+      SMOOTH " -problem_robin_sides 1,2,3,4 -problem_robin_coefficient 1e-12",
+      SMOOTH " -problem_robin_sides 1,2,3,4 -problem_robin_coefficient 1e14",
+      SMOOTH "+1e6 -problem_reaction 1",
+      "-geometry_box 0,1e-9,0,1e-9 -problem_exact sin(3e9*x)*exp(1e9*y) -problem_diffusion 1e-12",
+      "-problem_diffusion x<0.5?1e14:1 -problem_exact 293+sin(2*pi*x)^2*cos(pi*y)*(x<0.5?1e-7:1) "
+      "-problem_neumann_sides 1,3,4"};
+
+  for (PetscInt i = 0; i < COUNT(runs); i++) assert_true(Hold(runs[i], 1.3).guaranteed);
+}
+
+TEST(a_source_may_jump_within_cells)
+{
+  assert_true(
+      Hold("-problem_exact r=" CIRCLE ";r<0.09?-r/4:-0.0225*(1+log(r/0.09)) -problem_source " CIRCLE "<0.09?1:0", 1.6)
+          .guaranteed);
+}
+
+/* Each has an energy above 1, of which the first mesh has next to nothing. */
+TEST(what_no_gauss_point_sees_is_in_the_bound)
+{
+  const char *const runs[] = {"-problem_source exp(-((x-0.31)^2+(y-0.42)^2)/2e-10)/(2*pi*1e-10)",
+                              "-problem_neumann_sides 3 -problem_neumann exp(-1e10*(x-0.31)^2)*1e5",
+                              "-problem_dirichlet exp(-1e10*(x-0.31)^2)",
+                              "-problem_exact exp(-1e9*((x-0.51)^2+(y-0.117)^2))"};
+
+  for (PetscInt i = 0; i < COUNT(runs); i++) {
+    KwSolver solver = Solve("%s -adapt_max_steps 0", runs[i]);
+    KwSolution solution;
+    assert_ok(KwSolverGetSolution(solver, &solution));
+    const KwBound bound = BoundOf(solution);
+    assert_true(bound.total > 1);
+    assert_int_equal(bound.guaranteed, i < 2);
+    Drop(solver);
+  }
+}
+
+TEST(it_says_why_it_is_not_guaranteed)
+{
+  const struct {
+    const char *options, *reason;
+  } runs[] = {{SMOOTH " -geometry ../tests/data/geometry/disc.txt", "the geometry is singular"},
+              {SMOOTH " -geometry ../tests/data/geometry/sector.txt", "the geometry is singular"},
+              {"-problem_exact r=" CIRCLE ";r<0.09?r/10:r-0.081 -problem_diffusion " CIRCLE
+               "<0.09?10:1 -problem_source -4",
+               "the data jump"}};
+
+  for (PetscInt i = 0; i < COUNT(runs); i++) {
+    const KwBound bound = Hold(runs[i].options, 1.5);
+    assert_false(bound.guaranteed);
+    assert_contains(bound.caveat, runs[i].reason);
+  }
+}
+
 int main(void)
 {
   const struct CMUnitTest tests[] = {cmocka_unit_test(the_bound_holds_for_any_spline),
                                      cmocka_unit_test(the_bound_is_near_the_error_on_every_step_of_the_examples),
+                                     cmocka_unit_test(extreme_coefficients_and_offsets_leave_it_sharp),
+                                     cmocka_unit_test(a_source_may_jump_within_cells),
+                                     cmocka_unit_test(what_no_gauss_point_sees_is_in_the_bound),
+                                     cmocka_unit_test(it_says_why_it_is_not_guaranteed),
                                      cmocka_unit_test(the_interval_of_a_quantity_holds_its_value)};
 
   return RUN_TESTS(tests);

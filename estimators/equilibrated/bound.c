@@ -58,18 +58,31 @@ static PetscErrorCode Certify(KwSolution solution, PetscInt points, bool with_da
   return 0;
 }
 
+/* A dual problem, or a solution that was loaded, has no survey of its data yet. */
+static PetscErrorCode Survey(KwSolution solution, KwSurvey *own)
+{
+  KwLayout *layout = solution.space->layout;
+
+  if (KwSurveyIsLent(layout, solution.problem)) return 0;
+  return KwAgree(layout->comm, KwSurveyUpdate(own, solution.problem, layout));
+}
+
 /* The bound looks at the data in places where the solver has not. If they are refused there, only the bound is lost. */
 static PetscErrorCode Create(KwSolution solution, const PetscInt points[], bool with_data, KwBound *bound,
                              PetscReal squares[], KwCertificate *result)
 {
-  const KwLayout *layout = solution.space->layout;
+  KwLayout *layout = solution.space->layout;
+  const struct KwSurvey_ *lent = layout->survey;
+  KwSurvey own = NULL;
 
   PetscCall(PetscNew(result));
   KwCertificate certificate = *result;
   if (squares) PetscCall(PetscArrayzero(squares, layout->cell_count));
   *bound = (KwBound){.total = NAN};
-  const PetscErrorCode status =
-      Certify(solution, ChoosePoints(layout, points), with_data, certificate, &bound->total, squares);
+  PetscErrorCode status = Survey(solution, &own);
+  if (!status) status = Certify(solution, ChoosePoints(layout, points), with_data, certificate, &bound->total, squares);
+  certificate->survey = own;
+  layout->survey = lent;
   const bool exists = isfinite(bound->total);
   const char *caveat = exists || certificate->caveats ? KwExplainCaveats(certificate->caveats) : "its terms overflow";
   (void)snprintf(bound->caveat, sizeof bound->caveat, "%s", status ? KwLastError() : caveat);
@@ -95,7 +108,9 @@ PetscErrorCode KwCertificateCreateForTrace(KwSolution solution, const PetscInt p
 
 PetscErrorCode KwCertificateDestroy(KwCertificate *certificate)
 {
-  if (*certificate) PetscCall(KwFluxDestroy(&(*certificate)->flux));
+  if (!*certificate) return 0;
+  PetscCall(KwFluxDestroy(&(*certificate)->flux));
+  PetscCall(KwSurveyDestroy(&(*certificate)->survey, NULL));
   return PetscFree(*certificate);
 }
 

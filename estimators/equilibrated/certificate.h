@@ -3,8 +3,10 @@
 #define KW_EQUILIBRATED_CERTIFICATE_H
 
 #include "estimators/equilibrated/residual.h"
+#include "integrate/features/survey.h"
 
 struct KwCertificate_ {
+  KwSurvey survey; /* of the data, unless the layout had one */
   KwFlux flux;
   KwResidualNorms residual;
   PetscReal extension; /* bounds the energy norm of the harmonic extension of g - U */

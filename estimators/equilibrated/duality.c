@@ -5,10 +5,14 @@
 #include "estimators/equilibrated/duality.h"
 
 #include "estimators/equilibrated/certificate.h"
+#include "estimators/equilibrated/hidden.h"
 #include "estimators/equilibrated/rules.h"
 
 /* What a sum loses by rounding, as a part of its terms' magnitudes. */
 static const PetscReal rounding = 2e-15;
+
+/* What the adaptive integration of a load's feature may be off by, as a part of its remainder. */
+static const PetscReal of_proxies = 1e-4;
 
 /* The difference between two rules proves nothing. It counts this many times; and under a radius that is called
    guaranteed, it must be a small part of that, or of the terms' magnitudes. */
@@ -59,6 +63,8 @@ static PetscErrorCode TestBatch(KwSampler *sampler, void *context)
   for (PetscInt lane = 0; lane < batch->count; lane++) {
     const PetscInt place = target->skeleton->place[batch->cells[lane]];
     Add(of_load[lane], testing->sum);
+    testing->sum->doubt +=
+        of_proxies * KwFindRemainder(target->ranges, batch->cells[lane], batch->side).norm * fabs(mean[lane]);
     if (!in_cells) continue;
     Add(-of_flux[lane], testing->sum);
     testing->sum->doubt += fabs(target->shift[place] * mean[lane]);
@@ -78,6 +84,8 @@ static PetscInt SettledRule(PetscInt place, const void *context)
 /* Add load(test) - form(trial, test) for the target's problem, by the rules that settled its data. */
 static PetscErrorCode AddResidual(const KwFluxTarget *target, const PetscReal trial[], const PetscReal test[], Sum *sum)
 {
+  KwLayout *layout = target->solution.space->layout;
+  const struct KwSurvey_ *lent = layout->survey;
   const KwSkeleton *skeleton = target->skeleton;
   Testing testing = {target, test, NULL, sum};
   KwSolution solution = target->solution;
@@ -85,6 +93,7 @@ static PetscErrorCode AddResidual(const KwFluxTarget *target, const PetscReal tr
 
   solution.pieces = trial;
   PetscCall(KwMalloc(skeleton->cells.count, &testing.points));
+  layout->survey = target->survey;
   for (PetscInt side = KW_INTERIOR; !status && side < skeleton->sides; side++) {
     for (PetscInt place = 0; place < skeleton->cells.count; place++)
       testing.points[place] = side == KW_INTERIOR ? target->cells[place].points : 0;
@@ -92,6 +101,7 @@ static PetscErrorCode AddResidual(const KwFluxTarget *target, const PetscReal tr
       if (face->side == side) testing.points[face->place] = (uint8_t)face->points;
     status = KwSampleByRule(solution, skeleton, side, SettledRule, TestBatch, &testing);
   }
+  layout->survey = lent;
   PetscCall(PetscFree(testing.points));
   PetscReal at_points = 0, magnitude = 0;
   PetscCall(KwPointLoadsTest(&target->point_loads, skeleton->layout, test, &at_points, &magnitude));

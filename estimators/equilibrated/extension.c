@@ -8,6 +8,7 @@
    bounds of the depth and of its slope are enough. */
 #include "estimators/equilibrated/extension.h"
 
+#include "estimators/equilibrated/hidden.h"
 #include "estimators/equilibrated/rules.h"
 
 enum { FACETS = 1 << 2 * KW_MAX_DIM, LOWER_SIDES = 0x15, MOST_DOUBLINGS = 40 };
@@ -275,6 +276,8 @@ static PetscErrorCode MeasureLoaded(Extension *extension, const Probe *probe)
       change.slope[d] = fdim(fabs(slope[d][lane] - term->slope[d]), rounding * size[lane]);
       term->slope[d] = slope[d][lane];
     }
+    if (term->facet == 1U << term->side)
+      change.value += KwMissedHeight(extension->ranges, term->cell, term->side, value[lane]);
     extension->doubts[probe->terms[lane]] = BoundTerm(extension, &change, 2);
   }
   return 0;

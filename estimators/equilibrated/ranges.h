@@ -45,4 +45,17 @@ static inline PetscReal KwLargestResistance(const KwCellRanges *cell, PetscInt s
   return largest;
 }
 
+/* A C that gives |v - P v| <= C |v'| on [0, 1], for the L2 projection P on polynomials of this degree. */
+static inline PetscReal KwPoincare(PetscInt degree)
+{
+  return degree ? 0.5 / sqrt((degree + 1.0) * (degree + 2.0)) : 1 / PETSC_PI;
+}
+
+/* The C in (g, v)_face - (g, 1)_face (v, 1)_cell <= C |g| |A^1/2 grad v|, for a g that is orthogonal to the nonconstant
+   polynomials of this degree. */
+static inline PetscReal KwTraceConstant(const KwCellRanges *cell, PetscInt side, PetscInt degree)
+{
+  return sqrt(cell->resistance[side / 2] / 3) + KwPoincare(degree) * sqrt(KwLargestResistance(cell, side / 2));
+}
+
 #endif

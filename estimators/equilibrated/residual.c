@@ -1,5 +1,7 @@
 #include "estimators/equilibrated/residual.h"
 
+#include "estimators/equilibrated/hidden.h"
+
 /* --- The product of two fields on a cell --- */
 
 /* Its parts that meet the slope of v, and its value through the reaction and the Robin sides. */
@@ -156,6 +158,17 @@ static void AddOscillation(PetscReal by_slope, PetscReal by_value, Terms *terms)
   terms->rest += fmin(by_slope, by_value);
 }
 
+/* It need not be orthogonal to the sink. */
+static void AddRemainder(KwRemainder remainder, PetscReal reaction, Terms *terms)
+{
+  if (remainder.by_slope * sqrt(reaction) <= remainder.norm) {
+    AddOscillation(remainder.by_slope, INFINITY, terms);
+    return;
+  }
+  terms->value_square = PetscSqr(sqrt(terms->value_square) + remainder.norm / sqrt(reaction));
+  terms->rest += remainder.norm / sqrt(reaction);
+}
+
 static void AddCellData(const KwFluxTarget *target, PetscInt place, Terms *terms)
 {
   const KwCellData *cell = &target->cells[place];
@@ -174,6 +187,8 @@ static void AddCellData(const KwFluxTarget *target, PetscInt place, Terms *terms
   AddOscillation(target->doubt[place], INFINITY, terms);
   /* In 1D, v differs from its mean by no more anywhere than at the cell's ends. */
   if (cell->sources > 0) AddOscillation(cell->sources * sqrt(ranges.resistance[0] / 3), INFINITY, terms);
+  AddRemainder(KwFindRemainder(target->ranges, target->skeleton->cells.items[place], KW_INTERIOR),
+               ranges.reaction.least, terms);
 }
 
 static void AddFaceData(const KwFluxTarget *target, PetscInt natural, Terms *terms)
@@ -184,6 +199,7 @@ static void AddFaceData(const KwFluxTarget *target, PetscInt natural, Terms *ter
   AddOscillation(face->oscillation * KwTraceConstant(&ranges, face->side, target->skeleton->element->order - 1),
                  face->oscillation / sqrt(face->robin), terms);
   AddOscillation(target->natural_doubt[natural], INFINITY, terms);
+  AddRemainder(KwFindRemainder(target->ranges, target->skeleton->cells.items[face->place], face->side), 0, terms);
 }
 
 enum { TOTAL, FIELD, REST, DOUBT, CELLS, SUMS };

@@ -144,6 +144,7 @@ PetscErrorCode KwSamplerFindLoad(KwSampler *sampler, KwLanes load[])
   KwLanes *absorbed = sampler->work[0];
 
   PetscCall(KwFormLoad(&sampler->form, load));
+  (void)KwDataSubstitute(sampler->form.problem, KwFormDatum(&sampler->form), batch, (KwField){.value = load});
   KwLanesMultiply(batch->points, load, batch->measure, load);
   if (!KwFormHasTerm(&sampler->form, KW_VALUE, KW_VALUE)) return 0;
   KwFormTerm(&sampler->form, KW_VALUE, KW_VALUE, batch->points, absorbed);

@@ -41,7 +41,7 @@ PetscErrorCode KwSampleByRule(KwSolution solution, const KwSkeleton *skeleton, P
 
 void KwSamplerFindFlux(KwSampler *sampler);
 
-/* f - c U in cells, and g - alpha U on natural sides. */
+/* f - c U in cells, and g - alpha U on natural sides. Where f or g has a feature, its proxy stands in. */
 PetscErrorCode KwSamplerFindLoad(KwSampler *sampler, KwLanes load[]);
 
 /* The same as its projection on the modes, and the plain values of that less the load. */

@@ -1,7 +1,7 @@
 #include "estimators/equilibrated/target.h"
 
+#include "estimators/equilibrated/hidden.h"
 #include "estimators/equilibrated/rules.h"
-#include "estimators/equilibrated/sampler.h"
 
 /* Parts of a cell's error, and of its flux, below which a doubt does not count. */
 static const PetscReal small_doubt = 0.02, rounding = 1e-13;
@@ -88,7 +88,7 @@ static void Store(KwFluxTarget *target, const KwSampler *sampler, const KwMetric
 typedef struct {
   KwMetric metric;
   KwLanes oscillation, lift, residual, size; /* squares of norms */
-  PetscReal volumes[KW_LANES];
+  PetscReal volumes[KW_LANES], hidden[KW_LANES];
 } Integrals;
 
 /* Without a second rule to compare with, all the oscillation is in doubt. */
@@ -112,7 +112,7 @@ static void Enter(Pass *pass, const KwSampler *sampler, PetscInt lane, Integrals
     target->shift[place] = sampler->field[element->sink][lane] -
                            KwFluxTargetField(target, place / KW_LANES)[element->sink][place % KW_LANES];
   }
-  target->doubt[place] = doubt - rounding * sqrt(resistance * integrals->size[lane]);
+  target->doubt[place] = doubt + integrals->hidden[lane] - rounding * sqrt(resistance * integrals->size[lane]);
   target->cells[place] = cell;
   if (target->volumes) target->volumes[place] = integrals->volumes[lane];
   integrals->metric.reaction[lane] = ranges.reaction.least;
@@ -142,6 +142,7 @@ static PetscErrorCode ProjectCells(KwSampler *sampler, void *context)
   KwElementAddDivergence(element, sampler->field, missed);
   SumSquares(element->modes, missed, &integrals.residual);
   SumSquares(element->sink + element->modes, sampler->field, &integrals.size);
+  PetscCall(KwFindMissed(sampler, pass->target->ranges, integrals.hidden));
   if (pass->target->volumes) KwBatchIntegrateLanes(batch, NULL, integrals.volumes);
   for (PetscInt lane = 0; lane < batch->count; lane++) Enter(pass, sampler, lane, &integrals);
   Store(pass->target, sampler, &integrals.metric);
@@ -170,8 +171,10 @@ static PetscErrorCode ProjectFaces(KwSampler *sampler, void *context)
   const KwBatch *batch = sampler->form.batch;
   const PetscInt n = sampler->element->face_modes;
   KwLanes *missed = sampler->form.spare[0], oscillation, size;
+  PetscReal hidden[KW_LANES];
 
   PetscCall(KwSamplerSplitLoad(sampler, sampler->field, missed));
+  PetscCall(KwFindMissed(sampler, target->ranges, hidden));
   KwSamplerIntegrate(sampler, missed, missed, &oscillation);
   SumSquares(n, sampler->field, &size);
   for (PetscInt lane = 0; lane < batch->count; lane++) {
@@ -189,7 +192,8 @@ static PetscErrorCode ProjectFaces(KwSampler *sampler, void *context)
       moments[m] = sampler->field[m][lane];
     }
     face->oscillation = sqrt(oscillation[lane]);
-    target->natural_doubt[index] = (sqrt(change) - rounding * sqrt(size[lane])) * fmin(trace, 1 / sqrt(face->robin));
+    target->natural_doubt[index] =
+        hidden[lane] + (sqrt(change) - rounding * sqrt(size[lane])) * fmin(trace, 1 / sqrt(face->robin));
   }
   return 0;
 }
@@ -313,7 +317,11 @@ PetscErrorCode KwFluxTargetCreate(KwSolution solution, const KwSkeleton *skeleto
   MPI_Comm comm = skeleton->layout->comm;
   Pass pass = {.target = target};
 
-  *target = (KwFluxTarget){.solution = solution, .skeleton = skeleton, .ranges = ranges, .points = points};
+  *target = (KwFluxTarget){.solution = solution,
+                           .skeleton = skeleton,
+                           .ranges = ranges,
+                           .survey = skeleton->layout->survey,
+                           .points = points};
   PetscCall(KwCalloc((size_t)skeleton->blocks * (element->sink + element->modes), &target->fields));
   PetscCall(KwCalloc(skeleton->blocks, &target->metrics));
   /* Idle lanes must not divide by 0. */

@@ -29,6 +29,7 @@ typedef struct {
   KwSolution solution;
   const KwSkeleton *skeleton;
   KwRanges *ranges;
+  const struct KwSurvey_ *survey; /* which the layout had, and whose proxies stand in for the loads */
 
   /* By block. */
   KwMetric *metrics; /* the mean of A^-1, and the least reaction */
@@ -61,19 +62,6 @@ static inline KwLanes *KwFluxTargetField(const KwFluxTarget *target, PetscInt bl
   const KwElement *element = target->skeleton->element;
 
   return target->fields + (size_t)block * (element->sink + element->modes);
-}
-
-/* A C that gives |v - P v| <= C |v'| on [0, 1], for the L2 projection P on polynomials of this degree. */
-static inline PetscReal KwPoincare(PetscInt degree)
-{
-  return degree ? 0.5 / sqrt((degree + 1.0) * (degree + 2.0)) : 1 / PETSC_PI;
-}
-
-/* The C in (g, v)_face - (g, 1)_face (v, 1)_cell <= C |g| |A^1/2 grad v|, for a g that is orthogonal to the nonconstant
-   polynomials of this degree. */
-static inline PetscReal KwTraceConstant(const KwCellRanges *cell, PetscInt side, PetscInt degree)
-{
-  return sqrt(cell->resistance[side / 2] / 3) + KwPoincare(degree) * sqrt(KwLargestResistance(cell, side / 2));
 }
 
 #endif

@@ -370,12 +370,21 @@ PetscErrorCode KwSurveyDestroy(KwSurvey *handle, KwLayout *layout)
   return PetscFree(*handle);
 }
 
+bool KwSurveyIsLent(const KwLayout *layout, KwProblem problem)
+{
+  return layout->survey && layout->survey->problem == problem && layout->survey->state == problem->state;
+}
+
+bool KwSurveyHasFeatures(const KwLayout *layout)
+{
+  for (PetscInt n = 0; layout->survey && n < KW_TERMS * PLACES; n++)
+    if (layout->survey->features[n / PLACES][n % PLACES]) return true;
+  return false;
+}
+
 bool KwSurveyIsComplete(const KwLayout *layout, KwProblem problem)
 {
-  const struct KwSurvey_ *survey = layout->survey;
-
-  return survey && survey->problem == problem && survey->state == problem->state && survey->complete &&
-         !survey->unbounded;
+  return KwSurveyIsLent(layout, problem) && layout->survey->complete && !layout->survey->unbounded;
 }
 
 /* A dual problem has the operator of its primal one. */

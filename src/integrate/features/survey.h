@@ -22,6 +22,10 @@ PetscErrorCode KwSurveyUpdate(KwSurvey *handle, KwProblem problem, KwLayout *lay
 /* `layout` is the space's current one, or NULL. */
 PetscErrorCode KwSurveyDestroy(KwSurvey *handle, KwLayout *layout);
 
+/* Whether the layout has a survey of this problem as it stands; and whether its survey has any feature on this rank. */
+bool KwSurveyIsLent(const KwLayout *layout, KwProblem problem);
+bool KwSurveyHasFeatures(const KwLayout *layout);
+
 /* Whether the layout has a survey that has examined all the problem's data. It cannot examine a callback, a tensor that
    varies, or boundary data that follow from the exact solution where the source does not. */
 bool KwSurveyIsComplete(const KwLayout *layout, KwProblem problem);
