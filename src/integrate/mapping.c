@@ -221,8 +221,10 @@ KW_INLINE void Invert(KwBatch *batch, PetscInt dim, PetscInt q)
 static inline void Repeat(const KwBatch *batch, KwLanes values[])
 {
   const PetscInt points = batch->points;
+  bool same = points > 1 && batch->repeats;
 
-  if (points > 1 && batch->repeats && !memcmp(values, values + 1, sizeof *values)) return;
+  for (PetscInt lane = 0; same && lane < KW_LANES; lane++) same = values[0][lane] == values[1][lane];
+  if (same) return;
   for (PetscInt q = 1; q < points; q++) values[q] = values[0];
 }
 

@@ -127,7 +127,7 @@ const KwOption kw_options[] = {
     {"-error_quadrature_points", "N|p+K", "Gauss points a direction for them", "p+2", .kind = KW_VALUE_QUADRATURE,
      .low = 1, .high = 32, TO_CHOICE(error_points)},
     {"-error_bound", "NAME", "the steps on which the guaranteed error bound is computed", "last",
-     .kind = KW_VALUE_CHOICE, WORDS("all", "last", "none"), TO_CHOICE(error_bound)},
+     .kind = KW_VALUE_CHOICE, WORDS("all", "last", "none"), .default_unsaved = true, TO_CHOICE(error_bound)},
     {"-expect_rate", "RATE", "exit with 3 if the fitted rate is more than 10% below this", .kind = KW_VALUE_REAL,
      .above_low = true},
     {"-probe", "X,Y;X,Y|FILE", "print u and its gradient at these points", .kind = KW_VALUE_PROBE, .unsaved = true},
