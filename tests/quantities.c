@@ -267,6 +267,22 @@ TEST(an_interval_that_rests_on_rough_integrals_is_not_called_guaranteed_in_vain)
   }
 }
 
+TEST(a_weight_between_the_gauss_points_counts)
+{
+  static const char strip[] = "-problem_source 1 -quantity_weight abs(x-0.37)<5e-5?1e4:0 -adapt_max_dofs 500";
+  const char *const runs[] = {"-geometry interval", "-geometry interval -adapt_goal weighted",
+                              "-problem_neumann_sides 3,4"};
+  const double right = 0.37 * 0.63 / 2 - 1e-8 / 24;
+
+  for (PetscInt i = 0; i < COUNT(runs); i++) {
+    KwSolver solver = Solve("%s %s", strip, runs[i]);
+    const KwResult result = Get(solver, "weighted");
+    assert_near(result.value, right, 1e-7);
+    assert_between(right, result.lower, result.upper);
+    Drop(solver);
+  }
+}
+
 TEST(the_examples_meet_their_published_values)
 {
   const double loss = 2 * PETSC_PI * 90 / (log(2) / 0.04 + 1);
@@ -419,6 +435,7 @@ int main(void)
       cmocka_unit_test(the_steps_between_proofs_hold_the_value_though_the_data_are_rough),
       cmocka_unit_test(a_goal_is_met_where_one_solution_is_exact_and_only_the_data_are_rough),
       cmocka_unit_test(an_interval_that_rests_on_rough_integrals_is_not_called_guaranteed_in_vain),
+      cmocka_unit_test(a_weight_between_the_gauss_points_counts),
       cmocka_unit_test(the_examples_meet_their_published_values),
       cmocka_unit_test(regions_go_by_their_names),
       cmocka_unit_test(extremes_are_found_between_the_samples),

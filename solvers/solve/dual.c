@@ -4,6 +4,7 @@ PetscErrorCode KwDualReset(KwDual *dual)
 {
   PetscCall(KwLoadCaseDestroy(&dual->load_case));
   PetscCall(KwIndicatorsDestroy(&dual->indicators));
+  PetscCall(KwSurveyDestroy(&dual->survey, NULL));
   PetscCall(KwQuantityDestroy(&dual->quantity));
   return PetscFree(dual->pieces);
 }
@@ -51,6 +52,7 @@ PetscErrorCode KwDualSolve(KwDual *dual, KwGalerkin *galerkin, PetscReal wanted,
   KwLoadCase *load_case = &dual->load_case;
 
   if (!dual->nodes) PetscCall(KwCalloc(layout->node_count, &dual->nodes));
+  if (!dual->survey) PetscCall(KwAgree(layout->comm, KwSurveyLoads(dual->quantity.dual, layout, &dual->survey)));
   if (!load_case->problem) {
     PetscCall(FixNodes(dual, galerkin));
     PetscCall(KwLoadCaseCreateFixed(galerkin, dual->quantity.dual, dual->nodes, load_case));

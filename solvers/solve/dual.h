@@ -5,6 +5,7 @@
 
 #include "estimators/estimate.h"
 #include "estimators/quantities/quantity.h"
+#include "integrate/features/survey.h"
 #include "solvers/solve/galerkin.h"
 
 /* Start with all zero. */
@@ -12,6 +13,7 @@ typedef struct {
   KwQuantity quantity;
   PetscReal *nodes;  /* the solution, or a guess at it, or NULL */
   PetscReal *pieces; /* the same, once it is solved */
+  KwSurvey survey;   /* of its loads */
   KwLoadCase load_case;
   KwIndicators indicators;
 } KwDual;

@@ -49,9 +49,10 @@ struct KwProblem_ {
   KwPointSource *point_sources;
   PetscInt conductor_count;
   KwConductor *conductors;
-  KwMembership *memberships; /* by side */
-  const KwShelf *kept;       /* while a saved problem is set up: the tables that stand in for their files */
-  PetscInt64 state;          /* counts the changes */
+  KwMembership *memberships;      /* by side */
+  const KwShelf *kept;            /* while a saved problem is set up: the tables that stand in for their files */
+  PetscInt64 state;               /* counts the changes */
+  const struct KwSurvey_ *survey; /* of a dual problem's loads, on one layout; lent by a solver, or NULL */
 };
 
 KwProblem KwProblemRetain(KwProblem problem);

@@ -39,6 +39,7 @@ struct KwSurvey_ {
   KwProblem problem;
   PetscInt64 state; /* the problem's */
   const KwLayout *layout;
+  bool of_loads;  /* it leaves the coefficients to the layout's own */
   bool complete;  /* all data have trees */
   bool unbounded; /* an active cell is */
   PetscInt tree_count;
@@ -290,6 +291,7 @@ static void Plant(KwSurvey survey, PetscInt patch, KwTerm term, PetscInt side)
                                               : where->sides[side].number;
   const KwDatum *datum = KwProblemFind(survey->problem, term, region);
 
+  if (survey->of_loads && KwTermIsCoefficient(term)) return;
   if (!datum || (datum->formula && KwFormulaIsConstant(datum->formula, NULL))) return;
   if (!datum->formula) survey->complete = false;
   else
@@ -319,7 +321,7 @@ static void PlantPatch(KwSurvey survey, PetscInt p)
   }
 }
 
-static PetscErrorCode Create(KwProblem problem, KwSurvey *handle)
+static PetscErrorCode Create(KwProblem problem, bool of_loads, KwSurvey *handle)
 {
   KwGeometry geometry = problem->geometry;
 
@@ -327,6 +329,7 @@ static PetscErrorCode Create(KwProblem problem, KwSurvey *handle)
   KwSurvey survey = *handle;
   survey->problem = problem;
   survey->state = problem->state;
+  survey->of_loads = of_loads;
   survey->complete = true;
   PetscCall(PetscMalloc1(geometry->patch_count * (1 + 2 * PLACES), &survey->trees));
   for (PetscInt p = 0; p < geometry->patch_count; p++) PlantPatch(survey, p);
@@ -341,21 +344,35 @@ static PetscErrorCode Withdraw(KwSurvey survey, KwLayout *layout)
   return 0;
 }
 
-PetscErrorCode KwSurveyUpdate(KwSurvey *handle, KwProblem problem, KwLayout *layout)
+static PetscErrorCode Examine(KwSurvey survey, const KwLayout *layout)
 {
-  if (*handle && ((*handle)->problem != problem || (*handle)->state != problem->state))
-    PetscCall(KwSurveyDestroy(handle, layout));
-  if (!*handle) PetscCall(Create(problem, handle));
-  KwSurvey survey = *handle;
-  if (layout->survey == survey) return 0;
-  PetscCall(Withdraw(survey, layout));
   survey->layout = layout;
   survey->unbounded = false;
   for (Tree *tree = survey->trees; tree < survey->trees + survey->tree_count; tree++)
     PetscCall(Descend(survey, tree,
                       (Block){.cells = AlongSide(KwGridCellBox(layout->grid, 0, tree->patch), tree->subject.side)},
                       &tree->root));
+  return 0;
+}
+
+PetscErrorCode KwSurveyUpdate(KwSurvey *handle, KwProblem problem, KwLayout *layout)
+{
+  if (*handle && ((*handle)->problem != problem || (*handle)->state != problem->state))
+    PetscCall(KwSurveyDestroy(handle, layout));
+  if (!*handle) PetscCall(Create(problem, false, handle));
+  KwSurvey survey = *handle;
+  if (layout->survey == survey) return 0;
+  PetscCall(Withdraw(survey, layout));
+  PetscCall(Examine(survey, layout));
   layout->survey = survey;
+  return 0;
+}
+
+PetscErrorCode KwSurveyLoads(KwProblem problem, const KwLayout *layout, KwSurvey *handle)
+{
+  PetscCall(Create(problem, true, handle));
+  PetscCall(Examine(*handle, layout));
+  problem->survey = *handle;
   return 0;
 }
 
@@ -364,6 +381,7 @@ PetscErrorCode KwSurveyDestroy(KwSurvey *handle, KwLayout *layout)
   KwSurvey survey = *handle;
 
   if (!survey) return 0;
+  if (survey->of_loads) survey->problem->survey = NULL;
   PetscCall(Withdraw(survey, layout));
   for (PetscInt i = 0; i < survey->tree_count; i++) PetscCall(Fell(&survey->trees[i].root));
   PetscCall(PetscFree(survey->trees));
@@ -402,7 +420,8 @@ static bool ShareCoefficient(KwProblem a, KwProblem b, KwTerm term)
 
 const KwFeature *const *KwSurveyFeatures(const KwLayout *layout, KwProblem problem, KwTerm term, PetscInt side)
 {
-  const struct KwSurvey_ *survey = layout->survey;
+  const bool has_own = problem->survey && problem->survey->layout == layout && !KwTermIsCoefficient(term);
+  const struct KwSurvey_ *survey = has_own ? problem->survey : layout->survey;
 
   if (!survey || !survey->features[term][1 + side] || survey->state != survey->problem->state) return NULL;
   return survey->problem == problem || ShareCoefficient(survey->problem, problem, term)

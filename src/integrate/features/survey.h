@@ -19,6 +19,10 @@ typedef struct KwSurvey_ *KwSurvey;
    and examines only the cells that are new and whose parents were in doubt. */
 PetscErrorCode KwSurveyUpdate(KwSurvey *handle, KwProblem problem, KwLayout *layout);
 
+/* Survey the loads of a second problem with the same coefficients, such as a dual one, and lend the result to that
+   problem. Destroy it before the problem, and before the layout changes; after an error too. */
+PetscErrorCode KwSurveyLoads(KwProblem problem, const KwLayout *layout, KwSurvey *handle);
+
 /* `layout` is the space's current one, or NULL. */
 PetscErrorCode KwSurveyDestroy(KwSurvey *handle, KwLayout *layout);
 
