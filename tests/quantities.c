@@ -283,6 +283,51 @@ TEST(a_weight_between_the_gauss_points_counts)
   }
 }
 
+TEST(a_flux_that_is_zero_lies_in_its_interval)
+{
+  const char *const runs[] = {"100+x -adapt_max_dofs 3000", "1e6+x*x -adapt_max_dofs 500 -space_degree 2",
+                              "x -adapt_max_steps 0"};
+
+  for (PetscInt i = 0; i < COUNT(runs); i++) {
+    KwSolver solver = Solve("-problem_neumann_sides 1,2,3 -problem_dirichlet_4 %s", runs[i]);
+    const KwResult result = Get(solver, "flux_4");
+    assert_between(result.lower, -1e-12, -1e-16);
+    assert_between(result.upper, 1e-16, 1e-12);
+    Drop(solver);
+  }
+}
+
+TEST(an_interval_allows_for_the_rounding_of_a_layers_faces)
+{
+  const double widths[] = {1e-7, 1e-5, 1e-3};
+
+  for (PetscInt i = 0; i < COUNT(widths); i++) {
+    const double width = widths[i];
+    KwSolver solver = Solve("-geometry interval -problem_diffusion abs(x-0.37)<%g?%g:1 -problem_dirichlet_2 1 "
+                            "-adapt_max_steps 2",
+                            width / 2, width);
+    for (int energy = 0; energy < 2; energy++) {
+      const KwResult result = Get(solver, energy ? "energy" : "flux_2");
+      assert_between(1 / (2 - width), result.lower, result.upper);
+      assert_between(result.upper - result.lower, 0, 1e-14 / width);
+    }
+    Drop(solver);
+  }
+}
+
+TEST(an_extreme_beside_a_jump_is_said_to_overshoot)
+{
+  KwSolver solver = Solve("-problem_dirichlet_4 1 -adapt_max_dofs 500");
+
+  assert_contains(Get(solver, "max").remark, "overshoot");
+  assert_contains(Get(solver, "min").remark, "overshoot");
+  AssertWarning(solver, "min lies beside a jump");
+  Drop(solver);
+  solver = Solve("-problem_dirichlet_4 1 -problem_source 50 -adapt_max_dofs 500");
+  assert_string_equal(Get(solver, "max").remark, "");
+  Drop(solver);
+}
+
 TEST(the_examples_meet_their_published_values)
 {
   const double loss = 2 * PETSC_PI * 90 / (log(2) / 0.04 + 1);
@@ -436,6 +481,9 @@ int main(void)
       cmocka_unit_test(a_goal_is_met_where_one_solution_is_exact_and_only_the_data_are_rough),
       cmocka_unit_test(an_interval_that_rests_on_rough_integrals_is_not_called_guaranteed_in_vain),
       cmocka_unit_test(a_weight_between_the_gauss_points_counts),
+      cmocka_unit_test(a_flux_that_is_zero_lies_in_its_interval),
+      cmocka_unit_test(an_interval_allows_for_the_rounding_of_a_layers_faces),
+      cmocka_unit_test(an_extreme_beside_a_jump_is_said_to_overshoot),
       cmocka_unit_test(the_examples_meet_their_published_values),
       cmocka_unit_test(regions_go_by_their_names),
       cmocka_unit_test(extremes_are_found_between_the_samples),

@@ -4,6 +4,7 @@
 #include "estimators/norms.h"
 #include "estimators/registry.h"
 #include "geometry/patch.h"
+#include "space/cell-part.h"
 
 enum { CANDIDATES = 32, ZOOMS = 45 };
 
@@ -134,4 +135,26 @@ PetscErrorCode KwRelativeErrors(KwSolution solution, const PetscInt points[], co
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, local, 1, MPIU_REAL, MPI_SUM, layout->comm));
   PetscCall(PetscFree(errors));
   return KwIndicatorsDestroy(&indicators);
+}
+
+static PetscReal Diameter(const KwLayout *layout, PetscInt cell)
+{
+  const KwPart part = KwCellPart(layout->grid, &layout->cells[cell]);
+  KwInterval box[KW_INPUTS] = {{0}};
+
+  KwPartEnclose(&part, box);
+  return hypot(box[0].upper - box[0].lower, hypot(box[1].upper - box[1].lower, box[2].upper - box[2].lower));
+}
+
+PetscErrorCode KwExtremeIsBesideJump(const KwLayout *layout, const KwSingularities *singularities,
+                                     const KwExtreme *extreme, bool *beside)
+{
+  *beside = false;
+  for (PetscInt i = 0; extreme->cell >= 0 && i < singularities->count; i++) {
+    const KwSingularity *near = &singularities->list[i];
+    *beside |= near->jump != 0 &&
+               KwDistance(near->centre, extreme->place) < near->radius + 2 * Diameter(layout, extreme->cell);
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, beside, 1, MPI_C_BOOL, MPI_LOR, layout->comm));
+  return 0;
 }

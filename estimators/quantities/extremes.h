@@ -13,6 +13,10 @@ typedef struct {
 /* For one of the last three kinds. It samples all cells, and closes in on the most promising. Collective. */
 PetscErrorCode KwFindExtreme(KwSolution solution, KwQuantityKind kind, KwExtreme *extreme);
 
+/* Whether it lies within two cells of a jump of the Dirichlet data. Collective. */
+PetscErrorCode KwExtremeIsBesideJump(const KwLayout *layout, const KwSingularities *singularities,
+                                     const KwExtreme *extreme, bool *beside);
+
 /* The standard estimator over the solution's energy norm: on the extreme's cell, and on all cells. Collective. */
 PetscErrorCode KwRelativeErrors(KwSolution solution, const PetscInt points[], const KwExtreme *extreme,
                                 PetscReal *local, PetscReal *global);

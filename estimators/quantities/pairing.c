@@ -1,10 +1,13 @@
 #include "estimators/quantities/pairing.h"
 
+#include "geometry/subdivision.h"
 #include "integrate/point-loads.h"
+#include <float.h>
 
 enum {
   VALUE,
   MAGNITUDE,
+  NOISE,
   NET_LOAD,      /* these three serve a problem that floats */
   TEST_INTEGRAL, /* over the domain */
   VOLUME,
@@ -71,6 +74,15 @@ static PetscErrorCode AddMisfit(KwForm *form, Half *half)
   return 0;
 }
 
+/* A slope in local coordinates is uncertain by a rounding of the spline's value, however small the slope is. */
+static void AddNoise(Half *half, const KwBatch *batch, const KwLanes flux[], const KwLanes values[])
+{
+  KwLanes sums[2];
+
+  Multiply(batch->points, flux, values, sums);
+  for (PetscInt lane = 0; lane < batch->count; lane++) half->sums[NOISE] += DBL_EPSILON * sums[1][lane];
+}
+
 /* Take the bilinear form off the load. On a side of a flux, Q(U) less the integral of g is that residual too, tested
    with -1. Testing it with Z - 1 keeps a huge alpha from cancelling the digits. */
 static PetscErrorCode SubtractForm(KwForm *form, Half *half, KwLanes load[], KwLanes test[])
@@ -94,7 +106,11 @@ static PetscErrorCode SubtractForm(KwForm *form, Half *half, KwLanes load[], KwL
     for (PetscInt c = 0; c < slopes; c++) {
       if (!KwFormHasTerm(form, r, c)) continue;
       KwFormTerm(form, r, c, points, term);
+      KwLanesMultiply(points, term, test_slope[r], term);
+      AddNoise(half, batch, term, batch->spline.value);
+      KwFormTerm(form, r, c, points, term);
       KwLanesMultiply(points, term, batch->spline.first[c], term);
+      AddNoise(half, batch, term, test);
       AddProduct(half, batch, -1, term, test_slope[r]);
     }
   }
@@ -180,6 +196,7 @@ static PetscErrorCode CompleteEnergy(const KwQuantity *quantity, KwSolution prim
   PetscCall(SumHalf((Half){quantity, primal, primal, {0}}, KW_DIRICHLET_SIDES, points, misfit));
   pairing->value = 2 * pairing->value - (load_of_solution + weak[VALUE] + 2 * misfit[VALUE]);
   pairing->magnitude += weak[MAGNITUDE];
+  pairing->noise += weak[NOISE];
   return 0;
 }
 
@@ -203,13 +220,12 @@ static PetscErrorCode SumEnergy(KwSolution solution, const PetscInt points[], Kw
   return 0;
 }
 
-PetscErrorCode KwPair(const KwQuantity *quantity, KwSolution primal, KwSolution dual, const PetscInt points[],
-                      KwPairing *pairing)
+static PetscErrorCode SumProducts(const KwQuantity *quantity, KwSolution primal, KwSolution dual,
+                                  const PetscInt points[], KwPairing *pairing)
 {
   const KwQuantityKind kind = quantity->kind;
   PetscReal residual[SUMS], plain[SUMS];
 
-  if (kind == KW_QUANTITY_PLAIN_ENERGY) return SumEnergy(primal, points, pairing);
   PetscCall(SumHalf((Half){quantity, primal, dual, {0}}, KW_EVERY_PLACE, points, residual));
   PetscCall(SumHalf((Half){NULL, dual, primal, {0}}, DualPlaces(quantity, primal.problem), points, plain));
   const PetscReal scale = kind == KW_QUANTITY_FLUX                                    ? -1
@@ -218,6 +234,7 @@ PetscErrorCode KwPair(const KwQuantity *quantity, KwSolution primal, KwSolution 
   *pairing = (KwPairing){.value = scale * (residual[VALUE] + plain[VALUE]),
                          .offset = fabs(scale) * residual[DATUM],
                          .scale = scale,
+                         .noise = fabs(scale) * residual[NOISE],
                          .doubt = residual[DOUBT],
                          .magnitude = fabs(scale) * (residual[MAGNITUDE] + plain[MAGNITUDE])};
   if (kind == KW_QUANTITY_SIDE_MEAN) {
@@ -225,4 +242,13 @@ PetscErrorCode KwPair(const KwQuantity *quantity, KwSolution primal, KwSolution 
     pairing->magnitude += fabs(pairing->offset);
   }
   return kind == KW_QUANTITY_ENERGY ? CompleteEnergy(quantity, primal, points, plain[VALUE], pairing) : 0;
+}
+
+PetscErrorCode KwPair(const KwQuantity *quantity, KwSolution primal, KwSolution dual, const PetscInt points[],
+                      KwPairing *pairing)
+{
+  if (quantity->kind == KW_QUANTITY_PLAIN_ENERGY) PetscCall(SumEnergy(primal, points, pairing));
+  else PetscCall(SumProducts(quantity, primal, dual, points, pairing));
+  pairing->noise += KwGeometryRoundingOfJumps(primal.space->grid.geometry) * pairing->magnitude;
+  return 0;
 }

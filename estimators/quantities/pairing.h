@@ -10,6 +10,7 @@ typedef struct {
   PetscReal value;
   PetscReal offset, scale; /* the quantity is offset + scale Q, unless it is the energy */
   PetscReal magnitude;     /* of the value's terms, which its rounding follows */
+  PetscReal noise;         /* what rounding may do beyond that: to slopes, and to the places of jumps */
   PetscReal doubt;         /* of the offset, beyond what a second Gauss rule would show */
 } KwPairing;
 

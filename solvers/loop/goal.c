@@ -43,8 +43,8 @@ static PetscErrorCode Pair(KwSolver solver)
 static PetscErrorCode EnterEstimate(KwSolver solver)
 {
   const KwPairing *usual = &solver->step.goal_pairing;
-  PetscReal radius =
-      (solver->last_proof.ratio > 0 ? MARGIN : 1) * Radius(solver, solver->step.goal.error) + 1e-14 * usual->magnitude;
+  PetscReal radius = (solver->last_proof.ratio > 0 ? MARGIN : 1) * Radius(solver, solver->step.goal.error) +
+                     1e-14 * usual->magnitude + usual->noise;
   PetscReal value = usual->value;
 
   if (KwSolverRow(solver)[KW_CELLS] < 300 || solver->goal_quadrature_error > 0.2 * radius) {
@@ -88,7 +88,7 @@ static bool IsDownToRounding(KwSolver solver, PetscReal product)
 {
   const KwPairing *pairing = &solver->step.goal_pairing;
 
-  return product * fabs(pairing->scale) <= 1e-13 * (pairing->magnitude + fabs(pairing->offset));
+  return product * fabs(pairing->scale) <= 1e-13 * (pairing->magnitude + fabs(pairing->offset)) + pairing->noise;
 }
 
 /* An interval that is wider than the estimators' product may have seen what they have not. */

@@ -194,7 +194,7 @@ PetscErrorCode KwInquiryConclude(KwSolver solver, const KwInquiry *inquiry, KwCe
   PetscReal centre = NAN, doubt = 0;
 
   PetscCall(KwInquiryPairTwice(solver, inquiry, 1e6, pairings));
-  const PetscReal value = pairings->value + 0.0, rounding = 16 * DBL_EPSILON * pairings->magnitude;
+  const PetscReal value = pairings->value + 0.0, rounding = 16 * DBL_EPSILON * pairings->magnitude + pairings->noise;
   const PetscReal spread = fabs(pairings[1].value - value);
   if (KwInquiryIsProvable(inquiry))
     PetscCall(Enclose(solver, inquiry, certificate, pairings, &centre, &radius, &doubt));

@@ -25,6 +25,21 @@ static PetscErrorCode JudgeGradient(KwSolver solver, KwSolution solution, const 
                 KwFormatPoint(geometry->dim, extreme->place, KwDomainLength(geometry)).text);
 }
 
+/* Splines that follow a jump overshoot it, by the same part of it on every mesh (Gibbs). */
+static PetscErrorCode JudgeValue(KwSolver solver, const KwExtreme *extreme, KwResult *result)
+{
+  KwGeometry geometry = solver->problem->geometry;
+  bool beside;
+
+  PetscCall(KwExtremeIsBesideJump(solver->space->layout, &solver->singularities, extreme, &beside));
+  if (!beside) return 0;
+  (void)snprintf(result->remark, sizeof result->remark, "beside a jump of the Dirichlet data, where splines overshoot");
+  return KwWarn(&solver->warnings,
+                "%s lies beside a jump of the Dirichlet data, at %s, where splines overshoot however fine the mesh; "
+                "ramp the data over a short distance",
+                result->name.text, KwFormatPoint(geometry->dim, extreme->place, KwDomainLength(geometry)).text);
+}
+
 static PetscErrorCode FindExtreme(KwSolver solver, KwQuantityKind kind, KwResult *result)
 {
   KwSolution solution;
@@ -34,7 +49,8 @@ static PetscErrorCode FindExtreme(KwSolver solver, KwQuantityKind kind, KwResult
   PetscCall(KwFindExtreme(solution, kind, &extreme));
   result->value = extreme.value;
   PetscCall(PetscArraycpy(result->place, extreme.place, solver->space->grid.dim));
-  return kind == KW_QUANTITY_MAX_GRADIENT ? JudgeGradient(solver, solution, &extreme, result) : 0;
+  return kind == KW_QUANTITY_MAX_GRADIENT ? JudgeGradient(solver, solution, &extreme, result)
+                                          : JudgeValue(solver, &extreme, result);
 }
 
 /* Find the result at once, or else solve the dual problem. */

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "geometry/patch.h"
+#include <float.h>
 
 PetscErrorCode KwCutsAdd(KwCuts *cuts, KwCut cut)
 {
@@ -185,4 +186,26 @@ bool KwGeometriesAreCutAlike(KwGeometry a, KwGeometry b)
             first->continuity == second->continuity;
   }
   return alike;
+}
+
+PetscReal KwGeometryRoundingOfJumps(KwGeometry geometry)
+{
+  const PetscReal origin[KW_MAX_DIM] = {0};
+  PetscReal largest = 0;
+
+  for (PetscInt i = 0; i < geometry->cuts.count; i++) {
+    const KwCut cut = geometry->cuts.items[i];
+    if (cut.continuity >= KW_SMOOTH_CUT) continue;
+    const KwPatch *patch = &geometry->patches[cut.patch];
+    const PetscReal *breaks = patch->breaks[cut.direction];
+    const PetscReal reach = fmax(KwDistance(patch->bounds->lower, origin), KwDistance(patch->bounds->upper, origin));
+    const PetscInt spans = patch->spans[cut.direction], span = KwFindSpan(breaks, spans, cut.at);
+    const PetscInt nearest = span + (breaks[span + 1] - cut.at < cut.at - breaks[span]);
+
+    for (PetscInt s = PetscMax(nearest - 1, 0); s < PetscMin(nearest + 1, spans); s++) {
+      const PetscReal width = KwPatchLength(patch, geometry->dim, cut.direction, breaks[s], breaks[s + 1]);
+      if (width > 0) largest = fmax(largest, 4 * DBL_EPSILON * reach / width);
+    }
+  }
+  return largest;
 }

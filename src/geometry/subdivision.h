@@ -35,6 +35,10 @@ static inline KwGeometry KwGeometryUncut(KwGeometry geometry)
   return geometry->uncut ? geometry->uncut : geometry;
 }
 
+/* A cut lies up to some roundings of the coordinates from the jump that it stands for. The largest such distance, as a
+   part of a span beside it; 0 without jumps. */
+PetscReal KwGeometryRoundingOfJumps(KwGeometry geometry);
+
 /* Whether both come from one geometry by the same cuts. */
 bool KwGeometriesAreCutAlike(KwGeometry a, KwGeometry b);
 
