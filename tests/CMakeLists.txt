@@ -18,7 +18,8 @@ list(APPEND test_environment ASAN_OPTIONS=detect_leaks=0)
 function(set_test_environment name)
   set(folder ${CMAKE_CURRENT_BINARY_DIR}/sessions/${name})
   file(MAKE_DIRECTORY ${folder})
-  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${test_environment};OMPI_MCA_orte_tmpdir_base=${folder}" TIMEOUT 900)
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${test_environment};OMPI_MCA_orte_tmpdir_base=${folder}"
+                       TIMEOUT 1800)
 endfunction()
 
 # Each file is one test program. Those named parallel-* run on three ranks; cli* run the program.

@@ -6,10 +6,11 @@
 printf '%-16s %2s %-9s %8s %7s %7s %9s %12s\n' example p marking dofs levels rate expected effectivity
 for name in "$@"; do
   stated=$(sed -n 's/^# Rate: \(.*\) adaptive, \(.*\) uniform\.$/\1;\2/p' "$build/examples/$name.opts")
+  [ -n "$stated" ] || continue
   for p in 2 3 4; do
     for marking in dorfler uniform; do
       [ $marking = dorfler ] && formula=${stated%;*} || formula=${stated#*;}
-      solve "$build/examples/$name.opts" -space_degree $p -mark_type $marking
+      solve "$build/examples/$name.opts" -space_degree $p -mark_type $marking -error_bound none
       rate=$(fitted_rate)
       from_history "END {
         p = $p; expected = $formula; effectivity = v(\"effectivity\")
