@@ -2,8 +2,8 @@
 #include "estimators/estimator.h"
 
 /* A function's h is that of the largest cell of its level. */
-static PetscErrorCode SizeByLevel(KwSpace space, PetscReal measures[],
-                                  PetscReal sizes[]) // NOLINT: the operation's type
+// NOLINTNEXTLINE: the operation's type has no const
+static PetscErrorCode SizeByLevel(KwSpace space, PetscReal measures[], PetscReal sizes[])
 {
   const KwLayout *layout = space->layout;
   PetscReal largest[KW_MAX_LEVELS] = {0};

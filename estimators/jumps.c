@@ -235,7 +235,7 @@ static PetscErrorCode MayJump(KwProblem problem, const KwDatum *datum, const Pet
   *may = true;
   if (datum->callback) return 0;
   KwPart part = KwPartOfSpan(patch, problem->geometry->dim, span, (PetscInt64[KW_MAX_DIM]){0}, (PetscInt64[]){1, 1, 1});
-  for (PetscInt d = 0; d < part.dim; d++) {
+  for (PetscInt d = 0; d < PetscMin(part.dim, KW_MAX_DIM); d++) {
     const PetscReal *ends = patch->breaks[d] + span[d], width = ends[1] - ends[0];
     part = KwPartSlice(&part, d, (box.lower.u[d] - ends[0]) / width, (box.upper.u[d] - ends[0]) / width);
   }
@@ -272,7 +272,7 @@ static PetscErrorCode SearchSide(const Search *search, Point point)
 {
   const KwPatch *patch = PatchOf(search->problem, &point);
   const PetscInt dim = search->problem->geometry->dim, normal = point.side / 2;
-  PetscInt region, span[KW_MAX_DIM];
+  PetscInt region, span[KW_MAX_DIM] = {0};
 
   point.u[normal] = (PetscReal)(point.side % 2);
   for (PetscInt next = 0; next < 2 * dim; next++)
@@ -284,7 +284,7 @@ static PetscErrorCode SearchSide(const Search *search, Point point)
     Box box = {point, point};
     KwUnravel(n, patch->spans, span);
     if (span[normal] != (point.side % 2 ? patch->spans[normal] - 1 : 0)) continue;
-    for (PetscInt d = 0; d < dim; d++)
+    for (PetscInt d = 0; d < PetscMin(dim, KW_MAX_DIM); d++)
       if (d != normal) box.lower.u[d] = patch->breaks[d][span[d]], box.upper.u[d] = patch->breaks[d][span[d] + 1];
     PetscCall(SearchSpan(search, datum, span, box));
   }

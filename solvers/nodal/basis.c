@@ -112,7 +112,7 @@ KwModes KwNodalModes(PetscInt degree)
   const size_t size = (size_t)n;
   const KwRule nodes = KwRuleLobatto(n), gauss = KwRuleGauss(n);
   KwModes modes = {.size = n};
-  PetscReal table[TABLE], mass[SQUARE], used_mass[SQUARE], stiffness[SQUARE], vectors[SQUARE];
+  PetscReal table[TABLE] = {0}, mass[SQUARE] = {0}, used_mass[SQUARE], stiffness[SQUARE] = {0}, vectors[SQUARE] = {0};
   gsl_matrix_view k = gsl_matrix_view_array(stiffness, size, size), m = gsl_matrix_view_array(used_mass, size, size),
                   s = gsl_matrix_view_array(vectors, size, size);
   gsl_vector_view lambda = gsl_vector_view_array(modes.eigenvalues, size);
