@@ -147,8 +147,8 @@ TEST(extreme_coefficients_and_offsets_leave_it_sharp)
       SMOOTH " -problem_robin_sides 1,2,3,4 -problem_robin_coefficient 1e14",
       SMOOTH "+1e6 -problem_reaction 1",
       "-geometry_box 0,1e-9,0,1e-9 -problem_exact sin(3e9*x)*exp(1e9*y) -problem_diffusion 1e-12",
-      "-problem_diffusion x<0.5?1e14:1 -problem_exact 293+sin(2*pi*x)^2*cos(pi*y)*(x<0.5?1e-7:1) "
-      "-problem_neumann_sides 1,3,4"};
+      ("-problem_diffusion x<0.5?1e14:1 -problem_exact 293+sin(2*pi*x)^2*cos(pi*y)*(x<0.5?1e-7:1) "
+       "-problem_neumann_sides 1,3,4")};
 
   for (PetscInt i = 0; i < COUNT(runs); i++) assert_true(Hold(runs[i], 1.3).guaranteed);
 }

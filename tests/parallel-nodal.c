@@ -22,10 +22,10 @@ TEST(runs_agree_with_those_of_the_matrix)
       "-problem_exact cos(3*x)*y -problem_coordinates cylindrical -space_degree 3",
       "wavefront -space_degree 4 -problem_neumann_sides 1,2,3,4",
       "peak -problem_robin_sides 1,2,3,4 -problem_robin_coefficient 2 -space_degree 3",
-      "thick-l -geometry ../tests/data/geometry/turned-cubes.txt -space_cells 1 -space_degree 3 -mark_theta 0.2 "
-      "-estimator_type cell -space_type truncated -space_gap none",
-      "-geometry cube -problem_exact exp(-9*(x^2+y^2+z)) -problem_diffusion 1+x*z -problem_robin_sides 1,5 "
-      "-problem_robin_coefficient 1+y -space_cells 1 -space_degree 3,4,3 -estimator_type cell -space_type truncated"};
+      ("thick-l -geometry ../tests/data/geometry/turned-cubes.txt -space_cells 1 -space_degree 3 -mark_theta 0.2 "
+       "-estimator_type cell -space_type truncated -space_gap none"),
+      ("-geometry cube -problem_exact exp(-9*(x^2+y^2+z)) -problem_diffusion 1+x*z -problem_robin_sides 1,5 "
+       "-problem_robin_coefficient 1+y -space_cells 1 -space_degree 3,4,3 -estimator_type cell -space_type truncated")};
 
   for (PetscInt i = 0; i < COUNT(problems); i++) {
     KwSolver want = Solve("%s" C0 " -ksp_type preonly -pc_type cholesky -pc_factor_mat_ordering_type nd", problems[i]);

@@ -28,9 +28,9 @@ static PetscErrorCode CreateKernel(KwForm *form, Kernel *kernel)
       if (d == batch->dim - 1) PetscCall(KwPoolTake(&batch->pool, size, &kernel->partial[i / 2][i % 2]));
     }
     size = size / points * pairs;
-    PetscCall(KwPoolTake(&batch->pool, size, d == batch->dim - 1 ? &kernel->matrix : &kernel->work[d]));
+    if (d < batch->dim - 1) PetscCall(KwPoolTake(&batch->pool, size, &kernel->work[d]));
   }
-  return 0;
+  return KwPoolTake(&batch->pool, size, &kernel->matrix);
 }
 
 KW_VECTORISED static void TabulateProducts(Kernel *kernel)
