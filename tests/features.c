@@ -317,6 +317,17 @@ TEST(a_hidden_coefficient_of_the_wrong_sign_is_refused)
   Drop(solver);
 }
 
+TEST(dirichlet_data_that_vanish_but_for_rounding_have_no_features)
+{
+  KwSolver want = Solve("lshape -adapt_max_steps 8 -error_bound none");
+  KwSolver solver = Solve("lshape -adapt_max_steps 8 -error_bound none -problem_dirichlet "
+                          "hypot(x,y)^(2/3)*sin(2*(atan2(-x-y,y-x)+3*pi/4)/3)");
+
+  AssertSameHistory(solver, want, 1e-6);
+  Drop(solver);
+  Drop(want);
+}
+
 int main(void)
 {
   const struct CMUnitTest tests[] = {
@@ -330,6 +341,7 @@ int main(void)
       cmocka_unit_test(spots_in_the_boundary_data),
       cmocka_unit_test(a_needle_in_the_exact_solution),
       cmocka_unit_test(sources_on_curved_patches_on_an_axis_under_a_tensor_and_at_a_vertex),
+      cmocka_unit_test(dirichlet_data_that_vanish_but_for_rounding_have_no_features),
       cmocka_unit_test(a_layer_in_a_tensor_is_named),
       cmocka_unit_test(a_barrier_that_the_mesh_cannot_follow_is_named),
       cmocka_unit_test(the_finer_rule_finds_a_needle_in_a_callback),

@@ -32,6 +32,7 @@ typedef struct {
   KwSubject subject;
   PetscInt patch;
   bool scaled;
+  bool vanishes; /* Dirichlet data that are rounding alone, as r sin(theta) is at theta = pi */
   Node root;
 } Tree;
 
@@ -83,10 +84,24 @@ static KwFrame WithoutMargin(const KwFrame *frame)
   return KwFrameOf(&part, frame->side);
 }
 
+/* Raise `size` to that of the formula at a few points inside a span. */
+static PetscErrorCode SampleInside(const KwSubject *subject, const KwPart *span, PetscReal *size)
+{
+  const KwFrame frame = KwFrameOf(span, KW_WITHIN);
+  PetscReal values[2];
+
+  PetscCall(KwFrameEvaluate(&frame, subject->formula, (PetscReal[]){0.4, 0.4, 0.4}, subject->side / 2, 2,
+                            (PetscReal[]){0.3, 0.7}, values));
+  for (int i = 0; i < 2; i++)
+    if (isfinite(values[i])) *size = fmax(*size, fabs(values[i]));
+  return 0;
+}
+
 static PetscErrorCode FindScale(const KwGrid *grid, Tree *tree)
 {
   const KwPatch *patch = &grid->geometry->patches[tree->patch];
   const PetscInt side = tree->subject.side;
+  PetscReal inside = 0;
 
   tree->scaled = true;
   for (PetscInt n = 0; n < patch->spans[0] * patch->spans[1] * patch->spans[2]; n++) {
@@ -94,14 +109,16 @@ static PetscErrorCode FindScale(const KwGrid *grid, Tree *tree)
 
     for (PetscInt d = 0, rest = n; d < KW_MAX_DIM; rest /= patch->spans[d++]) span[d] = rest % patch->spans[d];
     if (side != KW_WITHIN && span[side / 2] != side % 2 * (patch->spans[side / 2] - 1)) continue;
-    const KwPart part =
-        OnSide(KwPartOfSpan(patch, grid->dim, span, (PetscInt64[KW_MAX_DIM]){0}, (PetscInt64[]){1, 1, 1}), side);
+    const KwPart whole = KwPartOfSpan(patch, grid->dim, span, (PetscInt64[KW_MAX_DIM]){0}, (PetscInt64[]){1, 1, 1});
+    const KwPart part = OnSide(whole, side);
     const KwFrame frame = KwFrameOf(&part, side);
     KwPursuit pursuit;
 
     PetscCall(KwScanPursue(&tree->subject, &frame, &pursuit));
     tree->subject.scale = fmax(tree->subject.scale, pursuit.size);
+    if (tree->subject.term == KW_DIRICHLET) PetscCall(SampleInside(&tree->subject, &whole, &inside));
   }
+  tree->vanishes = tree->subject.scale < 1e-14 * inside;
   return 0;
 }
 
@@ -215,7 +232,8 @@ static PetscErrorCode Judge(const KwGrid *grid, Tree *tree, const Block *block, 
     PetscCall(FindScale(grid, tree));
     PetscCall(Scan(tree, &frame, &finding));
   }
-  if (!finding.jumps && finding.steepness <= STEEP) node->verdict = finding.singular ? WATCHED : CLEAR;
+  if (tree->vanishes) node->verdict = CLEAR;
+  else if (!finding.jumps && finding.steepness <= STEEP) node->verdict = finding.singular ? WATCHED : CLEAR;
   else if (single) PetscCall(Confirm(tree, &frame, &finding, block->suspect, node));
   node->unbounded = KwIntervalIsUnbounded(finding.range) || finding.noisy;
   node->suspect = node->verdict == DOUBTFUL;
@@ -402,7 +420,10 @@ bool KwSurveyHasFeatures(const KwLayout *layout)
 
 bool KwSurveyIsComplete(const KwLayout *layout, KwProblem problem)
 {
-  return KwSurveyIsLent(layout, problem) && layout->survey->complete && !layout->survey->unbounded;
+  if (!KwSurveyIsLent(layout, problem)) return false;
+  for (PetscInt i = 0; i < layout->survey->tree_count; i++)
+    if (layout->survey->trees[i].vanishes) return false;
+  return layout->survey->complete && !layout->survey->unbounded;
 }
 
 /* A dual problem has the operator of its primal one. */
