@@ -165,6 +165,13 @@ TEST(a_kink_of_the_diffusion_gets_a_knot_and_the_full_rate)
   assert_between(Last(solver, "bound") / Last(solver, "error_energy"), 1, 1.5);
   AssertWarning(solver, NULL);
   Drop(solver);
+
+  solver = Solve(
+      "-geometry cube -problem_diffusion table('%s',z) -problem_source 0 -mark_type uniform -space_degree 1 "
+      "-problem_exact z<0.3?log(1+10*z)/10:log(4)/10-0.35*log(1-(z-0.3)/1.4) -adapt_max_dofs 3000 -error_bound none",
+      path);
+  assert_between(Rate(solver), 0.3, 0.4);
+  Drop(solver);
 }
 
 TEST(a_table_that_ends_short_of_the_domain_is_refused)
