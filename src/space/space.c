@@ -26,7 +26,6 @@ PetscErrorCode KwSpaceDestroy(KwSpace *space)
   return 0;
 }
 
-/* A lower estimate, so that nothing that would fit is refused. Ranks on one machine share its memory. */
 bool KwSpaceIsC0(KwSpace space)
 {
   const KwGrid *grid = &space->grid;
@@ -36,6 +35,7 @@ bool KwSpaceIsC0(KwSpace space)
   return KwGridIsC0(grid) || (is_bare_mesh && grid->dim == 3);
 }
 
+/* A lower estimate, so that nothing that would fit is refused. Ranks on one machine share its memory. */
 static PetscErrorCode RequireMemory(KwSpace space, double functions, bool with_matrix)
 {
   const KwGrid *grid = &space->grid;
