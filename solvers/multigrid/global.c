@@ -3,6 +3,7 @@
 #include "solvers/multigrid/global.h"
 
 #include "solvers/multigrid/coarsening.h"
+#include "solvers/multigrid/methods.h"
 #include "solvers/multigrid/stage.h"
 #include "solvers/system/assembled.h"
 #include "solvers/system/direct.h"
@@ -35,8 +36,8 @@ static PetscErrorCode Reset(PC pc)
 static PetscErrorCode Destroy(PC pc)
 {
   PetscCall(Reset(pc));
-  PetscCall(PetscFree(pc->data));
-  return 0;
+  PetscCall(KwCycleAttach(pc, (KwCycleMethods){0}));
+  return PetscFree(pc->data);
 }
 
 static PetscErrorCode CreateFinest(const KwOperator *op, KwStage *stage)
@@ -142,6 +143,18 @@ static PetscErrorCode View(PC pc, PetscViewer viewer)
   return is_text && multigrid->coarsest ? KSPView(multigrid->coarsest, viewer) : 0;
 }
 
+static PetscErrorCode Retreat(PC pc, bool *changed)
+{
+  Multigrid *multigrid = pc->data;
+
+  *changed = multigrid->count > 1 && multigrid->shift < 10;
+  if (!*changed) return 0;
+  multigrid->shift = PetscMax(4 * multigrid->shift, 1e-3);
+  PetscCall(PetscInfo(pc, "Retreating to a shift of %g\n", multigrid->shift));
+  for (PetscInt s = 0; s + 1 < multigrid->count; s++) PetscCall(KwStageFactor(&multigrid->stages[s], multigrid->shift));
+  return 0;
+}
+
 static PetscErrorCode Create(PC pc)
 {
   PetscCall(PetscCalloc(sizeof(Multigrid), &pc->data));
@@ -150,22 +163,10 @@ static PetscErrorCode Create(PC pc)
   pc->ops->view = View;
   pc->ops->reset = Reset;
   pc->ops->destroy = Destroy;
-  return 0;
+  return KwCycleAttach(pc, (KwCycleMethods){.retreat = Retreat});
 }
 
 PetscErrorCode KwGlobalMultigridRegister(void)
 {
   return PCRegister(KW_PC_GLOBAL, Create);
-}
-
-PetscErrorCode KwGlobalMultigridRetreat(PC pc, bool *changed)
-{
-  Multigrid *multigrid = pc->data;
-
-  *changed = pc->ops->apply == Apply && multigrid->count > 1 && multigrid->shift < 10;
-  if (!*changed) return 0;
-  multigrid->shift = PetscMax(4 * multigrid->shift, 1e-3);
-  PetscCall(PetscInfo(pc, "Retreating to a shift of %g\n", multigrid->shift));
-  for (PetscInt s = 0; s + 1 < multigrid->count; s++) PetscCall(KwStageFactor(&multigrid->stages[s], multigrid->shift));
-  return 0;
 }

@@ -3,13 +3,9 @@
 #define KW_SOLVERS_MULTIGRID_GLOBAL_H
 
 #include <petscpc.h>
-#include <stdbool.h>
 
 #define KW_PC_GLOBAL "global"
 
 PetscErrorCode KwGlobalMultigridRegister(void);
-
-/* As KwMultigridRetreat. */
-PetscErrorCode KwGlobalMultigridRetreat(PC pc, bool *changed);
 
 #endif

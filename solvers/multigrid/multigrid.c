@@ -3,6 +3,7 @@
 
 #include "base/compat.h"
 #include "solvers/multigrid/coarse.h"
+#include "solvers/multigrid/methods.h"
 #include <petsc/private/pcimpl.h>
 
 typedef struct {
@@ -34,8 +35,8 @@ static PetscErrorCode Destroy(PC pc)
 
   PetscCall(Reset(pc));
   PetscCall(KwCoarseDestroy(&multigrid->coarse));
-  PetscCall(PetscFree(pc->data));
-  return 0;
+  PetscCall(KwCycleAttach(pc, (KwCycleMethods){0}));
+  return PetscFree(pc->data);
 }
 
 static PetscErrorCode AssembleLevels(Multigrid *multigrid, KwOperator *op)
@@ -119,18 +120,6 @@ static PetscErrorCode Ascend(Multigrid *multigrid, const PetscReal in[], Vec out
   return VecRestoreArrayWrite(output, &out);
 }
 
-/* CG is about to stop, and all that it still takes from the output is its product with the residual. So any vector with
-   the right product will do, and the way up is spared. */
-PetscErrorCode KwCycleEndHalfway(PetscReal square, PetscReal enough, Vec residual, Vec output, bool *ended)
-{
-  PetscReal length;
-
-  *ended = square > 0 && square < 0.99 * enough * enough;
-  if (!*ended) return 0;
-  PetscCall(VecNorm(residual, NORM_2, &length));
-  return VecAXPBY(output, square / length / length, 0, residual);
-}
-
 static PetscErrorCode Apply(PC pc, Vec input, Vec output)
 {
   Multigrid *multigrid = pc->data;
@@ -174,6 +163,24 @@ static PetscErrorCode View(PC pc, PetscViewer viewer)
   return multigrid->coarse.ksp ? KSPView(multigrid->coarse.ksp, viewer) : 0;
 }
 
+static PetscErrorCode Retreat(PC pc, bool *changed)
+{
+  Multigrid *multigrid = pc->data;
+
+  *changed = multigrid->level_count > 1 && multigrid->caution.shift < 10;
+  if (!*changed) return 0;
+  if (multigrid->caution.measure) multigrid->caution.shift = PetscMax(4 * multigrid->caution.shift, 1e-5);
+  multigrid->caution.measure = true;
+  PetscCall(PetscInfo(pc, "Retreating to a shift of %g\n", multigrid->caution.shift));
+  return KwAgree(PetscObjectComm((PetscObject)pc), FactorLevels(multigrid));
+}
+
+static PetscErrorCode SetEnough(PC pc, PetscReal norm)
+{
+  ((Multigrid *)pc->data)->enough = norm;
+  return 0;
+}
+
 static PetscErrorCode Create(PC pc)
 {
   Multigrid *multigrid;
@@ -186,29 +193,12 @@ static PetscErrorCode Create(PC pc)
   pc->ops->view = View;
   pc->ops->reset = Reset;
   pc->ops->destroy = Destroy;
-  return 0;
+  return KwCycleAttach(pc, (KwCycleMethods){Retreat, SetEnough});
 }
 
 PetscErrorCode KwMultigridRegister(void)
 {
   return PCRegister(KW_PC_LOCAL, Create);
-}
-
-PetscErrorCode KwMultigridRetreat(PC pc, bool *changed)
-{
-  Multigrid *multigrid = pc->data;
-
-  *changed = pc->ops->apply == Apply && multigrid->level_count > 1 && multigrid->caution.shift < 10;
-  if (!*changed) return 0;
-  if (multigrid->caution.measure) multigrid->caution.shift = PetscMax(4 * multigrid->caution.shift, 1e-5);
-  multigrid->caution.measure = true;
-  PetscCall(PetscInfo(pc, "Retreating to a shift of %g\n", multigrid->caution.shift));
-  return KwAgree(PetscObjectComm((PetscObject)pc), FactorLevels(multigrid));
-}
-
-void KwMultigridSetEnough(PC pc, PetscReal norm)
-{
-  if (pc->ops->apply == Apply) ((Multigrid *)pc->data)->enough = norm;
 }
 
 PetscInt KwMultigridFailedPivots(PC pc)

@@ -2,6 +2,7 @@
    method. Degree 1 has a matrix, and gets a cycle of the local multigrid. */
 #include "solvers/nodal/degrees.h"
 
+#include "solvers/multigrid/methods.h"
 #include "solvers/multigrid/multigrid.h"
 #include "solvers/nodal/chebyshev.h"
 #include "solvers/nodal/operator.h"
@@ -69,6 +70,7 @@ static PetscErrorCode Destroy(PC pc)
 {
   PetscCall(Reset(pc));
   PetscCall(PCDestroy(&((Cycle *)pc->data)->pc));
+  PetscCall(KwCycleAttach(pc, (KwCycleMethods){0}));
   return PetscFree(pc->data);
 }
 
@@ -219,6 +221,26 @@ static PetscErrorCode View(PC pc, PetscViewer viewer)
   return PCView(cycle->pc, viewer);
 }
 
+static PetscErrorCode Retreat(PC pc, bool *changed)
+{
+  Cycle *cycle = pc->data;
+
+  *changed = cycle->tuning.damping > 0.1;
+  if (!*changed) return 0;
+  bool ignored;
+  PetscCall(KwCycleRetreat(cycle->pc, &ignored)); /* which may be the one at fault */
+  cycle->tuning.damping *= RETREAT;
+  PetscCall(PetscInfo(pc, "Retreating to a damping of %g\n", cycle->tuning.damping));
+  for (PetscInt s = 0; s < cycle->count; s++) KwChebyshevDamp(&cycle->stages[s].smoother, RETREAT);
+  return 0;
+}
+
+static PetscErrorCode SetEnough(PC pc, PetscReal norm)
+{
+  ((Cycle *)pc->data)->enough = norm;
+  return 0;
+}
+
 static PetscErrorCode Create(PC pc)
 {
   Cycle *cycle;
@@ -231,6 +253,7 @@ static PetscErrorCode Create(PC pc)
   pc->ops->view = View;
   pc->ops->reset = Reset;
   pc->ops->destroy = Destroy;
+  PetscCall(KwCycleAttach(pc, (KwCycleMethods){Retreat, SetEnough}));
   PetscCall(PCCreate(PetscObjectComm((PetscObject)pc), &cycle->pc));
   return PCSetType(cycle->pc, KW_PC_LOCAL);
 }
@@ -238,23 +261,4 @@ static PetscErrorCode Create(PC pc)
 PetscErrorCode KwDegreeMultigridRegister(void)
 {
   return PCRegister(KW_PC_DEGREES, Create);
-}
-
-PetscErrorCode KwDegreeMultigridRetreat(PC pc, bool *changed)
-{
-  Cycle *cycle = pc->data;
-
-  *changed = pc->ops->apply == Apply && cycle->tuning.damping > 0.1;
-  if (!*changed) return 0;
-  bool ignored;
-  PetscCall(KwMultigridRetreat(cycle->pc, &ignored)); /* which may be the one at fault */
-  cycle->tuning.damping *= RETREAT;
-  PetscCall(PetscInfo(pc, "Retreating to a damping of %g\n", cycle->tuning.damping));
-  for (PetscInt s = 0; s < cycle->count; s++) KwChebyshevDamp(&cycle->stages[s].smoother, RETREAT);
-  return 0;
-}
-
-void KwDegreeMultigridSetEnough(PC pc, PetscReal norm)
-{
-  if (pc->ops->apply == Apply) ((Cycle *)pc->data)->enough = norm;
 }

@@ -3,14 +3,9 @@
 #define KW_SOLVERS_NODAL_DEGREES_H
 
 #include <petscpc.h>
-#include <stdbool.h>
 
 #define KW_PC_DEGREES "degrees"
 
 PetscErrorCode KwDegreeMultigridRegister(void);
-
-/* As KwMultigridSetEnough and KwMultigridRetreat. */
-void KwDegreeMultigridSetEnough(PC pc, PetscReal norm);
-PetscErrorCode KwDegreeMultigridRetreat(PC pc, bool *changed);
 
 #endif

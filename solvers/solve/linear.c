@@ -2,10 +2,11 @@
 
 #include "base/compat.h"
 #include "solvers/multigrid/global.h"
+#include "solvers/multigrid/methods.h"
 #include "solvers/multigrid/multigrid.h"
 #include "solvers/nodal/degrees.h"
 #include "solvers/nodal/operator.h"
-#include "solvers/system/differences.h"
+#include "solvers/system/assembled.h"
 
 static const PetscReal TIGHT = 1e-12; /* the default relative tolerance */
 
@@ -61,20 +62,41 @@ PetscErrorCode KwLinearSolverReset(KwLinearSolver *linear)
   return KSPSetFromOptions(linear->ksp); /* the reset has dropped the viewers that they ask for */
 }
 
-/* A user who has a say in the preconditioner, the projection or the matrix may need its entries. */
-PetscErrorCode KwLinearSolverChooseOperator(KwLinearSolver *linear, KwSpace space, const PetscInt points[],
-                                            const KwOperatorOps **kind)
+/* What the user has a say in, by PETSc's options. */
+typedef struct {
+  bool entries;  /* the preconditioner, the projection or the matrix, which may then need its entries */
+  bool accuracy; /* the tolerance, or the solver on the coarsest level */
+  bool anything;
+} Wishes;
+
+static bool Mentions(const char options[], const char *const words[])
 {
-  const char *const wishes[] = {"pc_", "_mat", "-mat_", "-dirichlet_", "-coarse_", "-ksp_type", "-ksp_diagonal"};
-  bool nodal = KwNodalSuits(space, points) && !linear->lent;
-  PetscBool was_nodal;
+  while (*words && !strstr(options, *words)) words++;
+  return *words;
+}
+
+static PetscErrorCode GetWishes(Wishes *wishes)
+{
+  const char *const entries[] = {"pc_", "_mat", "-mat_", "-dirichlet_", "-coarse_", "-ksp_type", "-ksp_diagonal", NULL};
+  const char *const accuracy[] = {"-ksp_rtol", "-coarse_ksp_type", "-coarse_pc_type", NULL};
+  const char *const anything[] = {"ksp_", "pc_", NULL};
   char *options;
-  PC pc;
 
   PetscCall(PetscOptionsGetAll(NULL, &options));
   PetscCall(PetscStrtolower(options));
-  for (size_t i = 0; i < sizeof wishes / sizeof *wishes; i++) nodal &= !strstr(options, wishes[i]);
-  PetscCall(PetscFree(options));
+  *wishes = (Wishes){Mentions(options, entries), Mentions(options, accuracy), Mentions(options, anything)};
+  return PetscFree(options);
+}
+
+PetscErrorCode KwLinearSolverChooseOperator(KwLinearSolver *linear, KwSpace space, const PetscInt points[],
+                                            const KwOperatorOps **kind)
+{
+  PetscBool was_nodal;
+  Wishes wishes;
+  PC pc;
+
+  PetscCall(GetWishes(&wishes));
+  const bool nodal = KwNodalSuits(space, points) && !linear->lent && !wishes.entries;
   *kind = nodal ? &kw_nodal_operator : &kw_assembled_operator;
   PetscCall(KSPGetPC(linear->ksp, &pc));
   PetscCall(PetscObjectTypeCompare((PetscObject)pc, KW_PC_DEGREES, &was_nodal));
@@ -86,25 +108,24 @@ PetscErrorCode KwLinearSolverChooseOperator(KwLinearSolver *linear, KwSpace spac
 /* With one of our multigrids, CG's natural norm is close to the energy norm of the algebraic error. */
 PetscErrorCode KwLinearSolverNoteChoices(KwLinearSolver *linear)
 {
-  PetscBool is_cg, is_multigrid;
+  PetscBool is_cg;
+  bool is_multigrid;
   PetscReal relative, absolute;
   KSPNormType norm;
-  char *options;
+  Wishes wishes;
   PC pc;
 
   PetscCall(KSPGetPC(linear->ksp, &pc));
   PetscCall(PetscObjectTypeCompare((PetscObject)linear->ksp, KSPCG, &is_cg));
-  PetscCall(PetscObjectTypeCompareAny((PetscObject)pc, &is_multigrid, KW_PC_LOCAL, KW_PC_GLOBAL, KW_PC_DEGREES, ""));
+  PetscCall(KwCycleIsOurs(pc, &is_multigrid));
   PetscCall(KSPGetNormType(linear->ksp, &norm));
   PetscCall(KSPGetTolerances(linear->ksp, &relative, &absolute, NULL, NULL));
-  PetscCall(PetscOptionsGetAll(NULL, &options));
-  PetscCall(PetscStrtolower(options));
+  PetscCall(GetWishes(&wishes));
   linear->is_ours = is_cg && is_multigrid;
-  linear->measures_error = linear->is_ours && norm == KSP_NORM_NATURAL && relative == TIGHT && absolute == 0 &&
-                           !strstr(options, "-ksp_rtol") && !strstr(options, "-coarse_ksp_type") &&
-                           !strstr(options, "-coarse_pc_type");
-  linear->trusted = !linear->lent && !strstr(options, "ksp_") && !strstr(options, "pc_");
-  return PetscFree(options);
+  linear->measures_error =
+      linear->is_ours && norm == KSP_NORM_NATURAL && relative == TIGHT && absolute == 0 && !wishes.accuracy;
+  linear->trusted = !linear->lent && !wishes.anything;
+  return 0;
 }
 
 /* PETSc would crash on these, or never return. */
@@ -130,8 +151,7 @@ PetscErrorCode KwLinearSolverSetUp(KwLinearSolver *linear, KwOperator *op)
   PetscCall(KSPGetPC(linear->ksp, &pc));
   PetscCall(RefuseHazards(linear->ksp, pc, op->quadrature.layout->ghosts));
   PetscCall(PetscObjectTypeCompare((PetscObject)pc, KW_PC_LOCAL, &is_local));
-  if (!is_local && op->ops == &kw_assembled_operator)
-    PetscCall(KwStencilsDestroy(&KwAssembledOf(op)->stencils)); /* to make room */
+  if (!is_local && op->ops->make_room) PetscCall(op->ops->make_room(op));
   PetscCall(PetscObjectTypeCompare((PetscObject)linear->ksp, KSPPREONLY, &direct));
   PetscCall(KSPSetInitialGuessNonzero(linear->ksp, direct ? PETSC_FALSE : PETSC_TRUE));
   linear->ready = true;
@@ -160,11 +180,9 @@ static PetscErrorCode SolveToWanted(KSP ksp, Vec right_side, PetscReal wanted, V
   PetscCall(KSPGetPC(ksp, &pc));
   PetscCall(KSPGetAndClearConvergenceTest(ksp, &test, &context, &release));
   PetscCall(KSPSetConvergenceTest(ksp, StopAtWanted, &wanted, NULL));
-  KwMultigridSetEnough(pc, wanted);
-  KwDegreeMultigridSetEnough(pc, wanted);
+  PetscCall(KwCycleSetEnough(pc, wanted));
   const PetscErrorCode status = KSPSolve(ksp, right_side, unknowns);
-  KwMultigridSetEnough(pc, 0);
-  KwDegreeMultigridSetEnough(pc, 0);
+  PetscCall(KwCycleSetEnough(pc, 0));
   PetscCall(KSPSetConvergenceTest(ksp, test, context, release));
   return status;
 }
@@ -186,9 +204,7 @@ static PetscErrorCode Iterate(KwLinearSolver *linear, Vec right_side, PetscReal 
     PetscCall(KSPGetIterationNumber(ksp, &iterations));
     result->iterations += iterations;
     again = false;
-    if (reason == KSP_DIVERGED_INDEFINITE_PC) PetscCall(KwMultigridRetreat(pc, &again));
-    if (reason == KSP_DIVERGED_INDEFINITE_PC && !again) PetscCall(KwGlobalMultigridRetreat(pc, &again));
-    if (reason == KSP_DIVERGED_INDEFINITE_PC && !again) PetscCall(KwDegreeMultigridRetreat(pc, &again));
+    if (reason == KSP_DIVERGED_INDEFINITE_PC) PetscCall(KwCycleRetreat(pc, &again));
   }
   PetscCheck(reason > 0, PetscObjectComm((PetscObject)ksp), PETSC_ERR_NOT_CONVERGED,
              "the linear solver failed with %s after %" PetscInt_FMT " iterations", KSPConvergedReasons[reason],
@@ -200,10 +216,10 @@ static PetscErrorCode Iterate(KwLinearSolver *linear, Vec right_side, PetscReal 
 PetscErrorCode KwLinearSolve(KwLinearSolver *linear, KwOperator *op, Vec right_side, PetscReal wanted, Vec unknowns,
                              KwIterations *result)
 {
-  const bool differences = linear->is_ours && op->ops == &kw_assembled_operator;
+  const bool differences = linear->is_ours && op->ops->use_differences;
 
-  if (differences) PetscCall(KwOperatorUseDifferences(op, true));
+  if (differences) PetscCall(op->ops->use_differences(op, true));
   const PetscErrorCode status = Iterate(linear, right_side, wanted, unknowns, result);
-  if (differences) PetscCall(KwOperatorUseDifferences(op, false));
+  if (differences) PetscCall(op->ops->use_differences(op, false));
   return status;
 }

@@ -1,6 +1,7 @@
 #include "solvers/system/assembled.h"
 
 #include "solvers/system/constraints.h"
+#include "solvers/system/differences.h"
 
 /* The row of an owned node that is not fixed, among this rank's; else -1. */
 static PetscInt UnknownOf(const KwOperator *op, PetscInt node)
@@ -169,10 +170,17 @@ static PetscErrorCode Lift(const KwOperator *op, const PetscReal load[], const P
   return VecRestoreArray(right_side, &values);
 }
 
+static PetscErrorCode MakeRoom(KwOperator *op)
+{
+  return KwStencilsDestroy(&KwAssembledOf(op)->stencils);
+}
+
 const KwOperatorOps kw_assembled_operator = {.set_up = SetUp,
                                              .destroy = Destroy,
                                              .project_dirichlet = KwProjectDirichlet,
                                              .lift = Lift,
                                              .gather = Gather,
                                              .gather_moments = Gather,
-                                             .scatter = Scatter};
+                                             .scatter = Scatter,
+                                             .make_room = MakeRoom,
+                                             .use_differences = KwOperatorUseDifferences};

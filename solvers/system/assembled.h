@@ -5,18 +5,8 @@
 #ifndef KW_SOLVERS_SYSTEM_ASSEMBLED_H
 #define KW_SOLVERS_SYSTEM_ASSEMBLED_H
 
-#include "solvers/system/assembly.h"
+#include "solvers/system/arrays.h"
 #include "solvers/system/operator.h"
-
-/* The operator's `data`. */
-typedef struct {
-  KwSparse own, other; /* the matrix's arrays: this rank's columns, and the others */
-  KwSparse coupling;   /* by node: the columns of the fixed nodes, and those of `other` again */
-  KwStencils stencils; /* until they are taken */
-  /* For differences.c, made on demand: */
-  PetscReal *row_sums, *work;
-  PetscErrorCode (*plain_product)(Mat, Vec, Vec);
-} KwAssembled;
 
 extern const KwOperatorOps kw_assembled_operator;
 

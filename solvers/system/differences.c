@@ -1,5 +1,6 @@
 #include "solvers/system/differences.h"
 
+#include "solvers/system/arrays.h"
 #include <petsc/private/matimpl.h>
 
 /* As KwSparseDot, with `own` taken from each x. */

@@ -3,7 +3,7 @@
 #ifndef KW_SOLVERS_SYSTEM_DIFFERENCES_H
 #define KW_SOLVERS_SYSTEM_DIFFERENCES_H
 
-#include "solvers/system/assembled.h"
+#include "solvers/system/operator.h"
 
 /* Have MatMult work so, or as PETSc does again. Collective. */
 PetscErrorCode KwOperatorUseDifferences(KwOperator *op, bool differences);

@@ -24,6 +24,9 @@ typedef struct {
   PetscErrorCode (*gather_moments)(const KwOperator *op, const PetscReal moments[], Vec right_side);
   /* Set the nodes that are not fixed, on all ranks that see them. */
   PetscErrorCode (*scatter)(const KwOperator *op, Vec unknowns, PetscReal nodes[]);
+  /* These two may be NULL. Free what only the local multigrid would take; and as KwOperatorUseDifferences. */
+  PetscErrorCode (*make_room)(KwOperator *op);
+  PetscErrorCode (*use_differences)(KwOperator *op, bool differences);
 } KwOperatorOps;
 
 /* Start with all zero. It borrows the first four. */
