@@ -1,4 +1,4 @@
-/* The output folder, probes and sweeps, as a user meets them. */
+/* The output folder and sweeps, as a user meets them. */
 #include "support/program.h"
 
 #include <sys/stat.h>
@@ -65,50 +65,6 @@ TEST(a_full_disk_leaves_the_last_solution_whole)
   assert_string_equal(blocked.out, "");
 }
 
-/* The space holds this solution, so every probe has an exact answer. */
-TEST(probes_are_right_on_knots_interfaces_and_corners)
-{
-  static const char points[] = "x,y\n-0.25, 0.5 # two knots\n0 0.3\n-0.7,0\n0,0\r\n\n-1\t1\n1,0\n";
-  const char *lshape = EXAMPLE("geometry/lshape.txt");
-
-  (void)ScratchFile("points.csv", points, strlen(points));
-  assert_done(KnotworkOn(2, "-geometry", lshape, "-problem_exact", "x^3 + x*y^2 + y", "-refine_where", "x > -0.3",
-                         "-probe", "points.csv", "-output", "probes", "-output_files", "history"));
-  const char *table = ScratchText("probes/probes.csv");
-  assert_int_equal(CsvRows(table), 6);
-  assert_near(CsvValue(table, 2, "x"), -0.7, 0);
-  for (int i = 0; i < 6; i++) {
-    const double x = CsvValue(table, i, "x"), y = CsvValue(table, i, "y");
-    assert_near(CsvValue(table, i, "u"), x * x * x + x * y * y + y, 1e-10);
-    assert_near(CsvValue(table, i, "du/dx"), 3 * x * x + y * y, 1e-9);
-    assert_near(CsvValue(table, i, "du/dy"), 2 * x * y + 1, 1e-9);
-  }
-  assert_exit(Knotwork("lshape", "-probe", "0.5,-0.5"), 2, "outside the domain");
-  (void)ScratchFile("commas.txt", "0 0\n0,5 0,5\n", 12);
-  assert_exit(Knotwork("-probe", "commas.txt"), 2, "commas.txt:2: \"0,5 0,5\" is not a point");
-}
-
-static Result ProbeFile(const char text[])
-{
-  (void)ScratchFile("sheet.csv", text, strlen(text));
-  return Knotwork("-problem_exact", "x + 10*y", "-adapt_max_steps", "0", "-probe", "sheet.csv", "-output", "sheet",
-                  "-output_files", "history");
-}
-
-TEST(points_from_a_spreadsheet_are_never_misread)
-{
-  const char *const forms[] = {"y,x\n0.5,0.25\n", "X;Y\r\n0.25;0.5\r\n;\r\n", "#TODO\n\"x\",\"y\"\n\"0.25\",\"0.5\"\n"};
-
-  for (PetscInt i = 0; i < COUNT(forms); i++) {
-    assert_int_equal(ProbeFile(forms[i]).code, 0);
-    assert_int_equal(CsvRows(ScratchText("sheet/probes.csv")), 1);
-    assert_near(CsvValue(ScratchText("sheet/probes.csv"), 0, "u"), 5.25, 1e-12);
-  }
-  assert_exit(ProbeFile("0,1;0,1\n"), 2, "decimal commas");
-  assert_exit(ProbeFile("0,0\n#DIV/0!,0.5\n"), 2, "sheet.csv:2:");
-  assert_exit(ProbeFile("x,z\n0,0\n"), 2, "each of x, y once");
-}
-
 TEST(a_sweep_has_a_folder_for_each_run_and_one_comparison)
 {
   const Result result = Knotwork("lshape", "-adapt_max_steps", "2", "-sweep", "space_degree=1/2", "-output", "sweep",
@@ -172,8 +128,6 @@ int main(void)
   const struct CMUnitTest tests[] = {cmocka_unit_test(run_opts_repeats_the_run_and_the_old_solution_is_kept),
                                      cmocka_unit_test(only_the_chosen_files_are_written),
                                      cmocka_unit_test(a_full_disk_leaves_the_last_solution_whole),
-                                     cmocka_unit_test(probes_are_right_on_knots_interfaces_and_corners),
-                                     cmocka_unit_test(points_from_a_spreadsheet_are_never_misread),
                                      cmocka_unit_test(a_sweep_has_a_folder_for_each_run_and_one_comparison),
                                      cmocka_unit_test(a_sweep_ends_with_the_worst_code_of_its_runs),
                                      cmocka_unit_test(a_sweep_goes_on_after_data_that_turn_out_bad),

@@ -17,6 +17,10 @@ TEST(questions_are_answered)
     assert_done(help);
     assert_contains(help.out, "-problem_exact");
   }
+  const Result bare = RunProgram((Launch){0}, (const char *const[]){NULL});
+  assert_done(bare);
+  assert_contains(bare.out, "Usage: knotwork");
+  assert_in_range(CountOf(bare.out, "\n"), 1, 12);
   const Result version = KnotworkOn(2, "--version");
   assert_done(version);
   assert_int_equal(CountOf(version.out, KwVersion()), 1);

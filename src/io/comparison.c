@@ -63,34 +63,15 @@ void KwComparisonPrint(const KwComparison *comparison)
   }
 }
 
-/* A spreadsheet would compute a field such as -x or =1, but shows it as it is behind an apostrophe. */
-static bool LooksLikeFormula(const char text[])
-{
-  char *end;
-
-  (void)strtod(text, &end);
-  return *end && strchr("=+-@\t\r", text[0]);
-}
-
-static void PrintField(FILE *stream, const char text[])
-{
-  const bool quoted = strpbrk(text, ",;\"\r\n");
-
-  if (quoted) (void)fputc('"', stream);
-  if (LooksLikeFormula(text)) (void)fputc('\'', stream);
-  for (; *text; text++) (void)fprintf(stream, "%s%c", *text == '"' ? "\"" : "", *text);
-  if (quoted) (void)fputc('"', stream);
-}
-
 PetscErrorCode KwComparisonPrintCsv(FILE *stream, const void *context)
 {
   const KwComparison *comparison = context;
 
-  PrintField(stream, comparison->name);
+  KwPrintCsvText(stream, comparison->name);
   for (int c = 0; c < KW_COMPARED_COLUMNS; c++) (void)fprintf(stream, ",%s", KwComparisonHeading(c));
   (void)fputs(",remark\n", stream);
   for (PetscInt run = 0; run < comparison->count; run++) {
-    PrintField(stream, comparison->values[run]);
+    KwPrintCsvText(stream, comparison->values[run]);
     for (int c = 0; c < KW_COMPARED_COLUMNS; c++)
       (void)fprintf(stream, ",%s", KwExact(Value(&comparison->outcomes[run], c)).text);
     (void)fprintf(stream, ",%s\n", KwOutcomeRemark(&comparison->outcomes[run]));
@@ -112,13 +93,13 @@ PetscErrorCode KwComparisonPrintQuantities(FILE *stream, const void *context)
 
   for (PetscInt run = 0; run < comparison->count; run++)
     places = PetscMax(places, KwQuantityTablePlaces(&comparison->outcomes[run].quantities));
-  PrintField(stream, comparison->name);
+  KwPrintCsvText(stream, comparison->name);
   (void)fputc(',', stream);
   KwPrintQuantityHeading(stream, places);
   for (PetscInt run = 0; run < comparison->count; run++) {
     const KwResults *results = &comparison->outcomes[run].quantities.results;
     for (PetscInt i = 0; i < results->count; i++) {
-      PrintField(stream, comparison->values[run]);
+      KwPrintCsvText(stream, comparison->values[run]);
       (void)fputc(',', stream);
       KwPrintQuantityRow(stream, &results->list[i], places);
     }

@@ -2,116 +2,262 @@
 
 #include "base/memory.h"
 #include "base/text.h"
+#include "io/heading.h"
 #include "io/options/table.h"
 #include <ctype.h>
 
-enum { MOST_COLUMNS = KW_MAX_DIM + 1 };
+typedef struct {
+  KwGeometry geometry;
+  KwPointRange range;
+  KwPointList *list;
+  KwHeading heading;
+  KwDecimalMarks marks;
+  int line;
+} Reader;
 
-static const char blanks[] = " \t";
+typedef struct {
+  KwSlice text, name, numbers[KW_MOST_POINT_COLUMNS];
+  char separator;
+  int cells;
+} Row;
 
-/* Add a point whose columns are the coordinates in `order`. They are parted by commas if there are any, else by blanks;
-   so "0,5 0,5" is no point. */
-static PetscErrorCode ReadPoint(char text[], const int order[MOST_COLUMNS], KwGeometry geometry, KwPointList *list)
+static bool Holds(KwSlice slice, char character)
 {
-  const bool commas = strchr(text, ',');
-  PetscReal row[MOST_COLUMNS] = {0}, x[KW_MAX_DIM] = {0}, u[KW_MAX_DIM];
-  PetscInt count = 0, patch;
+  return memchr(slice.start, character, (size_t)(slice.end - slice.start));
+}
 
-  text += strspn(text, blanks);
-  if (!*text) return 0;
-  for (char *at = text, *end; *at; at = end + (*end == ','), count++) {
-    const PetscReal value = strtod(at, &end);
-    const bool read = end > at && isfinite(value);
-    const size_t gap = strspn(end, blanks);
-    end += gap;
-    KwRequire(read && (!*end || (commas ? *end == ',' : gap > 0)), "\"%.60s\" is not a point", text);
-    if (count < MOST_COLUMNS) row[order[count]] = value;
+static bool HasHeading(const Reader *reader)
+{
+  return !KwSliceIsEmpty(reader->heading.text);
+}
+
+static int ColumnOf(const Reader *reader, int cell)
+{
+  for (int column = 0; column < reader->list->columns; column++)
+    if (reader->heading.cell_of[column] == cell) return column;
+  return -1;
+}
+
+/* A name such as "Sensor #1" starts no comment, where separators tell its end. */
+static KwSlice WithoutComment(const Reader *reader, KwSlice line)
+{
+  const char separator = reader->heading.separator, *start = line.start;
+  KwSlice rest = line;
+
+  for (int cell = 0; separator && !KwSliceIsEmpty(rest); cell++) {
+    const KwSlice text = KwSheetNextCell(&rest, separator);
+    const bool quoted = text.start > line.start && text.start[-1] == '"';
+    if (!quoted && (separator == ' ' || cell >= reader->heading.cells || ColumnOf(reader, cell) >= 0)) {
+      if (Holds(text, '#')) break;
+    } else start = text.end + quoted;
   }
-  KwRequire(count == list->columns || list->columns == geometry->dim,
-            "the source (%.80s) has %d number%s, but needs %d: its place, and then its strength", text, (int)count,
-            count == 1 ? "" : "s", (int)list->columns);
-  KwRequire(count == list->columns, "the point (%.80s) has %d coordinate%s, but the domain has %d", text, (int)count,
-            count == 1 ? "" : "s", (int)geometry->dim);
-  PetscCall(PetscArraycpy(x, row, geometry->dim));
-  PetscCall(KwGeometryLocate(geometry, x, &patch, u));
-  KwRequire(patch >= 0, "the point (%.80s) is outside the domain", text);
-  memcpy(list->values + (size_t)list->count++ * list->columns, row, (size_t)list->columns * sizeof *x);
+  const KwSlice tail = KwSheetContent((KwSlice){start, line.end});
+  return (KwSlice){line.start, KwSliceIsEmpty(tail) ? start : tail.end};
+}
+
+static Row Split(const Reader *reader, KwSlice line)
+{
+  const char declared = reader->heading.separator;
+  KwSlice rest = WithoutComment(reader, line);
+  Row row = {.text = KwSliceTrim(rest), .separator = declared};
+
+  if (!declared || declared == ' ' || !Holds(line, declared)) row.separator = KwFindSeparator(rest);
+  if (row.separator == '\t' && reader->heading.cells == reader->list->columns) row.separator = ' ';
+  for (; !KwSliceIsEmpty(rest); row.cells++) {
+    const KwSlice cell = KwSheetNextCell(&rest, row.separator);
+    if (ColumnOf(reader, row.cells) >= 0) row.numbers[ColumnOf(reader, row.cells)] = cell;
+    if (row.cells == reader->heading.name_cell) row.name = cell;
+  }
+  return row;
+}
+
+/* Undo what KwPrintCsvText does. */
+static PetscErrorCode CopyName(KwSlice cell, char **name)
+{
+  char *out;
+
+  if (cell.end - cell.start > 1 && *cell.start == '\'' && strchr("=+-@", cell.start[1])) cell.start++;
+  PetscCall(KwCalloc((size_t)(cell.end - cell.start) + 1, &out));
+  *name = out;
+  for (const char *at = cell.start; at < cell.end; at += 1 + (*at == '"' && at[1] == '"')) *out++ = *at;
   return 0;
 }
 
-/* The columns' letters are those of "xyz" and "q" that are in use. */
-static PetscErrorCode ReadHeading(const char line[], PetscInt dim, PetscInt columns, int order[MOST_COLUMNS])
+static PetscErrorCode CheckCount(const Reader *reader, const Row *row)
 {
-  unsigned named = 0;
-  PetscInt count = 0;
+  const KwHeading *heading = &reader->heading;
+  const int dim = (int)reader->geometry->dim, columns = (int)reader->list->columns, shown = KwSliceShown(row->text);
+  const int count = row->cells - (heading->cells - columns);
+  const char *plural = count == 1 ? "" : "s";
 
-  for (const char *at = line; (at = strpbrk(at, "xyzqXYZQ")); at++, count++) {
-    const int letter = tolower((unsigned char)*at);
-    const int column = letter == 'q' ? (int)dim : letter - 'x' < dim ? letter - 'x' : MOST_COLUMNS;
-    if (count < MOST_COLUMNS) order[count] = column;
-    named |= 1U << column;
+  if (HasHeading(reader) && heading->cells > columns) {
+    KwRequire(row->cells == heading->cells || (row->cells < heading->cells && row->separator != ' '),
+              "\"%.*s\" has %d cells, but the heading has %d", shown, row->text.start, row->cells, heading->cells);
+    return 0;
   }
-  KwRequire(count == columns && named == (1U << columns) - 1, "the heading \"%.60s\" must name each of %.*s%s once",
-            line, (int)(3 * dim - 2), "x, y, z", columns > dim ? ", q" : "");
+  KwRequire(count == columns || columns == dim,
+            "the source (%.*s) has %d number%s, but needs %d: its place, and then its strength", shown, row->text.start,
+            count, plural, columns);
+  KwRequire(count == columns, "the point (%.*s) has %d coordinate%s, but the domain has %d", shown, row->text.start,
+            count, plural, dim);
   return 0;
 }
 
-/* A spreadsheet's mark for a cell without a value, such as #DIV/0! or #N/A, is no comment. */
-static bool IsErrorCell(const char text[])
+static PetscErrorCode AddPoint(Reader *reader, const Row *row)
 {
-  const size_t length = 1 + strspn(text + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0");
+  KwPointList *list = reader->list;
+  PetscReal *values = list->values + (size_t)list->count * list->columns, x[KW_MAX_DIM] = {0}, u[KW_MAX_DIM];
+  const int shown = KwSliceShown(row->text);
+  PetscInt patch = 0;
 
-  return !strncmp(text, "#N/A", 4) || (length > 3 && (text[length] == '!' || text[length] == '?'));
+  for (int column = 0; column < list->columns; column++) {
+    const KwSlice cell = row->numbers[column];
+    values[column] = KwSheetNumber(cell);
+    KwRequire(!isnan(values[column]) || !cell.start,
+              "\"%.*s\" is not a point; a heading names its columns x, y and z, and a remark starts with #", shown,
+              row->text.start);
+    KwRequire(HasHeading(reader) || !cell.start || !Holds(cell, ','),
+              "\"%.*s\" has decimal commas or several points; write one point a line, as 0.5,0.25, or add a heading",
+              shown, row->text.start);
+    KwDecimalMarksNote(&reader->marks, cell, row->separator, reader->line);
+  }
+  PetscCall(CheckCount(reader, row));
+  for (int column = 0; column < list->columns; column++)
+    KwRequire(!isnan(values[column]), "\"%.*s\" lacks a number", shown, row->text.start);
+  PetscCall(PetscArraycpy(x, values, reader->geometry->dim));
+  if (reader->range == KW_INSIDE) PetscCall(KwGeometryLocate(reader->geometry, x, &patch, u));
+  KwRequire(patch >= 0, "the point (%.*s) is outside the domain", shown, row->text.start);
+  if (list->names) PetscCall(CopyName(row->name, &list->names[list->count]));
+  list->count++;
+  return 0;
 }
 
-/* A line of a file, as people and spreadsheets write it. */
-static PetscErrorCode ReadLine(char line[], int order[MOST_COLUMNS], KwGeometry geometry, KwPointList *list)
+static bool IsPoint(const Reader *reader, const Row *row)
 {
-  char *comment = strchr(line, '#');
+  for (int column = 0; column < reader->list->columns; column++)
+    if (isnan(KwSheetNumber(row->numbers[column]))) return false;
+  return true;
+}
 
-  if (comment && !IsErrorCell(comment)) *comment = '\0';
-  if (!line[strspn(line, ",;\" \t")]) return 0;
-  KwRequire(!strchr(line, ';') || !strchr(line, ','),
-            "\"%.60s\" has decimal commas or several points; write one point a line, as 0.5,0.25", line);
-  for (char *at = line; (at = strpbrk(at, ";\"")); at++) *at = *at == ';' ? ',' : ' ';
-  if (!list->count && !line[strspn(line, "xyzqXYZQ, \t")])
-    return ReadHeading(line, geometry->dim, list->columns, order);
-  return ReadPoint(line, order, geometry, list);
+/* The units, or the heading once more where files were joined. */
+static bool IsAside(const Reader *reader, KwSlice line, const Row *row)
+{
+  const KwSlice heading = reader->heading.text;
+  bool units = HasHeading(reader) && !reader->list->count;
+
+  for (int d = 0; d < reader->geometry->dim; d++) units = units && KwIsUnit(row->numbers[d]);
+  if (units) return true;
+  return HasHeading(reader) && line.end - line.start == heading.end - heading.start &&
+         !memcmp(line.start, heading.start, (size_t)(line.end - line.start));
+}
+
+/* Unless the heading says which, the names are in the first further column that has text in the first row. */
+static void FindNames(Reader *reader, KwSlice line, char separator)
+{
+  KwSlice rest = WithoutComment(reader, line);
+
+  for (int cell = 0; cell < reader->heading.cells && reader->heading.name_cell < 0; cell++) {
+    const KwSlice text = KwSheetNextCell(&rest, separator);
+    if (ColumnOf(reader, cell) < 0 && !KwSliceIsEmpty(text) && isnan(KwSheetNumber(text)))
+      reader->heading.name_cell = cell;
+  }
+}
+
+static PetscErrorCode ReadLine(Reader *reader, KwSlice line, size_t room)
+{
+  Row row = Split(reader, line);
+
+  if (KwSliceIsEmpty(KwSheetContent(line))) {
+    const bool numbered = *line.start == '#' && isdigit((unsigned char)line.start[1]);
+    KwRequire(!numbered || !IsPoint(reader, &row),
+              "\"%.*s\" may be a point or a comment; put the name in quotes, or a blank after #", KwSliceShown(line),
+              line.start);
+    return 0;
+  }
+  if (IsAside(reader, line, &row)) return 0;
+  if (!reader->list->count) {
+    if (HasHeading(reader)) FindNames(reader, line, row.separator);
+    if (reader->heading.name_cell >= 0) PetscCall(KwCalloc(room, &reader->list->names));
+    row = Split(reader, line);
+  }
+  return AddPoint(reader, &row);
+}
+
+/* Without a heading, the rows start at the first that holds numbers alone, or a name and then numbers. */
+static KwSlice FindFirstRow(Reader *reader, const char *text)
+{
+  Reader named = *reader;
+
+  named.heading = (KwHeading){.cells = reader->heading.cells + 1, .cell_of = {1, 2, 3, 4}};
+  for (int with_names = 0; with_names < 2; with_names++)
+    for (const char *rest = text; *rest;) {
+      const KwSlice line = KwSheetNextLine(&rest), content = KwSheetContent(line);
+      const Row row = Split(with_names ? &named : reader, line);
+      if (KwSliceIsEmpty(content) || !IsPoint(reader, &row) || (with_names && KwStartsLikeNumber(content))) continue;
+      if (with_names) *reader = named;
+      return content;
+    }
+  return (KwSlice){text, text};
+}
+
+static PetscErrorCode ReadFile(Reader *reader, const char *text, const char path[], size_t room)
+{
+  char letters[KW_MOST_POINT_COLUMNS + 1];
+
+  (void)snprintf(letters, sizeof letters, "%.*s%s", (int)reader->geometry->dim, "xyz",
+                 reader->list->columns > reader->geometry->dim ? "q" : "");
+  PetscCall(KwHeadingFind(text, path, letters, &reader->heading));
+  const KwSlice first = HasHeading(reader) ? reader->heading.text : FindFirstRow(reader, text);
+  for (reader->line = 1; *text; reader->line++) {
+    const KwSlice line = KwSheetNextLine(&text);
+    if (line.end < first.start && (HasHeading(reader) || KwIsTitle(KwSheetContent(line), first))) continue;
+    PetscCall(KwBlame(ReadLine(reader, line, room), "%s:%d", path, reader->line));
+  }
+  KwRequire(reader->list->count, "%s holds no points", path);
+  return KwBlame(KwDecimalMarksCheck(reader->marks), "%s", path);
 }
 
 /* `path` is NULL for points in the option itself. */
-static PetscErrorCode ReadPoints(char text[], const char path[], KwGeometry geometry, KwPointList *list)
+static PetscErrorCode ReadText(Reader *reader, const char text[], const char path[])
 {
-  const char *separator = path ? "\n" : ";";
-  int order[MOST_COLUMNS] = {0, 1, 2, 3};
   size_t room = 1;
-  long number = 1;
 
-  for (const char *at = text; *at; at++) room += *at == *separator;
-  PetscCall(KwMalloc(room * list->columns, &list->values));
-  for (char *part; (part = strsep(&text, separator)); number++)
-    PetscCall(path ? KwBlame(ReadLine(part, order, geometry, list), "%s:%ld", path, number)
-                   : ReadPoint(part, order, geometry, list));
-  KwRequire(list->count, "%s holds no points", path ? path : "it");
+  for (const char *at = text; *at; at++) room += *at == (path ? '\n' : ';');
+  PetscCall(KwMalloc(room * reader->list->columns, &reader->list->values));
+  if (path) return ReadFile(reader, text, path, room);
+  reader->heading = (KwHeading){.cells = (int)reader->list->columns, .cell_of = {0, 1, 2, 3}, .name_cell = -1};
+  for (KwSlice rest = {text, text + strlen(text)}; !KwSliceIsEmpty(rest);) {
+    const Row row = Split(reader, KwSheetNextCell(&rest, ';'));
+    PetscCall(AddPoint(reader, &row));
+  }
   return 0;
 }
 
-static PetscErrorCode ReadOption(const char value[], KwGeometry geometry, KwPointList *list)
+static PetscErrorCode ReadOption(Reader *reader, const char value[])
 {
-  char message[KW_MESSAGE_SIZE] = "out of memory";
-  const char *path = value[0] == '/' ? value : NULL;
-  char *text = path ? KwTextRead(path, message) : strdup(value);
+  char message[KW_MESSAGE_SIZE];
 
+  if (value[0] != '/') return ReadText(reader, value, NULL);
+  char *text = KwTextRead(value, message);
   KwRequire(text, "%s", message);
-  const PetscErrorCode status = ReadPoints(text, path, geometry, list);
+  const PetscErrorCode status = ReadText(reader, text, value);
   free(text);
   return status;
 }
 
-PetscErrorCode KwPointListRead(KwSettings settings, const char option[], KwGeometry geometry, KwPointList *list)
+PetscErrorCode KwPointListRead(KwSettings settings, const char option[], KwGeometry geometry, KwPointRange range,
+                               KwPointList *list)
 {
   const char *value = KwSettingsString(settings, option);
+  Reader reader = {.geometry = geometry, .range = range, .list = list};
 
   *list = (KwPointList){.columns = geometry->dim + KwOptionFind(option)->with_strength};
-  return value ? KwSettingsBlame(settings, option, KwAgree(geometry->comm, ReadOption(value, geometry, list))) : 0;
+  return value ? KwSettingsBlame(settings, option, KwAgree(geometry->comm, ReadOption(&reader, value))) : 0;
+}
+
+PetscErrorCode KwPointListDestroy(KwPointList *list)
+{
+  for (PetscInt i = 0; list->names && i < list->count; i++) PetscCall(PetscFree(list->names[i]));
+  PetscCall(PetscFree(list->names));
+  return PetscFree(list->values);
 }

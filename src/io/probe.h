@@ -1,4 +1,4 @@
-/* -probe: the solution and its gradient at the user's points. */
+/* -probe and -probe_line: the solution and its gradient at the user's points. */
 #ifndef KW_IO_PROBE_H
 #define KW_IO_PROBE_H
 
@@ -7,17 +7,23 @@
 
 typedef struct {
   PetscInt dim, count;
-  PetscReal *points, *values, *gradients;
+  PetscReal *points, *values, *gradients; /* the last two are NaN where a line leaves the domain */
+  char **names;                           /* the user's text, perhaps empty; NULL unless a file gave names */
+  PetscReal *distances;                   /* along the line; NULL except in a profile */
 } KwProbes;
 
-/* Read the points, if any, and refuse those outside the domain. Destroy `probes` even then. Collective. */
+/* Read the points of -probe, if any, and refuse those outside the domain. Destroy `probes` even then. Collective. */
 PetscErrorCode KwProbesRead(KwSettings settings, KwGeometry geometry, KwProbes *probes);
+
+/* The same for -probe_line, which may pass through holes. */
+PetscErrorCode KwProfileRead(KwSettings settings, KwGeometry geometry, KwProbes *profile);
 PetscErrorCode KwProbesDestroy(KwProbes *probes);
 
-/* Evaluate, and print a table. Collective. */
+/* Collective. */
 PetscErrorCode KwProbesEvaluate(KwProbes *probes, KwSolver solver);
 
-/* A KwWriter of that table as CSV; its context is the probes. */
+/* The table, if it has rows, for the terminal; and a KwWriter of it as CSV, whose context is the probes. */
+void KwProbesPrint(const KwProbes *probes);
 PetscErrorCode KwProbesPrintCsv(FILE *stream, const void *context);
 
 #endif

@@ -120,3 +120,22 @@ KwDigits KwExact(PetscReal value)
   }
   return digits;
 }
+
+/* A spreadsheet would compute a field such as -x or =1, but shows it as it is behind an apostrophe. */
+static bool LooksLikeFormula(const char text[])
+{
+  char *end;
+
+  (void)strtod(text, &end);
+  return *end && strchr("=+-@\t\r", text[0]);
+}
+
+void KwPrintCsvText(FILE *stream, const char text[])
+{
+  const bool quoted = strpbrk(text, ",;#\"\t\r\n");
+
+  if (quoted) (void)fputc('"', stream);
+  if (LooksLikeFormula(text)) (void)fputc('\'', stream);
+  for (; *text; text++) (void)fprintf(stream, "%s%c", *text == '"' ? "\"" : "", *text);
+  if (quoted) (void)fputc('"', stream);
+}

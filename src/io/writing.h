@@ -39,4 +39,7 @@ typedef struct {
 
 KwDigits KwExact(PetscReal value);
 
+/* A user's text as a field of a CSV file, such that a spreadsheet shows it and never computes it. */
+void KwPrintCsvText(FILE *stream, const char text[]);
+
 #endif

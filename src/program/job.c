@@ -13,7 +13,7 @@ typedef struct {
   KwRestart restart; /* it has no path in a new run */
   KwGeometry geometry;
   KwSolver solver;
-  KwProbes probes;
+  KwProbes probes, profile;
   KwOutput output;
   KwTerminal terminal;
   KwRow resumed; /* the saved row of the step that the run starts at */
@@ -36,6 +36,7 @@ static PetscErrorCode OpenGeometry(Job *job)
 static PetscErrorCode Prepare(Job *job)
 {
   PetscCall(KwProbesRead(job->settings, job->geometry, &job->probes));
+  PetscCall(KwProfileRead(job->settings, job->geometry, &job->profile));
   PetscCall(KwTryPetscOptions(job->settings, job->comm));
   if (!job->restart.path) return KwConfigureSolver(job->settings, job->geometry, &job->solver);
   return KwRestartLoad(&job->restart, job->settings, job->geometry, &job->solver);
@@ -46,6 +47,7 @@ static PetscErrorCode Release(Job *job)
   KwSignalsAim(NULL);
   KwTerminalShow(&job->terminal, NULL);
   PetscCall(KwProbesDestroy(&job->probes));
+  PetscCall(KwProbesDestroy(&job->profile));
   PetscCall(KwRestartDestroy(&job->restart));
   PetscCall(KwSolverDestroy(&job->solver));
   return KwGeometryDestroy(&job->geometry);
@@ -119,6 +121,10 @@ static PetscErrorCode Finish(Job *job, KwOutcome *outcome)
 
   PetscCall(KwTerminalPrintSummary(&job->terminal, outcome->reason));
   PetscCall(KwProbesEvaluate(&job->probes, job->solver));
+  PetscCall(KwProbesEvaluate(&job->profile, job->solver));
+  if (KwIsFirstRank(job->comm)) KwProbesPrint(&job->probes);
+  if (KwIsFirstRank(job->comm) && !job->output.folder) KwProbesPrint(&job->profile);
+  PetscCall(KwOutputProbes(&job->output, &job->profile));
   PetscCall(KwQuantityTableFill(job->solver, &outcome->quantities));
   KwTerminalPrintQuantities(&job->terminal, &outcome->quantities);
   PetscCall(KwOutputFinish(&job->output, &job->terminal, outcome->reason, &job->probes, &outcome->quantities));

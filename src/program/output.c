@@ -151,13 +151,18 @@ PetscErrorCode KwOutputStep(KwOutput *output, KwSolver solver)
   return status;
 }
 
+PetscErrorCode KwOutputProbes(const KwOutput *output, const KwProbes *probes)
+{
+  if (!output->folder || !probes->count) return 0;
+  const KwPath path = KwPathJoin(output->folder, probes->distances ? "probe-line.csv" : "probes.csv");
+  return KwAgree(output->comm, KwIsFirstRank(output->comm) ? KwFileWrite(path.text, "w", KwProbesPrintCsv, probes) : 0);
+}
+
 PetscErrorCode KwOutputFinish(const KwOutput *output, KwTerminal *terminal, KwStopReason reason, const KwProbes *probes,
                               const KwQuantityTable *quantities)
 {
   if (!output->folder) return 0;
-  const bool has_probes = probes->count && KwIsFirstRank(output->comm);
-  const KwPath table = KwPathJoin(output->folder, "probes.csv");
-  PetscCall(KwAgree(output->comm, has_probes ? KwFileWrite(table.text, "w", KwProbesPrintCsv, probes) : 0));
+  PetscCall(KwOutputProbes(output, probes));
   const bool has_quantities = quantities->results.count && KwIsFirstRank(output->comm);
   const KwPath list = KwPathJoin(output->folder, "quantities.csv");
   PetscCall(

@@ -26,6 +26,9 @@ PetscErrorCode KwOutputDomain(KwSettings settings, MPI_Comm comm, KwGeometry geo
 /* After each step: the history and the solution; after the first also run.opts. */
 PetscErrorCode KwOutputStep(KwOutput *output, KwSolver solver);
 
+/* A table of probes or a profile, if it has points. */
+PetscErrorCode KwOutputProbes(const KwOutput *output, const KwProbes *probes);
+
 /* After the last: the probes, the quantities, the report and the field. */
 PetscErrorCode KwOutputFinish(const KwOutput *output, KwTerminal *terminal, KwStopReason reason, const KwProbes *probes,
                               const KwQuantityTable *quantities);

@@ -13,13 +13,13 @@ static const char sources_option[] = "-problem_point_sources", sides_option[] = 
 static PetscErrorCode AddSources(KwSettings settings, KwProblem problem)
 {
   KwPointList list;
-  PetscErrorCode status = KwPointListRead(settings, sources_option, problem->geometry, &list);
+  PetscErrorCode status = KwPointListRead(settings, sources_option, problem->geometry, KW_INSIDE, &list);
 
   for (PetscInt i = 0; i < list.count && !status; i++) {
     const PetscReal *row = list.values + (size_t)i * list.columns;
     status = KwProblemAddPointSource(problem, row, row[list.columns - 1]);
   }
-  PetscCall(PetscFree(list.values));
+  PetscCall(KwPointListDestroy(&list));
   return status;
 }
 

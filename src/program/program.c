@@ -31,17 +31,18 @@ static void PrepareStart(void)
   (void)setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
 }
 
-static bool AnswerQuestion(KwSettings settings, const char *const folders[])
+static bool AnswerQuestion(KwSettings settings, bool bare, const char *const folders[])
 {
   const bool help = KwSettingsFlag(settings, "-help"), version = KwSettingsFlag(settings, "-version"),
              list = KwSettingsFlag(settings, "-list");
 
   if (!LauncherRank() || !strcmp(LauncherRank(), "0")) {
-    if (help) KwSettingsPrintHelp(stdout);
+    if (bare) KwSettingsPrintUsage(stdout);
+    else if (help) KwSettingsPrintHelp(stdout);
     else if (version) printf("knotwork %s\n", KwVersion());
     else if (list) KwListExamples(folders, stdout);
   }
-  return help || version || list;
+  return bare || help || version || list;
 }
 
 static PetscErrorCode Run(KwSettings settings, bool *missed)
@@ -109,7 +110,7 @@ static int RunWithPetsc(KwSettings settings)
 int KwMain(int argc, const char *const argv[], const char *const folders[])
 {
   KwSettings settings = KwSettingsRead(argc, argv, folders);
-  const int code = AnswerQuestion(settings, folders) ? EXIT_DONE : RunWithPetsc(settings);
+  const int code = AnswerQuestion(settings, argc < 2, folders) ? EXIT_DONE : RunWithPetsc(settings);
 
   KwSettingsDestroy(&settings);
   return code;

@@ -38,14 +38,23 @@ static void PrintOption(const KwOption *option, FILE *stream)
   (void)fputc('\n', stream);
 }
 
+static const char usage[] =
+    "Usage: knotwork [FILE.opts | EXAMPLE ...] [-option value ...]\n\n"
+    "Solves -div(a grad u) + c u = f with adaptive splines, and bounds the error. For instance:\n\n"
+    "  knotwork lshape -space_degree 4 -output out\n"
+    "  knotwork -problem_exact \"sin(pi*x)*sin(pi*y)\"\n"
+    "  knotwork -geometry part.msh -problem_source 1 -quantity max\n\n";
+
+void KwSettingsPrintUsage(FILE *stream)
+{
+  (void)fprintf(stream, "%s-list names the examples, and -help the options.\n", usage);
+}
+
 void KwSettingsPrintHelp(FILE *stream)
 {
-  (void)fputs("Usage: knotwork [FILE.opts | EXAMPLE ...] [-option value ...]\n\n"
-              "Solves a Poisson problem with adaptive splines. Later files beat earlier ones, and the command line\n"
-              "beats all. A path in a file is relative to that file. For instance:\n\n"
-              "  knotwork lshape -space_degree 4 -output out\n"
-              "  knotwork -problem_exact \"sin(pi*x)*sin(pi*y)\"\n",
-              stream);
+  (void)fprintf(
+      stream, "%sLater files beat earlier ones, and the command line beats all. A path in a file is relative to it.\n",
+      usage);
   for (const KwOption *option = kw_options; option->name; option++) {
     if (option->heading) (void)fprintf(stream, "\n%s\n", option->heading);
     PrintOption(option, stream);

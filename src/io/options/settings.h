@@ -26,7 +26,8 @@ PetscErrorCode KwSettingsInitializePetsc(KwSettings settings);
 /* Raise the first mistake, if any, and refuse settings that differ between the ranks. Collective. */
 PetscErrorCode KwSettingsCheck(KwSettings settings, MPI_Comm comm);
 
-/* The text of -help. Needs no PETSc. */
+/* The few lines for a call with no arguments, and the text of -help. They need no PETSc. */
+void KwSettingsPrintUsage(FILE *stream);
 void KwSettingsPrintHelp(FILE *stream);
 
 /* --- Values, given or default. Strings live as long as the settings. A name that is not in the table aborts. --- */

@@ -131,6 +131,10 @@ const KwOption kw_options[] = {
     {"-expect_rate", "RATE", "exit with 3 if the fitted rate is more than 10% below this", .kind = KW_VALUE_REAL,
      .above_low = true},
     {"-probe", "X,Y;X,Y|FILE", "print u and its gradient at these points", .kind = KW_VALUE_PROBE, .unsaved = true},
+    {"-probe_line", "X,Y;X,Y|FILE", "the same along the straight lines from each of these points to the next",
+     .kind = KW_VALUE_PROBE, .unsaved = true},
+    {"-probe_line_points", "N", "how many points, evenly spaced; 101 unless given", .kind = KW_VALUE_INTEGER, .low = 2,
+     .high = 100000, .unsaved = true},
     {"-quantity", "NAME,...",
      "print these with their intervals: energy, flux_N, integral[_N], mean[_N], side_mean_N, weighted, probe_K, max, "
      "min, max_gradient",
