@@ -1,6 +1,7 @@
 /* The output folder and sweeps, as a user meets them. */
 #include "support/program.h"
 
+#include "io/writing.h"
 #include <sys/stat.h>
 
 #define SMALL "lshape", "-space_degree", "2", "-adapt_max_steps", "2"
@@ -34,6 +35,82 @@ TEST(only_the_chosen_files_are_written)
 
   assert_exit(Knotwork("-problem_source", "sqrt(-x)", "-output", "few"), 2, "-problem_source");
   assert_string_equal(ScratchText("few/history.csv"), history);
+}
+
+static void WriteText(const char name[], const char text[])
+{
+  (void)ScratchFile(name, text, strlen(text));
+}
+
+#define EVERYTHING SMALL, "-probe", "0,0", "-probe_line", "0,0;0,1", "-quantity", "max", "-geometry_view"
+
+static const char *const late_files[] = {"probes.csv",  "probe-line.csv", "quantities.csv", "geometry.html",
+                                         "report.html", "field.xdmf",     "field.h5"};
+
+static int CountLateFiles(const char folder[])
+{
+  int count = 0;
+
+  for (PetscInt i = 0; i < COUNT(late_files); i++) count += ScratchHas(KwPathJoin(folder, late_files[i]).text);
+  return count;
+}
+
+TEST(an_earlier_runs_files_do_not_pass_for_new_ones)
+{
+  for (int round = 0; round < 2; round++) assert_done(Knotwork(EVERYTHING, "-output", "reused"));
+  assert_false(ScratchHas("reused/superseded"));
+  assert_done(Knotwork("-restart", "reused/solution.h5", "-output", "reused", "-output_files", "history"));
+  assert_int_equal(CountLateFiles("reused"), COUNT(late_files));
+
+  assert_done(Knotwork("-restart", "reused/solution.h5", "-adapt_max_steps", "3", "-output", "reused", "-output_files",
+                       "history"));
+  assert_int_equal(CountLateFiles("reused"), 1); /* the saved quantity */
+  assert_int_equal(CountLateFiles("reused/superseded"), COUNT(late_files) - 1);
+  assert_true(ScratchHas("reused/solution.h5"));
+
+  const Result sweep = KnotworkOn(2, "smooth", "-adapt_max_steps", "0", "-sweep", "space_degree=1/2", "-output",
+                                  "reused", "-output_files", "history");
+  assert_done(sweep);
+  assert_contains(sweep.out, "Moved an earlier run's history.csv, quantities.csv to ");
+  assert_false(ScratchHas("reused/solution.h5") || ScratchHas("reused/history.csv"));
+  assert_done(Knotwork("-restart", "reused/solution.previous.h5", "-output", "reused"));
+  assert_false(ScratchHas("reused/sweep.csv"));
+}
+
+TEST(data_that_turn_out_bad_cost_no_earlier_result)
+{
+  assert_done(Knotwork(EVERYTHING, "-output", "late"));
+  const char *history = ScratchText("late/history.csv");
+  assert_exit(Knotwork("-geometry", "interval", "-problem_dirichlet", "0", "-problem_diffusion", "x - 1e-5",
+                       "-problem_source", "1", "-output", "late"),
+              2, "-problem_diffusion");
+  assert_int_equal(CountLateFiles("late"), 0);
+  assert_int_equal(CountLateFiles("late/superseded"), COUNT(late_files));
+  assert_string_equal(ScratchText("late/superseded/history.csv"), history);
+  assert_true(ScratchHas("late/solution.previous.h5"));
+}
+
+TEST(a_users_files_and_a_runs_inputs_are_never_lost)
+{
+  static const char points[] = "x,y,measured\n0,0.5,7\n";
+
+  assert_int_equal(mkdir(ScratchPath("own"), 0777), 0);
+  for (PetscInt i = 0; i < COUNT(late_files); i++) WriteText(KwPathJoin("own", late_files[i]).text, points);
+  assert_done(Knotwork(SMALL, "-output", "own", "-output_files", "solution"));
+  assert_int_equal(CountLateFiles("own"), COUNT(late_files));
+  for (int round = 0; round < 2; round++) assert_done(Knotwork(SMALL, "-probe", "own/probes.csv", "-output", "own"));
+  assert_near(CsvValue(ScratchText("own/probes.csv"), 0, "y"), 0.5, 0);
+  assert_string_equal(ScratchText("own/superseded/1-probes.csv"), points);
+  assert_string_equal(ScratchText("own/superseded/1-field.h5"), points);
+  assert_string_equal(ScratchText("own/quantities.csv"), points);
+
+  struct stat before, after;
+  assert_int_equal(stat(ScratchPath("own/solution.previous.h5"), &before), 0);
+  assert_done(
+      Knotwork("-restart", "own/solution.previous.h5", "-probe", "own/superseded/probes.csv", "-output", "own"));
+  assert_int_equal(stat(ScratchPath("own/solution.previous.h5"), &after), 0);
+  assert_true(before.st_ino == after.st_ino && ScratchHas("own/superseded/1-solution.h5") &&
+              ScratchHas("own/superseded/probes.csv"));
 }
 
 TEST(a_refined_cell_that_activates_nothing_is_written_and_read)
@@ -127,6 +204,9 @@ int main(void)
 {
   const struct CMUnitTest tests[] = {cmocka_unit_test(run_opts_repeats_the_run_and_the_old_solution_is_kept),
                                      cmocka_unit_test(only_the_chosen_files_are_written),
+                                     cmocka_unit_test(an_earlier_runs_files_do_not_pass_for_new_ones),
+                                     cmocka_unit_test(data_that_turn_out_bad_cost_no_earlier_result),
+                                     cmocka_unit_test(a_users_files_and_a_runs_inputs_are_never_lost),
                                      cmocka_unit_test(a_full_disk_leaves_the_last_solution_whole),
                                      cmocka_unit_test(a_sweep_has_a_folder_for_each_run_and_one_comparison),
                                      cmocka_unit_test(a_sweep_ends_with_the_worst_code_of_its_runs),

@@ -79,7 +79,7 @@ static PetscErrorCode AfterStep(KwSolver solver, KwStopReason reason, void *cont
 
   (void)reason;
   if (KwSolverHistory(solver)->count == job->saved_steps) KeepSavedRow(job);
-  KwTerminalShow(&job->terminal, job->output.folder ? "saving..." : NULL);
+  KwTerminalShow(&job->terminal, job->output.folder.path ? "saving..." : NULL);
   const PetscErrorCode status = KwOutputStep(&job->output, solver);
   KwTerminalPrintStep(&job->terminal);
   return status;
@@ -123,7 +123,7 @@ static PetscErrorCode Finish(Job *job, KwOutcome *outcome)
   PetscCall(KwProbesEvaluate(&job->probes, job->solver));
   PetscCall(KwProbesEvaluate(&job->profile, job->solver));
   if (KwIsFirstRank(job->comm)) KwProbesPrint(&job->probes);
-  if (KwIsFirstRank(job->comm) && !job->output.folder) KwProbesPrint(&job->profile);
+  if (KwIsFirstRank(job->comm) && !job->output.folder.path) KwProbesPrint(&job->profile);
   PetscCall(KwOutputProbes(&job->output, &job->profile));
   PetscCall(KwQuantityTableFill(job->solver, &outcome->quantities));
   KwTerminalPrintQuantities(&job->terminal, &outcome->quantities);

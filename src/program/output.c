@@ -10,25 +10,27 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-static const struct {
-  const char *name, *choice; /* in -output_files; NULL for a file that is always written */
-  bool at_end;
-} files[] = {{"run.opts", NULL, false},     {"history.csv", "history", false}, {"solution.h5", "solution", false},
-             {"field.xdmf", "field", true}, {"field.h5", "field", true},       {"report.html", "report", true},
-             {"quantities.csv", NULL, true}};
+/* The words of -output_files. A file without one is written whenever it has content. */
+static const char *const choices[KW_OUTPUT_FILES] = {[KW_HISTORY_FILE] = "history",
+                                                     [KW_SOLUTION_FILE] = "solution",
+                                                     [KW_REPORT_FILE] = "report",
+                                                     [KW_FIELD_DATA_FILE] = "field",
+                                                     [KW_FIELD_FILE] = "field"};
 
-static bool Wants(const KwOutput *output, const char choice[])
+static bool Wants(const KwOutput *output, KwOutputFile file)
 {
-  return output->folder && (!choice || KwSettingsIs(output->settings, "-output_files", choice));
+  return !choices[file] || KwSettingsIs(output->settings, "-output_files", choices[file]);
 }
 
 static PetscErrorCode CheckFolder(const KwOutput *output)
 {
-  PetscCall(KwFolderCreate(output->folder));
-  for (size_t i = 0; i < sizeof files / sizeof *files; i++) {
-    const KwPath path = KwPathJoin(output->folder, files[i].name);
+  PetscCall(KwFolderCreate(output->folder.path));
+  for (KwOutputFile file = 0; file < KW_OUTPUT_FILES; file++) {
+    const KwPath path = KwFolderPath(&output->folder, file);
     struct stat old;
-    if (!Wants(output, files[i].choice) || stat(path.text, &old)) continue;
+    if (!Wants(output, file) || stat(path.text, &old)) continue;
+    /* Most of the others may never be written, and a user's own may be read-only. */
+    if (!choices[file] && file != KW_OPTIONS_FILE && !S_ISDIR(old.st_mode)) continue;
     errno = EISDIR;
     PetscCall(KwRequireWritten(!S_ISDIR(old.st_mode) && !access(path.text, W_OK), path.text));
   }
@@ -37,21 +39,24 @@ static PetscErrorCode CheckFolder(const KwOutput *output)
 
 PetscErrorCode KwOutputOpen(KwSettings settings, MPI_Comm comm, KwOutput *output)
 {
-  *output = (KwOutput){.settings = settings, .comm = comm, .folder = KwSettingsString(settings, "-output")};
-  return KwAgree(comm, output->folder && KwIsFirstRank(comm) ? CheckFolder(output) : 0);
+  *output = (KwOutput){.settings = settings, .comm = comm, .folder = KwFolderOf(settings)};
+  return KwAgree(comm, output->folder.path && KwIsFirstRank(comm) ? CheckFolder(output) : 0);
 }
 
-static PetscErrorCode DrawDomain(KwDomainPage page, const char folder[])
+static PetscErrorCode DrawDomain(KwDomainPage page)
 {
-  const KwPath path = KwPathJoin(folder, "geometry.html");
+  KwFolder folder = KwFolderOf(page.settings);
+  const KwPath path = KwFolderPath(&folder, KW_DOMAIN_FILE);
   const char *file = KwSettingsString(page.settings, "-geometry");
   KwGeometry refused = NULL;
 
   if (!page.geometry && file[0] == '/') PetscCall(KwGeometryCreateRefused(file, &refused));
   if (refused) page.geometry = refused;
   if (!page.geometry) return 0;
-  PetscErrorCode status = KwFolderCreate(folder);
+  PetscErrorCode status = KwFolderCreate(folder.path);
+  if (!status) status = KwFolderClaim(&folder, KW_DOMAIN_FILE);
   if (!status) status = KwReportDomain(&page, path.text);
+  if (!status) KwFolderTidy(&folder);
   PetscCall(KwGeometryDestroy(&refused));
   if (!status) printf("The domain is drawn in %s\n", path.text);
   return status;
@@ -66,7 +71,7 @@ PetscErrorCode KwOutputDomain(KwSettings settings, MPI_Comm comm, KwGeometry geo
   if (!folder || !KwSettingsFlag(settings, "-geometry_view")) return status;
   if (status) (void)snprintf(mistake, sizeof mistake, "%s", KwLastError());
   const KwDomainPage page = {settings, geometry, solver ? KwSolverProblem(solver) : NULL, mistake};
-  const PetscErrorCode drawn = KwAgree(comm, KwIsFirstRank(comm) ? DrawDomain(page, folder) : 0);
+  const PetscErrorCode drawn = KwAgree(comm, KwIsFirstRank(comm) ? DrawDomain(page) : 0);
   PetscCheck(!status, PETSC_COMM_SELF, status, "%s", mistake);
   return drawn;
 }
@@ -87,95 +92,98 @@ PetscErrorCode KwPrintRunOptions(FILE *stream, const void *context)
   return 0;
 }
 
-/* A second link, where the file system has them, so that solution.h5 is never missing. */
-static PetscErrorCode KeepPrevious(const KwOutput *output)
-{
-  const KwPath path = KwPathJoin(output->folder, "solution.h5");
-  const KwPath previous = KwPathJoin(output->folder, "solution.previous.h5");
-  struct stat old, source;
-
-  if (stat(path.text, &old)) return 0;
-  if (output->continued && !stat(output->continued, &source) && source.st_dev == old.st_dev &&
-      source.st_ino == old.st_ino)
-    return 0;
-  (void)unlink(previous.text);
-  PetscCall(KwRequireWritten(!link(path.text, previous.text) || !rename(path.text, previous.text), previous.text));
-  printf("Kept the old solution as %s\n", previous.text);
-  return 0;
-}
-
-static PetscErrorCode WriteOptions(const KwOutput *output, KwSolver solver)
+static PetscErrorCode WriteOptions(KwOutput *output, KwSolver solver)
 {
   KwSettings settings = NULL;
   KwShelf tables = {0};
   PetscErrorCode status = KwSolverListTables(solver, &tables);
 
-  if (!status) status = KwCopyTables(&tables, output->folder, output->settings, &settings);
-  if (!status) status = KwFileWrite(KwPathJoin(output->folder, "run.opts").text, "w", KwPrintRunOptions, settings);
+  if (!status) status = KwCopyTables(&tables, output->folder.path, output->settings, &settings);
+  if (!status) status = KwFolderWrite(&output->folder, KW_OPTIONS_FILE, KwPrintRunOptions, settings);
   KwSettingsDestroy(&settings);
   PetscCall(KwShelfClear(&tables));
   return status;
 }
 
-/* An older run's field, report and quantities must not pass for this one's, should it never reach its end. */
-static PetscErrorCode TakeOver(const KwOutput *output, KwSolver solver)
+/* A run that goes on from the folder's own solution outdates the other files only with its first new step. */
+static PetscErrorCode PrepareStep(KwOutput *output, KwSolver solver)
 {
-  PetscCall(WriteOptions(output, solver));
-  if (Wants(output, "solution")) PetscCall(KeepPrevious(output));
-  for (size_t i = 0; i < sizeof files / sizeof *files; i++)
-    if (files[i].at_end && Wants(output, files[i].choice)) (void)unlink(KwPathJoin(output->folder, files[i].name).text);
-  return 0;
+  KwFolder *folder = &output->folder;
+
+  if (output->steps == 0) {
+    output->in_place = KwFolderHolds(folder, KW_SOLUTION_FILE, output->continued);
+    folder->files[KW_DOMAIN_FILE].claimed = KwSettingsFlag(output->settings, "-geometry_view");
+    PetscCall(WriteOptions(output, solver));
+    if (Wants(output, KW_HISTORY_FILE)) PetscCall(KwFolderClaim(folder, KW_HISTORY_FILE));
+    if (Wants(output, KW_SOLUTION_FILE) && !output->in_place) PetscCall(KwFolderClaim(folder, KW_SOLUTION_FILE));
+  }
+  return output->steps == (output->in_place ? 1 : 0) ? KwFolderSupersede(folder) : 0;
 }
 
-static PetscErrorCode WriteTexts(const KwOutput *output, KwSolver solver)
+static PetscErrorCode WriteTexts(KwOutput *output, KwSolver solver)
 {
   const KwHistory *history = KwSolverHistory(solver);
-  const KwPath path = KwPathJoin(output->folder, "history.csv");
+  const KwPath path = KwFolderPath(&output->folder, KW_HISTORY_FILE);
 
-  if (!output->started) PetscCall(TakeOver(output, solver));
-  if (!Wants(output, "history")) return 0;
-  return output->started ? KwHistoryCsvAppend(history, path.text) : KwHistoryCsvWrite(history, path.text);
+  PetscCall(PrepareStep(output, solver));
+  if (!Wants(output, KW_HISTORY_FILE)) return 0;
+  return output->steps ? KwHistoryCsvAppend(history, path.text) : KwHistoryCsvWrite(history, path.text);
 }
 
 PetscErrorCode KwOutputStep(KwOutput *output, KwSolver solver)
 {
   char *options;
 
-  if (!output->folder) return 0;
+  if (!output->folder.path) return 0;
   PetscCall(KwAgree(output->comm, KwIsFirstRank(output->comm) ? WriteTexts(output, solver) : 0));
-  output->started = true;
-  if (!Wants(output, "solution")) return 0;
+  output->steps++;
+  if (!Wants(output, KW_SOLUTION_FILE)) return 0;
   PetscCall(KwOptionsToSave(output->settings, solver, &options));
-  const PetscErrorCode status = KwSavedWrite(solver, options, KwPathJoin(output->folder, "solution.h5").text);
+  const PetscErrorCode status = KwSavedWrite(solver, options, KwFolderPath(&output->folder, KW_SOLUTION_FILE).text);
   PetscCall(PetscFree(options));
   return status;
 }
 
-PetscErrorCode KwOutputProbes(const KwOutput *output, const KwProbes *probes)
+static PetscErrorCode WriteProbes(KwFolder *folder, const KwProbes *probes)
 {
-  if (!output->folder || !probes->count) return 0;
-  const KwPath path = KwPathJoin(output->folder, probes->distances ? "probe-line.csv" : "probes.csv");
-  return KwAgree(output->comm, KwIsFirstRank(output->comm) ? KwFileWrite(path.text, "w", KwProbesPrintCsv, probes) : 0);
+  return probes->count
+             ? KwFolderWrite(folder, probes->distances ? KW_PROFILE_FILE : KW_PROBES_FILE, KwProbesPrintCsv, probes)
+             : 0;
 }
 
-PetscErrorCode KwOutputFinish(const KwOutput *output, KwTerminal *terminal, KwStopReason reason, const KwProbes *probes,
+PetscErrorCode KwOutputProbes(KwOutput *output, const KwProbes *probes)
+{
+  if (!output->folder.path) return 0;
+  return KwAgree(output->comm, KwIsFirstRank(output->comm) ? WriteProbes(&output->folder, probes) : 0);
+}
+
+static PetscErrorCode PrepareEnd(KwOutput *output, const KwQuantityTable *quantities)
+{
+  if (quantities->results.count)
+    PetscCall(KwFolderWrite(&output->folder, KW_QUANTITIES_FILE, KwQuantityTablePrintCsv, quantities));
+  for (KwOutputFile file = KW_REPORT_FILE; file <= KW_FIELD_FILE; file++)
+    if (Wants(output, file)) PetscCall(KwFolderClaim(&output->folder, file));
+  return 0;
+}
+
+PetscErrorCode KwOutputFinish(KwOutput *output, KwTerminal *terminal, KwStopReason reason, const KwProbes *probes,
                               const KwQuantityTable *quantities)
 {
-  if (!output->folder) return 0;
+  const KwFolder *folder = &output->folder;
+
+  if (!folder->path) return 0;
   PetscCall(KwOutputProbes(output, probes));
-  const bool has_quantities = quantities->results.count && KwIsFirstRank(output->comm);
-  const KwPath list = KwPathJoin(output->folder, "quantities.csv");
-  PetscCall(
-      KwAgree(output->comm, has_quantities ? KwFileWrite(list.text, "w", KwQuantityTablePrintCsv, quantities) : 0));
-  if (Wants(output, "report")) {
+  PetscCall(KwAgree(output->comm, KwIsFirstRank(output->comm) ? PrepareEnd(output, quantities) : 0));
+  if (Wants(output, KW_REPORT_FILE)) {
     KwTerminalShow(terminal, "drawing the report...");
-    PetscCall(KwReportRun(output->settings, terminal->solver, reason, quantities,
-                          KwPathJoin(output->folder, "report.html").text));
+    PetscCall(
+        KwReportRun(output->settings, terminal->solver, reason, quantities, KwFolderPath(folder, KW_REPORT_FILE).text));
   }
-  if (Wants(output, "field")) {
+  if (Wants(output, KW_FIELD_FILE)) {
     KwTerminalShow(terminal, "writing the field...");
-    PetscCall(KwFieldWrite(terminal->solver, KwSettingsInteger(output->settings, "-output_samples"), output->folder));
+    PetscCall(KwFieldWrite(terminal->solver, KwSettingsInteger(output->settings, "-output_samples"), folder->path));
   }
   KwTerminalShow(terminal, NULL);
-  return PetscPrintf(output->comm, "Results are in %s\n", output->folder);
+  if (KwIsFirstRank(output->comm)) KwFolderTidy(folder);
+  return PetscPrintf(output->comm, "Results are in %s\n", folder->path);
 }

@@ -5,14 +5,16 @@
 #include "io/options/settings.h"
 #include "io/probe.h"
 #include "io/quantities.h"
+#include "program/folder.h"
 #include "program/terminal.h"
 
 typedef struct {
   KwSettings settings;
   MPI_Comm comm;
-  const char *folder;
+  KwFolder folder;
   const char *continued; /* the saved solution that this run goes on from, or NULL */
-  bool started;
+  bool in_place;         /* which is the folder's own */
+  PetscInt steps;        /* written so far */
 } KwOutput;
 
 /* Make the folder, and see that the files can be written. None is touched before a step has succeeded. */
@@ -27,10 +29,10 @@ PetscErrorCode KwOutputDomain(KwSettings settings, MPI_Comm comm, KwGeometry geo
 PetscErrorCode KwOutputStep(KwOutput *output, KwSolver solver);
 
 /* A table of probes or a profile, if it has points. */
-PetscErrorCode KwOutputProbes(const KwOutput *output, const KwProbes *probes);
+PetscErrorCode KwOutputProbes(KwOutput *output, const KwProbes *probes);
 
 /* After the last: the probes, the quantities, the report and the field. */
-PetscErrorCode KwOutputFinish(const KwOutput *output, KwTerminal *terminal, KwStopReason reason, const KwProbes *probes,
+PetscErrorCode KwOutputFinish(KwOutput *output, KwTerminal *terminal, KwStopReason reason, const KwProbes *probes,
                               const KwQuantityTable *quantities);
 
 /* A KwWriter of run.opts, whose context is the settings. */

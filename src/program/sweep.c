@@ -9,7 +9,7 @@
 typedef struct {
   KwSettings settings;
   MPI_Comm comm;
-  const char *folder;
+  KwFolder folder;
   PetscInt runs, failures;
   bool bad_input;          /* caused one of them */
   KwComparison comparison; /* of the runs so far */
@@ -33,10 +33,10 @@ static PetscErrorCode CopySettings(const Sweep *sweep, PetscInt run, KwSettings 
 {
   KwSettings shared;
 
-  if (!sweep->folder) return KwSettingsCopyForRun(sweep->settings, run, copy);
+  if (!sweep->folder.path) return KwSettingsCopyForRun(sweep->settings, run, copy);
   PetscCall(KwSettingsCopyForRun(sweep->settings, run, &shared));
   const PetscErrorCode status =
-      KwSettingsCopyWith(shared, "-output", KwPathJoin(sweep->folder, sweep->comparison.folders[run]).text, copy);
+      KwSettingsCopyWith(shared, "-output", KwPathJoin(sweep->folder.path, sweep->comparison.folders[run]).text, copy);
   KwSettingsDestroy(&shared);
   return status;
 }
@@ -79,18 +79,23 @@ static PetscErrorCode Perform(Sweep *sweep, PetscInt run, KwSettings settings)
   return PetscFPrintf(sweep->comm, PETSC_STDERR, "knotwork: %s\n", KwLastError());
 }
 
-static PetscErrorCode Compare(const Sweep *sweep)
+static PetscErrorCode Compare(Sweep *sweep)
 {
-  KwComparisonPrint(&sweep->comparison);
-  if (!sweep->folder) return 0;
-  PetscCall(KwFileWrite(KwPathJoin(sweep->folder, "run.opts").text, "w", KwPrintRunOptions, sweep->settings));
-  PetscCall(KwFileWrite(KwPathJoin(sweep->folder, "sweep.csv").text, "w", KwComparisonPrintCsv, &sweep->comparison));
-  if (KwComparisonHasQuantities(&sweep->comparison))
-    PetscCall(KwFileWrite(KwPathJoin(sweep->folder, "quantities.csv").text, "w", KwComparisonPrintQuantities,
-                          &sweep->comparison));
-  if (KwSettingsIs(sweep->settings, "-output_files", "report"))
-    PetscCall(KwReportSweep(sweep->settings, &sweep->comparison, KwPathJoin(sweep->folder, "report.html").text));
-  printf("The comparison is in %s\n", sweep->folder);
+  const KwComparison *comparison = &sweep->comparison;
+  KwFolder *folder = &sweep->folder;
+
+  KwComparisonPrint(comparison);
+  if (!folder->path) return 0;
+  PetscCall(KwFolderWrite(folder, KW_OPTIONS_FILE, KwPrintRunOptions, sweep->settings));
+  PetscCall(KwFolderWrite(folder, KW_SWEEP_FILE, KwComparisonPrintCsv, comparison));
+  if (KwComparisonHasQuantities(comparison))
+    PetscCall(KwFolderWrite(folder, KW_QUANTITIES_FILE, KwComparisonPrintQuantities, comparison));
+  if (KwSettingsIs(sweep->settings, "-output_files", "report")) {
+    PetscCall(KwFolderClaim(folder, KW_REPORT_FILE));
+    PetscCall(KwReportSweep(sweep->settings, comparison, KwFolderPath(folder, KW_REPORT_FILE).text));
+  }
+  if (!sweep->failures) KwFolderTidy(folder);
+  printf("The comparison is in %s\n", folder->path);
   return 0;
 }
 
@@ -103,6 +108,8 @@ static PetscErrorCode PerformAll(Sweep *sweep)
   for (PetscInt run = 0; run < sweep->runs; run++) PetscCall(WithRun(sweep, run, CheckFolder));
   for (PetscInt run = 0; run < sweep->runs && !interrupted; run++) {
     PetscCall(WithRun(sweep, run, Perform));
+    if (run == 0 && sweep->folder.path)
+      PetscCall(KwAgree(sweep->comm, KwIsFirstRank(sweep->comm) ? KwFolderSupersede(&sweep->folder) : 0));
     PetscCall(KwSignalsCame(sweep->comm, &interrupted));
   }
   PetscCall(KwAgree(sweep->comm, KwIsFirstRank(sweep->comm) ? Compare(sweep) : 0));
@@ -113,7 +120,7 @@ static PetscErrorCode PerformAll(Sweep *sweep)
 
 PetscErrorCode KwSweepRun(KwSettings settings, MPI_Comm comm, bool *missed)
 {
-  Sweep sweep = {.settings = settings, .comm = comm, .folder = KwSettingsString(settings, "-output")};
+  Sweep sweep = {.settings = settings, .comm = comm, .folder = KwFolderOf(settings)};
   KwComparison *comparison = &sweep.comparison;
 
   sweep.runs = KwSettingsSweep(settings, &comparison->name, &comparison->values);
