@@ -135,10 +135,12 @@ static PetscErrorCode Indicate(KwSolution solution, Estimate *estimate, KwIndica
 {
   MPI_Comm comm = solution.space->comm;
   const KwEstimator *estimator = estimate->estimation.estimator;
+  const PetscInt *points = estimate->estimation.points, *side_points = estimate->estimation.side_points;
 
   for (PetscInt place = 0; place < KW_PLACES; place++)
     if (estimator->terms[place].integrand) PetscCall(KwTallyUsePower(&estimate->tally, estimator->terms[place].power));
-  PetscCall(KwAgree(comm, KwVisitResiduals(solution, estimator, estimate->estimation.points, Visit, estimate)));
+  PetscCall(KwAgree(
+      comm, KwVisitResiduals(solution, estimator, points, side_points ? side_points : points, Visit, estimate)));
   if (estimate->estimation.extra || estimator->cell_squares || solution.problem->point_source_count)
     PetscCall(AddExtra(solution, estimate));
   PetscCall(KwTallyIndicate(&estimate->tally, estimator, indicators));

@@ -9,8 +9,9 @@ typedef struct {
   const KwEstimator *estimator;
   bool by_cells;
   const PetscInt *points;
-  const PetscReal *extra;   /* unless NULL: for each owned cell, the square of an error that the terms cannot see */
-  const PetscReal *weights; /* unless NULL: for each owned cell, a factor for all squares on it */
+  const PetscReal *extra;      /* unless NULL: for each owned cell, the square of an error that the terms cannot see */
+  const PetscReal *weights;    /* unless NULL: for each owned cell, a factor for all squares on it */
+  const PetscInt *side_points; /* unless NULL: the rule on the outer sides */
 } KwEstimation;
 
 /* Replace `indicators`. Collective. */

@@ -81,7 +81,7 @@ static KwInnerFaces ChooseInnerFaces(KwProblem problem, const KwEstimator *estim
 }
 
 PetscErrorCode KwVisitResiduals(KwSolution solution, const KwEstimator *estimator, const PetscInt points[],
-                                KwResidualVisitor visitor, void *context)
+                                const PetscInt side_points[], KwResidualVisitor visitor, void *context)
 {
   const KwGrid *grid = &solution.space->grid;
   const KwQuadrature quadrature = KwSolutionQuadrature(solution, points);
@@ -91,10 +91,11 @@ PetscErrorCode KwVisitResiduals(KwSolution solution, const KwEstimator *estimato
 
   PetscCall(KwWalk(quadrature, cells, VisitCells, &visit));
   if (estimator->terms[KW_ON_NATURAL_SIDES].integrand)
-    PetscCall(KwWalk(quadrature, KwOwnRoute(KW_NATURAL_SIDES), VisitNaturalSides, &visit));
+    PetscCall(
+        KwWalk(KwSolutionQuadrature(solution, side_points), KwOwnRoute(KW_NATURAL_SIDES), VisitNaturalSides, &visit));
   /* The projection makes g - U vanish near the p + 1 Gauss points, so its gradient needs more. */
   for (PetscInt d = 0; d < grid->dim; d++)
-    more[d] = PetscMin(PetscMax(points[d], grid->degree[d] + 1) + 2, KW_MAX_POINTS);
+    more[d] = PetscMin(PetscMax(side_points[d], grid->degree[d] + 1) + 2, KW_MAX_POINTS);
   if (estimator->terms[KW_ON_DIRICHLET_SIDES].integrand && grid->dim > 1)
     PetscCall(
         KwWalk(KwSolutionQuadrature(solution, more), KwOwnRoute(KW_DIRICHLET_SIDES), VisitDirichletSides, &visit));

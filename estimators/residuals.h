@@ -15,8 +15,8 @@ typedef struct {
 
 typedef PetscErrorCode (*KwResidualVisitor)(const KwResidual *residual, void *context);
 
-/* Visit all cells, and the faces on which the estimator has a term. */
+/* Visit all cells, and the faces on which the estimator has a term. The outer ones have their own rule. */
 PetscErrorCode KwVisitResiduals(KwSolution solution, const KwEstimator *estimator, const PetscInt points[],
-                                KwResidualVisitor visit, void *context);
+                                const PetscInt side_points[], KwResidualVisitor visit, void *context);
 
 #endif

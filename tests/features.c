@@ -309,6 +309,22 @@ TEST(the_finer_rule_finds_a_needle_in_a_callback)
   Drop(solver);
 }
 
+/* All of the needle's flux crosses to the fixed side, so the mean of u over any line y = const is y. */
+TEST(the_finer_rule_finds_a_needle_on_a_side)
+{
+  KwSolver solver = Prepare(PETSC_COMM_SELF, "-problem_neumann_sides 1,2,4 -problem_source 0 -adapt_tol 1e-3 "
+                                             "-error_bound none");
+  PetscReal points[20][2], u[20], mean = 0;
+
+  assert_ok(KwProblemSetCallback(solver->problem, KW_NEUMANN, 4, Needle, NULL));
+  for (int i = 0; i < 20; i++) points[i][0] = (i + 0.5) / 20, points[i][1] = 0.5;
+  assert_ok(KwSolverEvaluate(Finish(solver), 20, points[0], u, NULL));
+  for (int i = 0; i < 20; i++) mean += u[i] / 20;
+  assert_near(mean, 0.5, 1e-5);
+  AssertWarning(solver, "miss a narrow feature");
+  Drop(solver);
+}
+
 TEST(a_hidden_coefficient_of_the_wrong_sign_is_refused)
 {
   KwSolver solver = Prepare(PETSC_COMM_SELF, "-problem_source 1 -problem_diffusion hypot(x-0.31,y-0.42)<1e-5?-1:1");
@@ -345,6 +361,7 @@ int main(void)
       cmocka_unit_test(a_layer_in_a_tensor_is_named),
       cmocka_unit_test(a_barrier_that_the_mesh_cannot_follow_is_named),
       cmocka_unit_test(the_finer_rule_finds_a_needle_in_a_callback),
+      cmocka_unit_test(the_finer_rule_finds_a_needle_on_a_side),
       cmocka_unit_test(a_hidden_coefficient_of_the_wrong_sign_is_refused)};
 
   rng = gsl_rng_alloc(gsl_rng_mt19937);

@@ -1,6 +1,5 @@
 /* Second opinions from many more Gauss points, for what the survey cannot examine: callbacks, above all. */
 #include "estimators/norms.h"
-#include "integrate/features/survey.h"
 #include "integrate/point-loads.h"
 #include "solvers/guards/guards.h"
 
@@ -63,7 +62,7 @@ static PetscErrorCode FindMissedEnergy(KwSolution solution, const PetscInt usual
 }
 
 /* How far the two rules disagree on the loads alone: the squares of the indicators of U = 0. */
-static PetscErrorCode CompareLoads(KwSolution solution, KwEstimation estimation, const PetscInt finer[], PetscReal *sum)
+static PetscErrorCode CompareLoads(KwSolution solution, KwEstimation estimation, KwEstimation finer, PetscReal *sum)
 {
   KwIndicators usual = {0}, better = {0};
   PetscReal *zeros;
@@ -71,7 +70,8 @@ static PetscErrorCode CompareLoads(KwSolution solution, KwEstimation estimation,
   PetscCall(KwCalloc(solution.space->layout->piece_count, &zeros));
   solution.pieces = zeros;
   PetscCall(KwEstimate(solution, estimation, &usual));
-  estimation.points = finer;
+  estimation.points = finer.points;
+  estimation.side_points = finer.side_points;
   PetscCall(KwEstimate(solution, estimation, &better));
   for (PetscInt i = 0; i < usual.items.count; i++) *sum += fabs(better.squares[i] - usual.squares[i]);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sum, 1, MPIU_REAL, MPI_SUM, solution.space->comm));
@@ -82,26 +82,28 @@ static PetscErrorCode CompareLoads(KwSolution solution, KwEstimation estimation,
 
 /* Where the geometry is singular, as at a doubled control point, the residual is not square-integrable, and any finer
    rule finds more of it. So the growth counts only if the data explain it. */
-PetscErrorCode KwEstimateFiner(KwSolution solution, KwEstimation estimation, PetscReal usual, KwIndicators *finer,
-                               bool *missed)
+PetscErrorCode KwEstimateFiner(KwSolution solution, KwEstimation estimation, KwUnseen unseen, PetscReal usual,
+                               KwIndicators *finer, bool *missed)
 {
   PetscReal *missed_energy = NULL, of_energy = 0, of_loads = 0;
   PetscErrorCode status = 0;
   PetscInt points[KW_MAX_DIM];
 
   PetscCall(ChooseFinerPoints(solution.space, estimation.points, points));
-  if (!estimation.estimator->in_h1 && KwProblemDiffusionMayJump(solution.problem, KW_ANY_SUBDOMAIN)) {
+  const bool within = unseen == KW_UNSEEN_ANYWHERE;
+  KwEstimation better = {estimation.estimator, estimation.by_cells, within ? points : estimation.points,
+                         .side_points = points};
+  if (within && !estimation.estimator->in_h1 && KwProblemDiffusionMayJump(solution.problem, KW_ANY_SUBDOMAIN)) {
     PetscCall(KwCalloc(2 * (size_t)solution.space->layout->cell_count, &missed_energy));
     status = FindMissedEnergy(solution, estimation.points, points, missed_energy, &of_energy);
   }
-  if (!status)
-    status = KwEstimate(solution,
-                        (KwEstimation){estimation.estimator, estimation.by_cells, points, missed_energy, NULL}, finer);
+  better.extra = missed_energy;
+  if (!status) status = KwEstimate(solution, better, finer);
   PetscCall(PetscFree(missed_energy));
   PetscCall(status);
   *missed = finer->total > 1.5 * usual + 1e4 * finer->coefficient_rounding;
   if (!*missed) return 0;
-  PetscCall(CompareLoads(solution, estimation, points, &of_loads));
+  PetscCall(CompareLoads(solution, estimation, better, &of_loads));
   *missed = of_energy + of_loads > 0.01 * (PetscSqr(finer->total) - PetscSqr(usual));
   return 0;
 }

@@ -3,6 +3,7 @@
 #define KW_SOLVERS_GUARDS_GUARDS_H
 
 #include "estimators/estimate.h"
+#include "integrate/features/survey.h"
 #include "solvers/solve/galerkin.h"
 #include "solvers/warnings.h"
 
@@ -23,9 +24,10 @@ PetscErrorCode KwWarnOfUnnamedSlit(KwProblem problem, KwWarnings *warnings);
 /* Refuse a floating problem whose data surely do not balance. `doubt` is the imbalance if it is large, and else 0. */
 PetscErrorCode KwRequireBalance(KwSpace space, KwQuadrature quadrature, const KwLoad *load, PetscReal *doubt);
 
-/* Estimate again. `missed` says that the `usual` estimate is much smaller, and that the data are the cause. */
-PetscErrorCode KwEstimateFiner(KwSolution solution, KwEstimation estimation, PetscReal usual, KwIndicators *finer,
-                               bool *missed);
+/* Estimate again, with more points where data are unseen. `missed` says that the `usual` estimate is much smaller, and
+ * that the data are the cause. */
+PetscErrorCode KwEstimateFiner(KwSolution solution, KwEstimation estimation, KwUnseen unseen, PetscReal usual,
+                               KwIndicators *finer, bool *missed);
 
 /* blur.c: set aside the items of levels that the indices, or the rounding of the coordinates, cannot follow further. */
 PetscErrorCode KwSetAsideTooDeep(const KwLayout *layout, KwIndicators *indicators);

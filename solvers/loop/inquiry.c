@@ -103,8 +103,8 @@ PetscErrorCode KwInquiryLookCloser(KwSolver solver, KwInquiry *inquiry)
 
   if (inquiry->dual.quantity.singularities.count) return 0;
   PetscCall(GetEstimation(solver, inquiry, &estimation, NULL));
-  const PetscErrorCode status =
-      KwEstimateFiner(KwDualSolution(&inquiry->dual, solver->space), estimation, usual->total, &finer, &missed);
+  const PetscErrorCode status = KwEstimateFiner(KwDualSolution(&inquiry->dual, solver->space), estimation,
+                                                KW_UNSEEN_ANYWHERE, usual->total, &finer, &missed);
   if (!status && missed) {
     PetscCall(KwIndicatorsDestroy(usual));
     *usual = finer;

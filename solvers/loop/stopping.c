@@ -23,15 +23,15 @@ static KwStopReason TestConvergence(KwSolver solver, const KwIndicators *indicat
   return indicators->too_deep > 0 ? KW_STOP_DEPTH : KW_STOP_ROUNDING;
 }
 
-/* Whether the estimator has counted all that the Gauss points miss on this rank. */
-static bool SeesAllData(KwSolver solver, KwEstimation estimation)
+/* Where the estimator may not have counted all that the Gauss points miss on this rank. */
+static KwUnseen FindUnseen(KwSolver solver, KwEstimation estimation)
 {
   for (PetscInt d = 0; d < solver->space->grid.dim; d++)
-    if (estimation.points[d] <= solver->space->grid.degree[d]) return false;
-  return !estimation.estimator->in_h1 && KwSurveyIsComplete(solver->space->layout, solver->problem);
+    if (estimation.points[d] <= solver->space->grid.degree[d]) return KW_UNSEEN_ANYWHERE;
+  return estimation.estimator->in_h1 ? KW_UNSEEN_ANYWHERE : KwSurveyFindUnseen(solver->space->layout, solver->problem);
 }
 
-/* Otherwise a narrow source can slip between the Gauss points, and leave a small estimate for a wrong solution. So
+/* There a narrow source can slip between the Gauss points, and leave a small estimate for a wrong solution. So
    convergence must survive a much finer rule; if it does not, that rule's indicators steer the next step. */
 static PetscErrorCode ConfirmConvergence(KwSolver solver, const KwMarker *marker, KwStopReason *reason)
 {
@@ -43,10 +43,11 @@ static PetscErrorCode ConfirmConvergence(KwSolver solver, const KwMarker *marker
 
   PetscCall(KwSolverGetSolution(solver, &solution));
   PetscCall(KwStepGetEstimation(solver, &estimation));
-  bool seen = SeesAllData(solver, estimation);
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &seen, 1, MPI_C_BOOL, MPI_LAND, solver->comm));
-  if (seen) return 0;
-  PetscCall(KwTimed(&solver->record, KW_TIME_ESTIMATE, KwEstimateFiner(solution, estimation, usual, &finer, &missed)));
+  int unseen = FindUnseen(solver, estimation);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &unseen, 1, MPI_INT, MPI_MAX, solver->comm));
+  if (unseen == KW_SEEN_ALL) return 0;
+  PetscCall(KwTimed(&solver->record, KW_TIME_ESTIMATE,
+                    KwEstimateFiner(solution, estimation, unseen, usual, &finer, &missed)));
   if (!missed || TestConvergence(solver, &finer, marker, solver->choices.tolerance)) return KwIndicatorsDestroy(&finer);
   *reason = KW_RUNNING;
   PetscCall(KwStepSetIndicators(solver, finer));

@@ -106,7 +106,7 @@ static void Gram(const KwRule *rule, const PetscReal table[], PetscReal gram[])
 }
 
 /* Fast diagonalisation (Lynch, Rice and Thomas). With the eigenvectors S of unit mass, Q = S^T M. */
-KwModes KwNodalModes(PetscInt degree)
+static KwModes ComputeModes(PetscInt degree)
 {
   const PetscInt n = degree + 1;
   const size_t size = (size_t)n;
@@ -139,6 +139,14 @@ KwModes KwNodalModes(PetscInt degree)
     for (PetscInt i = 0; i < n; i++) row[i] /= sqrt(square);
   }
   return modes;
+}
+
+const KwModes *KwNodalModes(PetscInt degree)
+{
+  static KwModes known[KW_MAX_ORDER];
+
+  if (!known[degree].size) known[degree] = ComputeModes(degree);
+  return &known[degree];
 }
 
 PetscErrorCode KwFactorEntrywise(KwPool *pool, KwFactor a, KwFactor b, KwFactor *product)

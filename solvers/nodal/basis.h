@@ -30,7 +30,7 @@ typedef struct {
   PetscReal mass[KW_MAX_ORDER], stiffness[KW_MAX_ORDER]; /* the diagonals */
 } KwModes;
 
-KwModes KwNodalModes(PetscInt degree);
+const KwModes *KwNodalModes(PetscInt degree);
 
 /* The product of two factors, entry by entry. */
 PetscErrorCode KwFactorEntrywise(KwPool *pool, KwFactor a, KwFactor b, KwFactor *product);

@@ -27,7 +27,7 @@ PetscErrorCode KwKernelCreate(KwLattice *lattice, const PetscInt points[], KwKer
   kernel->y = kernel->x + lattice->size;
   for (PetscInt d = 0; d < dim; d++) {
     const bool repeats = d && degree[d] == degree[0] && points[d] == points[0];
-    kernel->modes[d] = repeats ? kernel->modes[0] : KwNodalModes(degree[d]);
+    kernel->modes[d] = *KwNodalModes(degree[d]);
     if (repeats) kernel->axes[d] = kernel->axes[0];
     else PetscCall(CreateAxis(&kernel->pool, degree[d], points[d], &kernel->axes[d]));
   }

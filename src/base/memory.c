@@ -61,9 +61,12 @@ void KwKeepMemory(void)
 double KwMemoryLimit(int ranks_on_machine)
 {
   const int resources[] = {RLIMIT_AS, RLIMIT_DATA};
-  const double installed = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
-  double limit = fmin(installed, KwControlGroupLimit("/proc/self/cgroup", "/sys/fs/cgroup")) / ranks_on_machine;
+  static double shared; /* found once, since that takes longer than a small step */
 
+  if (shared == 0)
+    shared = fmin((double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE),
+                  KwControlGroupLimit("/proc/self/cgroup", "/sys/fs/cgroup"));
+  double limit = shared / ranks_on_machine;
   for (size_t i = 0; i < sizeof resources / sizeof *resources; i++) {
     struct rlimit given;
     if (!getrlimit(resources[i], &given) && given.rlim_cur != RLIM_INFINITY)

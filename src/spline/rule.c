@@ -4,7 +4,7 @@
 #include <gsl/gsl_sf_legendre.h>
 
 /* GSL tabulates some orders and computes the others to 1e-10 only, so each node gets a step of Newton's method. */
-KwRule KwRuleGauss(PetscInt count)
+static KwRule ComputeGauss(PetscInt count)
 {
   gsl_integration_glfixed_table *table = gsl_integration_glfixed_table_alloc((size_t)count);
   const int n = (int)count;
@@ -27,7 +27,7 @@ KwRule KwRuleGauss(PetscInt count)
 }
 
 /* Newton's method from Chebyshev's extrema, for the roots of x P_n - P_(n-1), whose derivative is (n + 1) P_n. */
-KwRule KwRuleLobatto(PetscInt count)
+static KwRule ComputeLobatto(PetscInt count)
 {
   const int n = (int)count - 1;
   KwRule rule = {.count = count};
@@ -42,6 +42,21 @@ KwRule KwRuleLobatto(PetscInt count)
     rule.weight[i] = rule.weight[mirror] = 1 / (n * (n + 1) * PetscSqr(gsl_sf_legendre_Pl(n, x)));
   }
   return rule;
+}
+
+/* Every walk asks for its rules again. */
+KwRule KwRuleGauss(PetscInt count)
+{
+  static KwRule known[KW_MAX_POINTS + 1];
+
+  return known[count].count ? known[count] : (known[count] = ComputeGauss(count));
+}
+
+KwRule KwRuleLobatto(PetscInt count)
+{
+  static KwRule known[KW_MAX_POINTS + 1];
+
+  return known[count].count ? known[count] : (known[count] = ComputeLobatto(count));
 }
 
 KwRule KwRuleUniform(PetscInt count)

@@ -40,9 +40,9 @@ struct KwSurvey_ {
   KwProblem problem;
   PetscInt64 state; /* the problem's */
   const KwLayout *layout;
-  bool of_loads;  /* it leaves the coefficients to the layout's own */
-  bool complete;  /* all data have trees */
-  bool unbounded; /* an active cell is */
+  bool of_loads;      /* it leaves the coefficients to the layout's own */
+  KwUnseen unplanted; /* where data have no tree */
+  KwUnseen unbounded; /* where active cells are */
   PetscInt tree_count;
   Tree *trees;
   const KwFeature **features[KW_TERMS][PLACES];
@@ -197,6 +197,11 @@ static PetscErrorCode Resolve(const KwGrid *grid, const Tree *tree, const KwCell
 
 /* --- The trees --- */
 
+static void NoteUnseen(PetscInt side, KwUnseen *unseen)
+{
+  *unseen = PetscMax(*unseen, side == KW_WITHIN ? KW_UNSEEN_ANYWHERE : KW_UNSEEN_ON_SIDES);
+}
+
 static PetscErrorCode Enter(KwSurvey survey, const Tree *tree, PetscInt index, Node *node)
 {
   const KwLayout *layout = survey->layout;
@@ -204,7 +209,7 @@ static PetscErrorCode Enter(KwSurvey survey, const Tree *tree, PetscInt index, N
 
   if (!(layout->cells[index].flags & KW_ACTIVE) && !KwTermIsCoefficient(tree->subject.term)) return 0;
   if (node->verdict == DOUBTFUL) PetscCall(Resolve(layout->grid, tree, &layout->cells[index], node));
-  survey->unbounded |= node->unbounded && layout->cells[index].flags & KW_ACTIVE;
+  if (node->unbounded && layout->cells[index].flags & KW_ACTIVE) NoteUnseen(tree->subject.side, &survey->unbounded);
   if (node->verdict != FEATURED) return 0;
   if (!*features) PetscCall(KwCalloc(layout->cell_count, features));
   (*features)[index] = &node->feature;
@@ -311,7 +316,7 @@ static void Plant(KwSurvey survey, PetscInt patch, KwTerm term, PetscInt side)
 
   if (survey->of_loads && KwTermIsCoefficient(term)) return;
   if (!datum || (datum->formula && KwFormulaIsConstant(datum->formula, NULL))) return;
-  if (!datum->formula) survey->complete = false;
+  if (!datum->formula) NoteUnseen(side, &survey->unplanted);
   else
     survey->trees[survey->tree_count++] =
         (Tree){.subject = {survey->problem, term, region, side, datum->formula, 0}, .patch = patch};
@@ -333,7 +338,8 @@ static void PlantPatch(KwSurvey survey, PetscInt p)
     KwTerm condition;
 
     if (!KwProblemGetCondition(problem, p, side, &condition) || condition == KW_NO_CONDITION) continue;
-    if (!derived && KwProblemDerives(problem, condition, patch->sides[side].number)) survey->complete = false;
+    if (!derived && KwProblemDerives(problem, condition, patch->sides[side].number))
+      NoteUnseen(side, &survey->unplanted);
     Plant(survey, p, condition, side);
     if (condition == KW_ROBIN) Plant(survey, p, KW_ROBIN_COEFFICIENT, side);
   }
@@ -348,7 +354,6 @@ static PetscErrorCode Create(KwProblem problem, bool of_loads, KwSurvey *handle)
   survey->problem = problem;
   survey->state = problem->state;
   survey->of_loads = of_loads;
-  survey->complete = true;
   PetscCall(PetscMalloc1(geometry->patch_count * (1 + 2 * PLACES), &survey->trees));
   for (PetscInt p = 0; p < geometry->patch_count; p++) PlantPatch(survey, p);
   return 0;
@@ -365,7 +370,7 @@ static PetscErrorCode Withdraw(KwSurvey survey, KwLayout *layout)
 static PetscErrorCode Examine(KwSurvey survey, const KwLayout *layout)
 {
   survey->layout = layout;
-  survey->unbounded = false;
+  survey->unbounded = KW_SEEN_ALL;
   for (Tree *tree = survey->trees; tree < survey->trees + survey->tree_count; tree++)
     PetscCall(Descend(survey, tree,
                       (Block){.cells = AlongSide(KwGridCellBox(layout->grid, 0, tree->patch), tree->subject.side)},
@@ -418,12 +423,15 @@ bool KwSurveyHasFeatures(const KwLayout *layout)
   return false;
 }
 
-bool KwSurveyIsComplete(const KwLayout *layout, KwProblem problem)
+KwUnseen KwSurveyFindUnseen(const KwLayout *layout, KwProblem problem)
 {
-  if (!KwSurveyIsLent(layout, problem)) return false;
-  for (PetscInt i = 0; i < layout->survey->tree_count; i++)
-    if (layout->survey->trees[i].vanishes) return false;
-  return layout->survey->complete && !layout->survey->unbounded;
+  const struct KwSurvey_ *survey = layout->survey;
+
+  if (!KwSurveyIsLent(layout, problem)) return KW_UNSEEN_ANYWHERE;
+  KwUnseen unseen = PetscMax(survey->unplanted, survey->unbounded);
+  for (const Tree *tree = survey->trees; tree < survey->trees + survey->tree_count; tree++)
+    if (tree->vanishes) NoteUnseen(tree->subject.side, &unseen);
+  return unseen;
 }
 
 /* A dual problem has the operator of its primal one. */

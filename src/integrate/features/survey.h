@@ -30,9 +30,10 @@ PetscErrorCode KwSurveyDestroy(KwSurvey *handle, KwLayout *layout);
 bool KwSurveyIsLent(const KwLayout *layout, KwProblem problem);
 bool KwSurveyHasFeatures(const KwLayout *layout);
 
-/* Whether the layout has a survey that has examined all the problem's data. It cannot examine a callback, a tensor that
-   varies, or boundary data that follow from the exact solution where the source does not. */
-bool KwSurveyIsComplete(const KwLayout *layout, KwProblem problem);
+/* Where the layout's survey has not examined all the problem's data. It cannot examine a callback, a formula where it
+   has no bound, or boundary data that follow from the exact solution where the source does not. */
+typedef enum { KW_SEEN_ALL, KW_UNSEEN_ON_SIDES, KW_UNSEEN_ANYWHERE } KwUnseen;
+KwUnseen KwSurveyFindUnseen(const KwLayout *layout, KwProblem problem);
 
 /* A term's features by cell, within (KW_WITHIN) or on a side 2d + e; an entry is NULL where the usual rule is enough.
    The whole is NULL if that is so everywhere, or if the layout has no survey of this problem's term. Active cells are

@@ -42,7 +42,7 @@ PetscErrorCode KwHierarchyExtendLineage(KwSpace space, const KwSet marked[], boo
 }
 
 /* Refine more cells, and find the basis of the new mesh: Kraft's (Garau and Vazquez, equation 7), or the simplified
-   one, which holds only children of refined functions. */
+   one, which holds only children of refined functions. A level changes only by its own marks and its parents'. */
 static PetscErrorCode ExtendMesh(KwSpace space, const KwSet marked[])
 {
   const KwGrid *grid = &space->grid;
@@ -52,6 +52,7 @@ static PetscErrorCode ExtendMesh(KwSpace space, const KwSet marked[])
 
   PetscCall(space->ops->save(space, refined));
   for (PetscInt l = 0; mesh->cells[l].size; l++) {
+    if (!marked[l].size && (l ? !marked[l - 1].size : h->born[0].size)) continue;
     if (l > 0 && h->kind == KW_ABSORBING_BASIS)
       PetscCall(KwGridMap(grid, KW_CHILDREN, l - 1, &h->refined[l - 1], &h->born[l]));
     else PetscCall(FindSupported(grid, l, &mesh->cells[l], &h->born[l]));
@@ -87,6 +88,7 @@ PetscErrorCode KwHierarchyCloseGap(KwSpace space, KwSet marked[])
 
   for (PetscInt l = space->mesh.levels - 1; space->gap != KW_GAP_NONE && l >= space->gap; l--) {
     const PetscInt coarse = l - space->gap;
+    if (!marked[l].size) continue;
     PetscCall(KwGridMap(grid, KW_SUPPORTS, l, &marked[l], &overlap));
     PetscCall(KwGridAncestors(grid, l, coarse, &overlap, &overlap));
     PetscCall(KwGridMap(grid, KW_TOUCHING, coarse, &overlap, &overlap));
@@ -105,6 +107,7 @@ static PetscErrorCode CloseAdmissible(KwSpace space, KwSet marked[])
 
   for (PetscInt l = space->mesh.levels - 1; space->gap != KW_GAP_NONE && l >= space->gap; l--) {
     const PetscInt coarse = l - space->gap, extended = h->kind == KW_TRUNCATED_BASIS ? coarse + 1 : coarse;
+    if (!marked[l].size) continue;
     PetscCall(KwGridAncestors(grid, l, extended, &marked[l], &near));
     PetscCall(KwGridExtend(grid, extended, &near, &near));
     PetscCall(KwGridAncestors(grid, extended, coarse, &near, &near));
