@@ -1,5 +1,4 @@
 /* The linear solver: its counts, its default stop, and other solvers in its place. */
-#include "solvers/multigrid/multigrid.h"
 #include "support/solving.h"
 
 TEST(iterations_stay_few_at_any_degree_gap_and_depth)
@@ -22,21 +21,45 @@ TEST(iterations_stay_few_at_any_degree_gap_and_depth)
   }
 }
 
-TEST(high_degrees_survive_failed_pivots)
+TEST(iterations_stay_few_at_high_degrees)
 {
-  PetscInt failures = 0;
-  PC pc;
+  const char *const problems[] = {
+      "-problem_exact atan(100*(hypot(x+0.05,y+0.05)-0.7)) -space_cells 8 -adapt_max_dofs 2500",
+      "kellogg -adapt_max_steps 0 -refine_where x==0&&y==0 -refine_times 12", "ring -adapt_max_dofs 1000",
+      "wavefront -space_regularity 3 -adapt_max_dofs 2000", "smooth-1d -adapt_max_steps 3"};
 
-  for (int p = 6; p <= 8; p++) {
-    KwSolver solver = Solve("-problem_exact atan(100*(hypot(x+0.05,y+0.05)-0.7)) -space_cells 8 -space_degree %d "
-                            "-adapt_max_dofs 2500 -ksp_rtol 1e-8",
-                            p);
-    assert_true(Last(solver, "error_h1") < 0.3 * At(solver, 0, "error_h1"));
-    assert_ok(KSPGetPC(solver->galerkin.linear.ksp, &pc));
-    failures += KwMultigridFailedPivots(pc);
+  for (int trial = 0; trial < 3 * COUNT(problems); trial++) {
+    KwSolver solver = Solve("%s -space_degree %d -ksp_rtol 1e-8 -error_norms none -error_bound none",
+                            problems[trial / 3], 6 + trial % 3);
+    assert_between(Largest(solver, "iterations"), 1, 15);
     Drop(solver);
   }
-  assert_true(failures > 0);
+}
+
+/* Here ICC(0) overshoots, and CG finds the cycle indefinite. */
+TEST(tiles_take_over_from_incomplete_factors)
+{
+  KwSolver solver = Solve("-problem_exact atan(100*(hypot(x+0.05,y+0.05)-0.7)) -space_cells 8 -space_degree 5 "
+                          "-problem_diffusion_xx 7500.25 -problem_diffusion_xy 4329.694 -problem_diffusion_yy 2500.75 "
+                          "-adapt_max_dofs 3000 -ksp_rtol 1e-8 -error_norms none -error_bound none");
+
+  assert_between(Largest(solver, "iterations"), 1, 15);
+  Drop(solver);
+}
+
+TEST(tiles_give_the_answer_of_a_direct_solver)
+{
+  const char *const problems[] = {
+      "wavefront -space_degree 7 -adapt_max_steps 5", "lshape -space_degree 6,3 -adapt_max_steps 3",
+      "smooth-3d -space_degree 6,2,2 -space_cells 5,2,2 -mark_type uniform -adapt_max_steps 1"};
+
+  for (PetscInt i = 0; i < COUNT(problems); i++) {
+    KwSolver want = Solve("%s -error_bound none -ksp_type preonly -pc_type lu", problems[i]);
+    KwSolver solver = Solve("%s -error_bound none -ksp_rtol 1e-12", problems[i]);
+    AssertSameHistory(solver, want, 1e-6);
+    Drop(solver);
+    Drop(want);
+  }
 }
 
 TEST(the_default_stop_hardly_changes_the_errors)
@@ -100,7 +123,9 @@ TEST(a_large_level_0_is_coarsened)
 int main(void)
 {
   const struct CMUnitTest tests[] = {cmocka_unit_test(iterations_stay_few_at_any_degree_gap_and_depth),
-                                     cmocka_unit_test(high_degrees_survive_failed_pivots),
+                                     cmocka_unit_test(iterations_stay_few_at_high_degrees),
+                                     cmocka_unit_test(tiles_take_over_from_incomplete_factors),
+                                     cmocka_unit_test(tiles_give_the_answer_of_a_direct_solver),
                                      cmocka_unit_test(the_default_stop_hardly_changes_the_errors),
                                      cmocka_unit_test(other_solvers_give_the_same_run),
                                      cmocka_unit_test(entries_that_cancel_do_not_upset_a_factorisation),

@@ -46,7 +46,7 @@ PetscErrorCode KwLevelDescend(KwLevel *level, PetscReal residual[], PetscReal pi
   PetscCall(KwGhostsUpdate(level->ghosts, MPIU_REAL, residual));
   for (PetscInt i = 0; i < level->count; i++) level->correction[i] = level->residual[i] = residual[smoothed[i].slot];
   ClearShared(level, residual);
-  KwIccSolve(&level->icc, level->correction);
+  KwLevelSmooth(level, KW_FORWARD, pieces);
   for (PetscInt i = 0, row; i < level->count; i++) {
     const KwSparse *matrix = KwLevelRow(level, &smoothed[i], &row);
     if (smoothed[i].owned) KwSparseSpread(matrix, row, -level->correction[i], residual);
@@ -77,7 +77,7 @@ PetscErrorCode KwLevelAscend(KwLevel *level, PetscReal correction[], PetscReal p
     const KwSparse *matrix = KwLevelRow(level, &level->smoothed[i], &row);
     level->correction[i] = level->smoothed[i].owned ? level->residual[i] - KwSparseDot(matrix, row, correction) : 0;
   }
-  KwIccSolve(&level->icc, level->correction);
+  KwLevelSmooth(level, KW_BACKWARD, pieces);
   ClearShared(level, correction);
   AddCorrection(level, correction);
   PetscCall(KwGhostsSum(level->ghosts, correction));

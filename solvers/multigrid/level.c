@@ -91,6 +91,7 @@ PetscErrorCode KwLevelDestroy(KwLevel *level)
   PetscCall(PetscFree(level->residual));
   PetscCall(KwSparseDestroy(&level->rows));
   PetscCall(KwIccDestroy(&level->icc));
+  PetscCall(KwTilesDestroy(&level->tiles));
   return PetscSFDestroy(&level->ghosts);
 }
 

@@ -8,6 +8,7 @@
 #ifndef KW_SOLVERS_MULTIGRID_LEVEL_H
 #define KW_SOLVERS_MULTIGRID_LEVEL_H
 
+#include "solvers/multigrid/cholesky.h"
 #include "solvers/multigrid/icc.h"
 #include "solvers/system/assembled.h"
 
@@ -28,13 +29,26 @@ typedef struct {
   bool owned;
 } KwSmoothed;
 
+/* The smoothed nodes that live on a block of the level's cells, and the factors of their matrix. */
+typedef struct {
+  KwList members;
+  KwCholesky factors;
+} KwTile;
+
+typedef struct {
+  PetscInt count;
+  KwTile *items;
+  PetscReal *values; /* scratch space for one tile */
+  KwHalf *work;
+} KwTiles;
+
 typedef struct {
   const KwSlots *slots;
   PetscInt number, count;
   KwSmoothed *smoothed;
   KwSparse rows; /* by slots, in the order of the nodes */
-  KwIcc icc;
-  PetscInt failed_pivots;
+  KwIcc icc;     /* one of these two smooths */
+  KwTiles tiles;
   KwList shared;                    /* the slots of this level that other ranks own */
   PetscSF ghosts;                   /* for those */
   PetscReal *residual, *correction; /* by smoothed node */
@@ -60,15 +74,33 @@ PetscErrorCode KwSlotsDestroy(KwSlots *slots);
 /* Build the rows, by adding the level's refined cells to the stencils. That spoils them for finer levels. */
 PetscErrorCode KwLevelAssemble(KwLevel *level, KwStencils *stencils);
 
+/* tiles.c */
+
+/* Each is the transpose of the other. */
+typedef enum { KW_FORWARD, KW_BACKWARD } KwSweep;
+
+/* `position` has each slot's place among the smoothed nodes, or -1. */
+PetscErrorCode KwTilesCreate(KwLevel *level, const PetscInt position[]);
+PetscErrorCode KwTilesDestroy(KwTiles *tiles);
+
+/* As KwCholeskyFactor. For each slot `position` is -1, as it is afterwards. */
+PetscErrorCode KwTileFactor(const KwLevel *level, KwTile *tile, PetscReal shift, PetscInt position[], bool *factored);
+
+/* Turn the residual x, by smoothed nodes, into a correction. `residual` is scratch space, by slots. */
+void KwTilesSweep(const KwLevel *level, KwSweep sweep, PetscReal x[], PetscReal residual[]);
+
 /* smoother.c */
 
 typedef struct {
   PetscReal shift; /* the least to try, relative to the diagonal */
-  bool measure;    /* the overshoot, even if no pivot fails */
+  bool tiles;      /* even if no pivot of ICC(0) fails */
 } KwCaution;
 
-/* Factor the smoother. For each slot `position` is -1 and `work` is 0, as they are afterwards. */
-PetscErrorCode KwLevelFactor(KwLevel *level, KwCaution caution, PetscInt position[], PetscReal work[]);
+/* Factor the smoother. For each slot `position` is -1, as it is afterwards. */
+PetscErrorCode KwLevelFactor(KwLevel *level, KwCaution caution, PetscInt position[]);
+
+/* Turn the residual in level->correction into a correction. `work` has room for all slots. */
+void KwLevelSmooth(const KwLevel *level, KwSweep sweep, PetscReal work[]);
 
 /* cycle.c: a level's part of the V-cycle. `pieces` is scratch space. Both are collective. */
 

@@ -6,6 +6,8 @@
 #include "solvers/multigrid/methods.h"
 #include <petsc/private/pcimpl.h>
 
+enum { MOST_ICC_DEGREE = 5 }; /* beyond it, ICC(0) can overshoot an error though no pivot fails */
+
 typedef struct {
   KwSlots slots;
   PetscInt level_count;
@@ -15,7 +17,6 @@ typedef struct {
   /* These outlive a reset: */
   KwCoarse coarse;
   KwCaution caution;
-  PetscInt failed_pivots;
 } Multigrid;
 
 static PetscErrorCode Reset(PC pc)
@@ -62,10 +63,8 @@ static PetscErrorCode FactorLevels(Multigrid *multigrid)
   multigrid->pieces = multigrid->correction + nodes;
   PetscCall(KwMalloc(nodes, &position));
   for (size_t slot = 0; slot < nodes; slot++) position[slot] = -1;
-  for (PetscInt l = 1; l < multigrid->level_count && !status; l++) {
-    status = KwLevelFactor(&multigrid->levels[l], multigrid->caution, position, multigrid->correction);
-    multigrid->failed_pivots += multigrid->levels[l].failed_pivots;
-  }
+  for (PetscInt l = 1; l < multigrid->level_count && !status; l++)
+    status = KwLevelFactor(&multigrid->levels[l], multigrid->caution, position);
   PetscCall(PetscFree(position));
   return status;
 }
@@ -84,7 +83,8 @@ static PetscErrorCode SetUp(PC pc)
   multigrid->level_count = layout->levels;
   PetscCall(KwLevelsCreate(op, &multigrid->slots, multigrid->levels));
   PetscCall(KwAgree(layout->comm, AssembleLevels(multigrid, op)));
-  for (PetscInt d = 0; d < layout->grid->dim; d++) multigrid->caution.measure |= layout->grid->degree[d] > 5;
+  for (PetscInt d = 0; d < layout->grid->dim; d++)
+    multigrid->caution.tiles |= layout->grid->degree[d] > MOST_ICC_DEGREE;
   PetscCall(KwAgree(layout->comm, FactorLevels(multigrid)));
   return KwCoarseSetUp(&multigrid->coarse, &multigrid->levels[0]);
 }
@@ -157,9 +157,9 @@ static PetscErrorCode View(PC pc, PetscViewer viewer)
 
   PetscCall(PetscObjectTypeCompare((PetscObject)viewer, PETSCVIEWERASCII, &is_text));
   if (!is_text) return 0;
-  PetscCall(PetscViewerASCIIPrintf(viewer,
-                                   "  %" PetscInt_FMT " levels, smoothed by ICC(0) with a shift of %g; level 0:\n",
-                                   multigrid->level_count, multigrid->caution.shift));
+  PetscCall(PetscViewerASCIIPrintf(viewer, "  %" PetscInt_FMT " levels, smoothed by %s with a shift of %g; level 0:\n",
+                                   multigrid->level_count, multigrid->caution.tiles ? "tiles" : "ICC(0)",
+                                   multigrid->caution.shift));
   return multigrid->coarse.ksp ? KSPView(multigrid->coarse.ksp, viewer) : 0;
 }
 
@@ -169,8 +169,8 @@ static PetscErrorCode Retreat(PC pc, bool *changed)
 
   *changed = multigrid->level_count > 1 && multigrid->caution.shift < 10;
   if (!*changed) return 0;
-  if (multigrid->caution.measure) multigrid->caution.shift = PetscMax(4 * multigrid->caution.shift, 1e-5);
-  multigrid->caution.measure = true;
+  if (multigrid->caution.tiles) multigrid->caution.shift = PetscMax(4 * multigrid->caution.shift, 1e-5);
+  multigrid->caution.tiles = true;
   PetscCall(PetscInfo(pc, "Retreating to a shift of %g\n", multigrid->caution.shift));
   return KwAgree(PetscObjectComm((PetscObject)pc), FactorLevels(multigrid));
 }
@@ -199,9 +199,4 @@ static PetscErrorCode Create(PC pc)
 PetscErrorCode KwMultigridRegister(void)
 {
   return PCRegister(KW_PC_LOCAL, Create);
-}
-
-PetscInt KwMultigridFailedPivots(PC pc)
-{
-  return pc->ops->apply == Apply ? ((Multigrid *)pc->data)->failed_pivots : 0;
 }

@@ -8,7 +8,4 @@
 
 PetscErrorCode KwMultigridRegister(void);
 
-/* How often a smoother has had to be factored again on this rank, since the PC was made. */
-PetscInt KwMultigridFailedPivots(PC pc);
-
 #endif

@@ -25,6 +25,15 @@ static PetscErrorCode FindReach(KwSpace space, const KwSet functions[], KwSet re
   return KwSetClear(&fringe);
 }
 
+/* The inverse of a spline matrix reaches further at high degrees, and so must the smoother's overlap: by so many
+   supports. With fewer, the cycle can be indefinite. */
+static PetscInt ExtraOverlap(const KwGrid *grid)
+{
+  const PetscInt degree = PetscMax(grid->degree[0], PetscMax(grid->degree[1], grid->degree[2]));
+
+  return KwGridIsC0(grid) ? 0 : (degree > 4) + (degree > 7);
+}
+
 /* Choose the owned functions, the complete ones, which add the overlap for the smoother, and the cells in view. */
 static PetscErrorCode ChooseView(KwSpace space, const KwSet owned_cells[], KwSet owned[], KwSet complete[],
                                  KwLayout *layout)
@@ -44,8 +53,7 @@ static PetscErrorCode ChooseView(KwSpace space, const KwSet owned_cells[], KwSet
   if (size == 1) return 0;
   PetscCall(FindReach(space, complete, layout->view));
   for (PetscInt l = 0; l < layout->levels; l++) {
-    /* The inverse of a spline matrix reaches further at high degrees, and so must the overlap. */
-    if (PetscMax(grid->degree[0], PetscMax(grid->degree[1], grid->degree[2])) > 4 && !KwGridIsC0(grid))
+    for (PetscInt i = 0; i < ExtraOverlap(grid); i++)
       PetscCall(KwGridExtend(grid, l, &layout->view[l], &layout->view[l]));
     PetscCall(KwGridMap(grid, KW_TOUCHING, l, &layout->view[l], &complete[l]));
     PetscCall(KwSetIntersection(&complete[l], &h->born[l], &complete[l]));
