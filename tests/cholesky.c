@@ -56,7 +56,7 @@ TEST(solves_agree_with_dense_factors)
 
   for (size_t n = 1; n <= MOST; n++) {
     const double shift = n % 3 ? 0 : 0.5;
-    double scale[MOST], want[MOST], got[MOST + KW_LANES];
+    double scale[MOST] = {0}, want[MOST], got[MOST + KW_LANES];
     KwHalf work[MOST + KW_LANES];
     gsl_matrix *a = gsl_matrix_alloc(n, n);
     gsl_vector_view solution = gsl_vector_view_array(want, n), diagonal = gsl_matrix_diagonal(a);
