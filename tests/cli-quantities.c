@@ -20,7 +20,7 @@ TEST(the_table_is_the_same_on_three_ranks_and_from_the_saved_solution)
   assert_int_equal(CountOf(alone.out, "(guaranteed)\n"), 3);
   assert_int_equal(CountOf(alone.out, "(estimate: "), 2);
   assert_contains(ScratchText("one/report.html"), "Radius of the goal");
-  assert_contains(ScratchText("one/report.html"), "<td class=\"text\">flux_2</td>");
+  assert_contains(ScratchText("one/report.html"), "<dt>flux_2</dt>");
   assert_contains(ScratchText("one/quantities.csv"), "name,value,lower,upper,guaranteed,x,y\nflux_2,");
   assert_int_equal(remove(file), 0);
   assert_done(Knotwork("-restart", "three/solution.h5", "-output", "again"));

@@ -1,11 +1,9 @@
 /* What all ranks write, held against what one writes and against exact values. */
-#include "support/testing.h"
+#include "support/configured.h"
 
 #include "io/hdf5/field.h"
 #include "io/hdf5/store.h"
-#include "io/report/scene.h"
 #include "io/writing.h"
-#include "program/configure.h"
 #include <knotwork/file.h>
 
 /* Each rank has a scratch folder of its own; this path is in the first rank's. */
@@ -16,22 +14,6 @@ static KwPath Shared(const char name[])
   assert_ok(MPI_Bcast(&path, sizeof path, MPI_BYTE, 0, PETSC_COMM_WORLD));
   return path;
 }
-
-static KwSolver Solve(const char *const arguments[], int count)
-{
-  KwSettings settings = KwSettingsRead(count, arguments, NULL);
-  KwGeometry geometry;
-  KwSolver solver;
-
-  assert_ok(KwSettingsCheck(settings, PETSC_COMM_WORLD));
-  assert_ok(KwConfigureGeometry(settings, PETSC_COMM_WORLD, &geometry));
-  assert_ok(KwConfigureSolver(settings, geometry, &solver));
-  assert_ok(KwSolverRun(solver, NULL));
-  assert_ok(KwGeometryDestroy(&geometry));
-  KwSettingsDestroy(&settings);
-  return solver;
-}
-#define SOLVE(...) Solve((const char *const[]){"", __VA_ARGS__}, COUNT(((const char *const[]){"", __VA_ARGS__})))
 
 /* The same solution, on each rank by itself. */
 static KwSolver Alone(KwSolver solver)
@@ -127,65 +109,67 @@ TEST(the_field_tiles_the_domain_and_holds_the_solution)
   }
 }
 
-/* The area of the painted pixels, which must show x + 2y. */
-static double PaintedArea(const KwCanvas *canvas, KwWindow window)
+/* Each corner of a part has the gradient from within that part. */
+TEST(cells_share_points_only_where_the_gradient_is_continuous)
 {
-  const double pixel = window.side / KW_PIXELS;
-  int painted = 0;
+  const KwPath folder = Shared(".");
+  const struct {
+    const char *degree, *regularity;
+    size_t points; /* of three patches with 4 by 4 cells */
+  } spaces[] = {{"2", "1", 3 * 9 * 9}, {"2", "0", 3 * 12 * 12}, {"1", "0", 3 * 12 * 12}};
 
-  for (int j = 0; j < KW_PIXELS; j++) {
-    for (int i = 0; i < KW_PIXELS; i++) {
-      if (!canvas->levels[j * KW_PIXELS + i]) continue;
-      const double x = window.corner[0] + (i + 0.5) * pixel, y = window.corner[1] + (KW_PIXELS - j - 0.5) * pixel;
-      assert_near(canvas->values[j * KW_PIXELS + i], x + 2 * y, 1e-2);
-      painted++;
+  for (PetscInt s = 0; s < COUNT(spaces); s++) {
+    KwSolver solver = SOLVE("-geometry", EXAMPLE("geometry/lshape.txt"), "-problem_dirichlet", "abs(x)",
+                            "-space_degree", spaces[s].degree, "-space_regularity", spaces[s].regularity,
+                            "-space_cells", "4", "-adapt_max_steps", "0");
+    assert_ok(KwFieldWrite(solver, 3, folder.text));
+    KwTable points = ReadField(folder.text, "points"), cells = ReadField(folder.text, "cells");
+    KwTable gradient = ReadField(folder.text, "gradient");
+    const double *x = points.values, *slopes = gradient.values, *corners = cells.values;
+    assert_int_equal(points.rows, spaces[s].points);
+    for (size_t c = 0; c < 4 * cells.rows; c++) {
+      const size_t own = (size_t)corners[c], opposite = (size_t)corners[c ^ 2];
+      PetscReal inside[2], expected[2];
+      for (int d = 0; d < 2; d++) inside[d] = x[3 * own + d] + 1e-7 * (x[3 * opposite + d] - x[3 * own + d]);
+      assert_ok(KwSolverEvaluate(solver, 1, inside, NULL, expected));
+      for (int d = 0; d < 2; d++) assert_near(slopes[3 * own + d], expected[d], 1e-5);
+      assert_true(x[3 * own + 2] == 0 && slopes[3 * own + 2] == 0);
     }
-  }
-  return painted * pixel * pixel;
-}
-
-TEST(pictures_cover_the_domain_and_show_the_solution)
-{
-  const char *const geometries[] = {EXAMPLE("geometry/ring.txt"), EXAMPLE("geometry/thick-l.txt")};
-  const double areas[] = {0.75 * M_PI, 3};
-
-  for (PetscInt g = 0; g < COUNT(geometries); g++) {
-    KwSolver solver =
-        SOLVE("-geometry", geometries[g], "-problem_exact", "x + 2*y", "-space_cells", "3", "-adapt_max_steps", "0");
-    KwCanvas canvas = {0};
-    KwSolution solution;
-    KwScene scene = {0};
-    assert_ok(KwSolverGetSolution(solver, &solution) || KwSceneCreate(solution, &scene));
-    assert_ok(KwScenePaint(&scene, scene.whole, 4, &canvas));
-    if (KwIsFirstRank(PETSC_COMM_WORLD)) assert_near(PaintedArea(&canvas, scene.whole), areas[g], 0.01);
-    assert_ok(KwCanvasDestroy(&canvas) || KwSceneDestroy(&scene) || KwSolverDestroy(&solver));
+    assert_ok(PetscFree(points.values) || PetscFree(cells.values) || PetscFree(gradient.values));
+    assert_ok(KwSolverDestroy(&solver));
   }
 }
 
-TEST(the_last_window_shows_the_finest_cells_forty_levels_down)
+/* The error of the linear interpolant of x^2 is -h^2 / 4 in the middle of a cell. */
+TEST(the_field_keeps_small_cells_small_variations_and_extreme_units)
 {
-  KwSolver solver =
-      SOLVE("-problem_exact", "hypot(x, y)^0.1", "-space_degree", "1", "-mark_theta", "0.1", "-adapt_max_level", "40");
-  KwCanvas canvas = {0};
-  KwSolution solution;
-  KwScene scene = {0};
-  int finest = 0;
+  const KwPath folder = Shared(".");
+  const struct {
+    const char *exact;
+    double offset, unit;
+  } cases[] = {{"1e6 + (x - 1e6)^2", 1e6, 1}, {"1e-60 * (x - 1e6)^2", 0, 1e-60}, {"1e60 * (x - 1e6)^2", 0, 1e60}};
 
-  assert_ok(KwSolverGetSolution(solver, &solution) || KwSceneCreate(solution, &scene));
-  assert_ok(KwScenePaint(&scene, KwSceneWindow(&scene, scene.frames - 1), 4, &canvas));
-  for (int i = 0; i < KW_PIXELS * KW_PIXELS; i++) finest += canvas.levels[i] == 41;
-  if (KwIsFirstRank(PETSC_COMM_WORLD)) assert_true(finest > 1000 && canvas.edges.count > 0);
-  assert_ok(KwCanvasDestroy(&canvas) || KwSceneDestroy(&scene) || KwSolverDestroy(&solver));
+  for (PetscInt c = 0; c < COUNT(cases); c++) {
+    KwSolver solver = SOLVE("-geometry_box", "1000000,1000001", "-problem_exact", cases[c].exact, "-space_degree", "1",
+                            "-space_cells", "32", "-adapt_max_steps", "0");
+    assert_ok(KwFieldWrite(solver, 3, folder.text));
+    KwTable points = ReadField(folder.text, "points"), u = ReadField(folder.text, "u");
+    KwTable error = ReadField(folder.text, "error");
+    for (size_t q = 0; q < points.rows; q++) {
+      const double x = ((double *)points.values)[3 * q] - 1e6, excess = q % 3 == 1 ? 1.0 / (64 * 64) : 0;
+      assert_near(x, (double)(q - q / 3) / 64, 1e-9);
+      assert_near((((double *)u.values)[q] - cases[c].offset) / cases[c].unit, x * x + excess, 1e-6);
+      assert_near(((double *)error.values)[q] / cases[c].unit, -excess, 1e-6);
+    }
+    assert_ok(PetscFree(points.values) || PetscFree(u.values) || PetscFree(error.values) || KwSolverDestroy(&solver));
+  }
 }
 
 int main(void)
 {
-  const struct CMUnitTest tests[] = {
-      cmocka_unit_test(every_space_is_saved_by_many_ranks_and_gives_one_the_same_field),
-      cmocka_unit_test(the_field_tiles_the_domain_and_holds_the_solution),
-      cmocka_unit_test(pictures_cover_the_domain_and_show_the_solution),
-      cmocka_unit_test(the_last_window_shows_the_finest_cells_forty_levels_down),
-
-  };
+  const struct CMUnitTest tests[] = {cmocka_unit_test(every_space_is_saved_by_many_ranks_and_gives_one_the_same_field),
+                                     cmocka_unit_test(the_field_tiles_the_domain_and_holds_the_solution),
+                                     cmocka_unit_test(cells_share_points_only_where_the_gradient_is_continuous),
+                                     cmocka_unit_test(the_field_keeps_small_cells_small_variations_and_extreme_units)};
   return RUN_TESTS(tests);
 }

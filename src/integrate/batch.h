@@ -50,6 +50,20 @@ void KwBatchAddIntegrals(const KwBatch *batch, const KwLanes *values, PetscReal 
 /* For each lane, the measure of the cell or the face itself, which tells its size. */
 void KwBatchMeasureSections(const KwBatch *batch, PetscReal sections[KW_LANES]);
 
+/* Whether the Jacobian can be inverted at a point; it cannot on a collapsed edge. */
+static inline bool KwBatchIsRegular(const KwBatch *batch, PetscInt q, PetscInt lane)
+{
+  PetscReal forward = 0, backward = 0;
+
+  for (PetscInt d = 0; d < batch->dim; d++) {
+    for (PetscInt i = 0; i < batch->dim; i++) {
+      forward += fabs(batch->map[i].first[d][q][lane]);
+      backward += fabs(batch->inverse[d][i][q][lane]);
+    }
+  }
+  return forward * backward < 1e12;
+}
+
 /* The first piece of each line of a loaded cell. */
 static inline const PetscInt *KwBatchLines(const KwBatch *batch, PetscInt lane)
 {

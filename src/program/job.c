@@ -124,10 +124,10 @@ static PetscErrorCode Finish(Job *job, KwOutcome *outcome)
   PetscCall(KwProbesEvaluate(&job->profile, job->solver));
   if (KwIsFirstRank(job->comm)) KwProbesPrint(&job->probes);
   if (KwIsFirstRank(job->comm) && !job->output.folder.path) KwProbesPrint(&job->profile);
-  PetscCall(KwOutputProbes(&job->output, &job->profile));
   PetscCall(KwQuantityTableFill(job->solver, &outcome->quantities));
   KwTerminalPrintQuantities(&job->terminal, &outcome->quantities);
-  PetscCall(KwOutputFinish(&job->output, &job->terminal, outcome->reason, &job->probes, &outcome->quantities));
+  PetscCall(KwOutputFinish(&job->output, &job->terminal, outcome->reason,
+                           (KwAnswer){&outcome->quantities, &job->probes, &job->profile}));
   (void)fflush(stdout);
   if (solved && KwSettingsRefuseUnused(job->settings, job->comm, true))
     PetscCall(PetscFPrintf(job->comm, PETSC_STDERR, "warning: %s\n", KwLastError()));

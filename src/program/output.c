@@ -151,33 +151,27 @@ static PetscErrorCode WriteProbes(KwFolder *folder, const KwProbes *probes)
              : 0;
 }
 
-PetscErrorCode KwOutputProbes(KwOutput *output, const KwProbes *probes)
+static PetscErrorCode PrepareEnd(KwOutput *output, KwAnswer answer)
 {
-  if (!output->folder.path) return 0;
-  return KwAgree(output->comm, KwIsFirstRank(output->comm) ? WriteProbes(&output->folder, probes) : 0);
-}
-
-static PetscErrorCode PrepareEnd(KwOutput *output, const KwQuantityTable *quantities)
-{
-  if (quantities->results.count)
-    PetscCall(KwFolderWrite(&output->folder, KW_QUANTITIES_FILE, KwQuantityTablePrintCsv, quantities));
+  PetscCall(WriteProbes(&output->folder, answer.probes));
+  PetscCall(WriteProbes(&output->folder, answer.profile));
+  if (answer.quantities->results.count)
+    PetscCall(KwFolderWrite(&output->folder, KW_QUANTITIES_FILE, KwQuantityTablePrintCsv, answer.quantities));
   for (KwOutputFile file = KW_REPORT_FILE; file <= KW_FIELD_FILE; file++)
     if (Wants(output, file)) PetscCall(KwFolderClaim(&output->folder, file));
   return 0;
 }
 
-PetscErrorCode KwOutputFinish(KwOutput *output, KwTerminal *terminal, KwStopReason reason, const KwProbes *probes,
-                              const KwQuantityTable *quantities)
+PetscErrorCode KwOutputFinish(KwOutput *output, KwTerminal *terminal, KwStopReason reason, KwAnswer answer)
 {
   const KwFolder *folder = &output->folder;
 
   if (!folder->path) return 0;
-  PetscCall(KwOutputProbes(output, probes));
-  PetscCall(KwAgree(output->comm, KwIsFirstRank(output->comm) ? PrepareEnd(output, quantities) : 0));
+  PetscCall(KwAgree(output->comm, KwIsFirstRank(output->comm) ? PrepareEnd(output, answer) : 0));
   if (Wants(output, KW_REPORT_FILE)) {
     KwTerminalShow(terminal, "drawing the report...");
     PetscCall(
-        KwReportRun(output->settings, terminal->solver, reason, quantities, KwFolderPath(folder, KW_REPORT_FILE).text));
+        KwReportRun(output->settings, terminal->solver, reason, answer, KwFolderPath(folder, KW_REPORT_FILE).text));
   }
   if (Wants(output, KW_FIELD_FILE)) {
     KwTerminalShow(terminal, "writing the field...");

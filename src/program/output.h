@@ -3,8 +3,7 @@
 #define KW_PROGRAM_OUTPUT_H
 
 #include "io/options/settings.h"
-#include "io/probe.h"
-#include "io/quantities.h"
+#include "io/report/answer.h"
 #include "program/folder.h"
 #include "program/terminal.h"
 
@@ -28,12 +27,8 @@ PetscErrorCode KwOutputDomain(KwSettings settings, MPI_Comm comm, KwGeometry geo
 /* After each step: the history and the solution; after the first also run.opts. */
 PetscErrorCode KwOutputStep(KwOutput *output, KwSolver solver);
 
-/* A table of probes or a profile, if it has points. */
-PetscErrorCode KwOutputProbes(KwOutput *output, const KwProbes *probes);
-
 /* After the last: the probes, the quantities, the report and the field. */
-PetscErrorCode KwOutputFinish(KwOutput *output, KwTerminal *terminal, KwStopReason reason, const KwProbes *probes,
-                              const KwQuantityTable *quantities);
+PetscErrorCode KwOutputFinish(KwOutput *output, KwTerminal *terminal, KwStopReason reason, KwAnswer answer);
 
 /* A KwWriter of run.opts, whose context is the settings. */
 PetscErrorCode KwPrintRunOptions(FILE *stream, const void *context);

@@ -1,29 +1,36 @@
 #include "io/hdf5/field.h"
 
 #include "estimators/norms.h"
+#include "io/hdf5/field-points.h"
 #include "io/hdf5/store.h"
 #include "io/writing.h"
 
 enum { BLOCK_POINTS = 1 << 15 };
 
-/* Each active cell has a grid of points of its own, and the parts between them. */
+/* Arrays have a row for each point, or for each of the parts that lie between a cell's samples. Readers see 64 bits and
+   three coordinates, in virtual datasets; the values behind these are packed into no more than they need. */
 typedef enum { POINTS, U, GRADIENT, ERROR, CORNERS, LEVEL, PATCH, INDICATOR, ARRAYS } Array;
 
 static const struct {
-  const char *name;
+  const char *name, *packed;
   bool on_points, integer;
   size_t columns;
-} arrays[ARRAYS] = {{"points", true, false, 3}, {"u", true, false, 0},         {"gradient", true, false, 3},
-                    {"error", true, false, 0},  {"cells", false, true, 0},     {"level", false, true, 0},
-                    {"patch", false, true, 0},  {"indicator", false, false, 0}};
+} arrays[ARRAYS] = {
+    {"points", "packed/points", true, false, 3},     {"u", "packed/u", true, false, 0},
+    {"gradient", "packed/gradient", true, false, 3}, {"error", "packed/error", true, false, 0},
+    {"cells", "packed/cells", false, true, 0},       {"level", "packed/level", false, true, 0},
+    {"patch", "packed/patch", false, true, 0},       {"indicator", "packed/indicator", false, false, 0}};
 
 typedef struct {
   KwSolution solution;
-  PetscInt dim, samples;
-  size_t cells, points, parts; /* cells in all; points and parts of each */
-  KwFormula exact;             /* or NULL */
-  PetscReal mean_error;        /* of a solution that is fixed up to a constant */
-  PetscReal *indicators;       /* by cell of the layout */
+  PetscInt dim;
+  KwFieldPoints points;
+  size_t parts;          /* of each cell */
+  size_t *numbers;       /* the point of each sample of the cell in hand */
+  KwFormula exact;       /* or NULL */
+  PetscReal mean_error;  /* of a solution that is fixed up to a constant */
+  PetscReal *indicators; /* by cell of the layout */
+  bool floats_suffice;   /* for errors and indicators */
   KwBatch *batch;
   KwLanes *exact_at, *exact_near, *near[KW_MAX_DIM];
 
@@ -31,7 +38,7 @@ typedef struct {
   KwStore store;
   hid_t datasets[ARRAYS];
   void *block[ARRAYS];
-  size_t first, count, room;
+  size_t first_cell, first_point, cell_count, point_count, room;
 } Field;
 
 static bool Has(const Field *field, Array array)
@@ -39,9 +46,14 @@ static bool Has(const Field *field, Array array)
   return array != ERROR || field->exact;
 }
 
-static size_t Rows(const Field *field, Array array)
+static size_t Rows(const Field *field, Array array, size_t cells, size_t points)
 {
-  return arrays[array].on_points ? field->points : field->parts;
+  return arrays[array].on_points ? points : cells * field->parts;
+}
+
+static size_t AllRows(const Field *field, Array array)
+{
+  return Rows(field, array, field->points.cells, field->points.points);
 }
 
 static size_t Columns(const Field *field, Array array)
@@ -49,9 +61,14 @@ static size_t Columns(const Field *field, Array array)
   return array == CORNERS ? (size_t)1 << field->dim : arrays[array].columns;
 }
 
-static size_t BytesOfCell(const Field *field, Array array)
+static size_t PackedColumns(const Field *field, Array array)
 {
-  return Has(field, array) ? 8 * Rows(field, array) * PetscMax(Columns(field, array), 1) : 0;
+  return arrays[array].columns ? (size_t)field->dim : Columns(field, array);
+}
+
+static size_t Width(const Field *field, Array array)
+{
+  return Has(field, array) ? PetscMax(PackedColumns(field, array), 1) : 0;
 }
 
 static hid_t Type(Array array)
@@ -59,18 +76,37 @@ static hid_t Type(Array array)
   return arrays[array].integer ? H5T_NATIVE_INT64 : H5T_NATIVE_DOUBLE;
 }
 
+static hid_t IntegerType(size_t count)
+{
+  if (count <= INT8_MAX) return H5T_NATIVE_INT8;
+  return count <= INT16_MAX ? H5T_NATIVE_INT16 : count <= INT32_MAX ? H5T_NATIVE_INT32 : H5T_NATIVE_INT64;
+}
+
+/* Points, values and gradients keep all their digits: cells may be tiny, and variations small. */
+static hid_t PackedType(const Field *field, Array array)
+{
+  if (array == CORNERS) return IntegerType(field->points.points);
+  if (array == LEVEL) return IntegerType(KW_MAX_LEVELS);
+  if (array == PATCH) return IntegerType((size_t)field->solution.space->grid.geometry->patch_count);
+  return (array == ERROR || array == INDICATOR) && field->floats_suffice ? H5T_NATIVE_FLOAT : H5T_NATIVE_DOUBLE;
+}
+
 static void Flush(Field *field)
 {
-  for (Array a = POINTS; field->count && a < ARRAYS; a++)
+  for (Array a = POINTS; field->cell_count && a < ARRAYS; a++) {
+    const KwTable rows = {Rows(field, a, field->cell_count, field->point_count), PackedColumns(field, a),
+                          field->block[a]};
     if (Has(field, a))
-      KwStorePutRows(&field->store, field->datasets[a], Type(a), field->first * Rows(field, a),
-                     (KwTable){field->count * Rows(field, a), Columns(field, a), field->block[a]});
-  field->count = 0;
+      KwStorePutRows(&field->store, field->datasets[a], Type(a), Rows(field, a, field->first_cell, field->first_point),
+                     rows);
+  }
+  field->cell_count = field->point_count = 0;
 }
 
 static void *Slot(const Field *field, Array array)
 {
-  return (char *)field->block[array] + field->count * BytesOfCell(field, array);
+  return (char *)field->block[array] +
+         8 * Width(field, array) * Rows(field, array, field->cell_count, field->point_count);
 }
 
 static PetscErrorCode EvaluateExact(const Field *field, KwLanes *const at[], KwLanes *values)
@@ -105,41 +141,29 @@ static PetscReal Error(const Field *field, PetscInt q, PetscInt lane)
   return isnan(at) || fabs(at) > 2 * fabs(near) ? near : at;
 }
 
-/* Whether the Jacobian can be inverted at a point; it cannot on a collapsed edge. */
-static bool IsRegular(const KwBatch *batch, PetscInt q, PetscInt lane)
-{
-  PetscReal forward = 0, backward = 0;
-
-  for (PetscInt d = 0; d < batch->dim; d++) {
-    for (PetscInt i = 0; i < batch->dim; i++) {
-      forward += fabs(batch->map[i].first[d][q][lane]);
-      backward += fabs(batch->inverse[d][i][q][lane]);
-    }
-  }
-  return forward * backward < 1e12;
-}
-
-static void AddPoints(const Field *field, PetscInt lane)
+static void AddPoints(const Field *field, PetscInt lane, KwFieldCell cell)
 {
   const KwBatch *batch = field->batch;
   PetscReal *x = Slot(field, POINTS), *u = Slot(field, U), *gradient = Slot(field, GRADIENT);
+  PetscReal *error = field->exact ? Slot(field, ERROR) : NULL;
 
   for (PetscInt q = 0; q < batch->points; q++) {
-    const bool regular = IsRegular(batch, q, lane);
-    for (PetscInt d = 0; d < 3; d++) {
-      *x++ = d < field->dim ? batch->map[d].value[q][lane] : 0;
-      *gradient++ = d >= field->dim ? 0 : regular ? batch->gradient[d][q][lane] : NAN;
+    if (field->numbers[q] >= cell.first_point + cell.kept) continue;
+    const bool regular = KwBatchIsRegular(batch, q, lane);
+    for (PetscInt d = 0; d < field->dim; d++) {
+      *x++ = batch->map[d].value[q][lane];
+      *gradient++ = regular ? batch->gradient[d][q][lane] : NAN;
     }
-    u[q] = batch->spline.value[q][lane];
-    if (field->exact) ((PetscReal *)Slot(field, ERROR))[q] = Error(field, q, lane);
+    *u++ = batch->spline.value[q][lane];
+    if (error) *error++ = Error(field, q, lane);
   }
 }
 
-static void AddParts(const Field *field, PetscInt cell, size_t place)
+static void AddParts(const Field *field, PetscInt cell)
 {
   static const int vtk_order[] = {0, 1, 3, 2, 4, 5, 7, 6};
   const int mirror = field->batch->patch->handedness < 0; /* so that every part has a positive measure */
-  const size_t n = (size_t)field->samples;
+  const size_t n = (size_t)field->points.samples;
   PetscInt64 *corners = Slot(field, CORNERS), *level = Slot(field, LEVEL), *patch = Slot(field, PATCH);
   PetscReal *indicator = Slot(field, INDICATOR);
 
@@ -147,21 +171,12 @@ static void AddParts(const Field *field, PetscInt cell, size_t place)
     const size_t i = part % (n - 1), j = part / (n - 1) % (n - 1), k = part / (n - 1) / (n - 1);
     for (int c = 0; c < 1 << field->dim; c++) {
       const size_t bits = (size_t)(vtk_order[c] ^ mirror);
-      *corners++ =
-          (PetscInt64)(place * field->points + i + (bits & 1) + n * (j + (bits >> 1 & 1) + n * (k + (bits >> 2))));
+      *corners++ = (PetscInt64)field->numbers[i + (bits & 1) + n * (j + (bits >> 1 & 1) + n * (k + (bits >> 2)))];
     }
     level[part] = field->batch->layout->cells[cell].level;
     patch[part] = field->batch->patch_number;
     indicator[part] = field->indicators[cell];
   }
-}
-
-static size_t PlaceInFile(const KwMesh *mesh, const KwCell *cell)
-{
-  KwIndex place = KwSetFind(&mesh->active[cell->level], cell->patch, cell->at);
-
-  for (PetscInt l = 0; l < cell->level; l++) place += mesh->active[l].size;
-  return (size_t)place;
 }
 
 static PetscErrorCode WriteCells(Field *field)
@@ -172,12 +187,15 @@ static PetscErrorCode WriteCells(Field *field)
   while (KwBatchNext(batch)) {
     KwBatchEvaluate(batch, field->solution.pieces);
     if (field->exact) PetscCall(SampleExact(field));
-    for (PetscInt lane = 0; lane < batch->count; lane++, field->count++) {
-      const size_t place = PlaceInFile(batch->layout->mesh, &batch->layout->cells[batch->cells[lane]]);
-      if (field->count == field->room || place != field->first + field->count) Flush(field);
-      if (!field->count) field->first = place;
-      AddPoints(field, lane);
-      AddParts(field, batch->cells[lane], place);
+    for (PetscInt lane = 0; lane < batch->count; lane++) {
+      const KwFieldCell cell =
+          KwFieldPointsOfCell(&field->points, &batch->layout->cells[batch->cells[lane]], field->numbers);
+      if (field->cell_count == field->room || cell.place != field->first_cell + field->cell_count) Flush(field);
+      if (!field->cell_count) field->first_cell = cell.place, field->first_point = cell.first_point;
+      AddPoints(field, lane, cell);
+      AddParts(field, batch->cells[lane]);
+      field->cell_count++;
+      field->point_count += cell.kept;
     }
   }
   Flush(field);
@@ -188,18 +206,22 @@ static PetscErrorCode WriteData(Field *field, const char path[])
 {
   size_t bytes = 0;
 
-  for (Array a = POINTS; a < ARRAYS; a++) bytes += field->cells * BytesOfCell(field, a);
-  PetscCall(KwStoreCreate(field->solution.space->comm, path, bytes, &field->store));
   for (Array a = POINTS; a < ARRAYS; a++)
-    if (Has(field, a))
-      field->datasets[a] =
-          KwStoreAddTable(&field->store, arrays[a].name, Type(a), field->cells * Rows(field, a), Columns(field, a));
+    bytes += AllRows(field, a) * Width(field, a) * H5Tget_size(PackedType(field, a));
+  PetscCall(KwStoreCreate(field->solution.space->comm, path, bytes, &field->store));
+  for (Array a = POINTS; a < ARRAYS; a++) {
+    if (!Has(field, a)) continue;
+    const KwTable packed = {.rows = AllRows(field, a), .columns = PackedColumns(field, a)};
+    field->datasets[a] =
+        KwStoreAddTable(&field->store, arrays[a].packed, PackedType(field, a), packed.rows, packed.columns);
+    KwStoreAddView(&field->store, arrays[a].name, Type(a), Columns(field, a), arrays[a].packed, packed);
+  }
   return KwStoreFinish(&field->store, false, WriteCells(field));
 }
 
 static void PrintItem(FILE *stream, const Field *field, Array array, const char element[])
 {
-  (void)fprintf(stream, "        <DataItem Dimensions=\"%zu", field->cells * Rows(field, array));
+  (void)fprintf(stream, "        <DataItem Dimensions=\"%zu", AllRows(field, array));
   if (Columns(field, array)) (void)fprintf(stream, " %zu", Columns(field, array));
   (void)fprintf(stream, "\" NumberType=\"%s\" Precision=\"8\" Format=\"HDF\">field.h5:/%s</DataItem>\n      </%s>\n",
                 arrays[array].integer ? "Int" : "Float", arrays[array].name, element);
@@ -214,7 +236,7 @@ static PetscErrorCode PrintXdmf(FILE *stream, const void *context)
                 "<?xml version=\"1.0\"?>\n<Xdmf Version=\"3.0\">\n  <Domain>\n"
                 "    <Grid Name=\"knotwork\" GridType=\"Uniform\">\n"
                 "      <Topology TopologyType=\"%s\" NumberOfElements=\"%zu\" NodesPerElement=\"%zu\">\n",
-                shapes[field->dim - 1], field->cells * field->parts, Columns(field, CORNERS));
+                shapes[field->dim - 1], AllRows(field, CORNERS), Columns(field, CORNERS));
   PrintItem(stream, field, CORNERS, "Topology");
   (void)fputs("      <Geometry GeometryType=\"XYZ\">\n", stream);
   PrintItem(stream, field, POINTS, "Geometry");
@@ -228,10 +250,24 @@ static PetscErrorCode PrintXdmf(FILE *stream, const void *context)
   return 0;
 }
 
-static PetscErrorCode SetUp(KwSolver solver, Field *field)
+/* Seven digits are plenty for an error, but a float's range is not enough for all units. */
+static PetscErrorCode ChoosePrecision(Field *field)
+{
+  const KwLayout *layout = field->solution.space->layout;
+  PetscReal largest[2] = {0};
+
+  for (PetscInt i = 0; i < layout->piece_count; i++) largest[0] = PetscMax(largest[0], fabs(field->solution.pieces[i]));
+  for (PetscInt i = 0; i < layout->cell_count; i++)
+    if (KwHasFlags(layout->cells[i].flags, KW_MINE)) largest[1] = PetscMax(largest[1], field->indicators[i]);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, largest, 2, MPIU_REAL, MPI_MAX, layout->comm));
+  field->floats_suffice = fmin(largest[0], largest[1]) > 1e-20 && fmax(largest[0], largest[1]) < 1e20;
+  return 0;
+}
+
+static PetscErrorCode SetUp(KwSolver solver, PetscInt samples, Field *field)
 {
   const KwDatum *exact = KwProblemFind(KwSolverProblem(solver), KW_EXACT, KW_EVERYWHERE);
-  const KwRule rule = KwRuleUniform(field->samples);
+  const KwRule rule = KwRuleUniform(samples);
   const KwLayout *layout = KwSolverSpace(solver)->layout;
 
   field->exact = exact ? exact->formula : NULL;
@@ -239,32 +275,35 @@ static PetscErrorCode SetUp(KwSolver solver, Field *field)
     PetscCall(KwMeanValue(field->solution, KwSolverChoices(solver).error_points, true, &field->mean_error));
   PetscCall(KwMalloc(layout->cell_count, &field->indicators));
   PetscCall(KwSolverGetCellIndicators(solver, field->indicators));
+  PetscCall(ChoosePrecision(field));
+  PetscCall(KwFieldPointsCreate(layout, samples, &field->points));
   PetscCall(KwBatchCreate(layout, (const KwRule[]){rule, rule, rule}, KW_INTERIOR, KW_GRADIENTS, &field->batch));
   PetscCall(KwBatchTake(field->batch, &field->exact_at));
   PetscCall(KwBatchTake(field->batch, &field->exact_near));
   for (PetscInt d = 0; d < field->dim; d++) {
     PetscCall(KwBatchTake(field->batch, &field->near[d]));
-    field->points *= (size_t)field->samples;
-    field->parts *= (size_t)field->samples - 1;
+    field->parts *= (size_t)samples - 1;
   }
-  for (PetscInt l = 0; l < layout->mesh->levels; l++) field->cells += (size_t)layout->mesh->active[l].size;
-  field->room = BLOCK_POINTS / field->points;
+  PetscCall(KwMalloc(field->batch->points, &field->numbers));
+  field->room = BLOCK_POINTS / (size_t)field->batch->points;
   for (Array a = POINTS; a < ARRAYS; a++)
-    PetscCall(KwAllocate(field->room, BytesOfCell(field, a), false, &field->block[a]));
+    PetscCall(KwAllocate(Rows(field, a, field->room, BLOCK_POINTS), 8 * Width(field, a), false, &field->block[a]));
   return 0;
 }
 
 PetscErrorCode KwFieldWrite(KwSolver solver, PetscInt samples, const char folder[])
 {
-  Field field = {.dim = KwSolverSpace(solver)->grid.dim, .samples = samples, .points = 1, .parts = 1};
+  Field field = {.dim = KwSolverSpace(solver)->grid.dim, .parts = 1};
 
   PetscCall(KwSolverGetSolution(solver, &field.solution));
-  PetscErrorCode status = SetUp(solver, &field);
+  PetscErrorCode status = SetUp(solver, samples, &field);
   if (!status) status = WriteData(&field, KwPathJoin(folder, "field.h5").text);
   if (!status && KwIsFirstRank(KwSolverComm(solver)))
     status = KwFileWrite(KwPathJoin(folder, "field.xdmf").text, "w", PrintXdmf, &field);
   for (Array a = POINTS; a < ARRAYS; a++) PetscCall(PetscFree(field.block[a]));
   PetscCall(KwBatchDestroy(&field.batch));
+  PetscCall(KwFieldPointsDestroy(&field.points));
+  PetscCall(PetscFree(field.numbers));
   PetscCall(PetscFree(field.indicators));
   return KwAgree(KwSolverComm(solver), status);
 }

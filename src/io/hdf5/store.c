@@ -139,6 +139,21 @@ void KwStorePutRows(KwStore *store, hid_t dataset, hid_t type, size_t first, KwT
   (void)H5Sclose(memory);
 }
 
+void KwStoreAddView(KwStore *store, const char name[], hid_t type, size_t columns, const char source[], KwTable shape)
+{
+  const hid_t from = CreateSpace(shape.rows, shape.columns), to = CreateSpace(shape.rows, columns);
+  const hid_t creation = H5Pcreate(H5P_DATASET_CREATE);
+  const hsize_t start[] = {0, 0}, count[] = {shape.rows, shape.columns};
+
+  Note(store, H5Sselect_hyperslab(to, H5S_SELECT_SET, start, NULL, count, NULL));
+  Note(store, H5Pset_fill_value(creation, H5T_NATIVE_INT, &(int){0}));
+  Note(store, H5Pset_virtual(creation, to, ".", source, from)); /* "." is this file, under any name */
+  Note(store, H5Dclose(Note(store, H5Dcreate2(store->file, name, type, to, H5P_DEFAULT, creation, H5P_DEFAULT))));
+  (void)H5Pclose(creation);
+  (void)H5Sclose(to);
+  (void)H5Sclose(from);
+}
+
 PetscErrorCode KwStoreFinish(KwStore *store, bool durable, PetscErrorCode status)
 {
   const bool first = KwIsFirstRank(store->comm);

@@ -34,6 +34,10 @@ void KwStorePutAttribute(KwStore *store, const char name[], int value);
 hid_t KwStoreAddTable(KwStore *store, const char name[], hid_t type, size_t rows, size_t columns);
 void KwStorePutRows(KwStore *store, hid_t dataset, hid_t type, size_t first, KwTable rows);
 
+/* A virtual dataset that shows the table `source` of this file in another type, and with zeros in any further columns.
+ */
+void KwStoreAddView(KwStore *store, const char name[], hid_t type, size_t columns, const char source[], KwTable shape);
+
 /* Close the file and put it in place; or, if `status` is an error or a write has failed, drop it and raise that. */
 PetscErrorCode KwStoreFinish(KwStore *store, bool durable, PetscErrorCode status);
 

@@ -2,22 +2,21 @@
 
 #include "io/writing.h"
 
-enum { AREA = KW_PIXELS * KW_PIXELS };
-
 PetscErrorCode KwCanvasClear(KwCanvas *canvas)
 {
-  if (!canvas->values) PetscCall(KwMalloc(AREA, &canvas->values));
-  if (!canvas->levels) PetscCall(KwMalloc(AREA, &canvas->levels));
-  for (int i = 0; i < AREA; i++) canvas->values[i] = -INFINITY;
-  memset(canvas->levels, 0, AREA);
+  const size_t area = KwCanvasArea(canvas);
+
+  for (int l = 0; l < KW_LAYERS; l++) {
+    if (!canvas->layers[l]) PetscCall(KwMalloc(area, &canvas->layers[l]));
+    for (size_t i = 0; i < area; i++) canvas->layers[l][i] = -INFINITY;
+  }
   canvas->edges.count = canvas->outline.count = 0;
   return 0;
 }
 
 PetscErrorCode KwCanvasDestroy(KwCanvas *canvas)
 {
-  PetscCall(PetscFree(canvas->values));
-  PetscCall(PetscFree(canvas->levels));
+  for (int l = 0; l < KW_LAYERS; l++) PetscCall(PetscFree(canvas->layers[l]));
   PetscCall(PetscFree(canvas->edges.segments));
   PetscCall(PetscFree(canvas->outline.segments));
   return 0;
@@ -30,34 +29,38 @@ static int FirstPixel(double position)
   return position > KW_PIXELS ? KW_PIXELS : KW_PIXELS - (int)(KW_PIXELS + 0.5 - position);
 }
 
-static void FillRow(KwCanvas *canvas, int row, KwVertex a, KwVertex b, PetscInt level)
+static void KeepGreatest(KwCanvas *canvas, int pixel, KwCellValues cell)
 {
-  const KwVertex left = a.x < b.x ? a : b, right = a.x < b.x ? b : a;
-  const double slope = right.x > left.x ? (right.u - left.u) / (right.x - left.x) : 0;
-  double *values = canvas->values + row * KW_PIXELS;
-  uint8_t *levels = canvas->levels + row * KW_PIXELS;
+  double *level = canvas->layers[KW_LAYER_LEVEL] + pixel, *error = canvas->layers[KW_LAYER_ERROR] + pixel;
 
-  for (int i = FirstPixel(left.x - 1e-3), end = FirstPixel(right.x + 1e-3); i < end; i++) {
-    values[i] = left.u + slope * (i + 0.5 - left.x);
-    if (levels[i] <= level) levels[i] = (uint8_t)(level + 1);
-  }
+  *level = PetscMax(*level, cell.level);
+  *error = PetscMax(*error, cell.error);
 }
 
-void KwCanvasFillInterval(KwCanvas *canvas, KwVertex a, KwVertex b, PetscInt level)
+static void FillRow(KwCanvas *canvas, int row, KwVertex a, KwVertex b, KwCellValues cell)
+{
+  const KwVertex left = a.x < b.x ? a : b, right = a.x < b.x ? b : a;
+  const int start = FirstPixel(left.x - 1e-3), end = FirstPixel(right.x + 1e-3);
+
+  for (int l = 0; start < end && l < KW_SMOOTH_LAYERS; l++) {
+    const double slope = right.x > left.x + 1e-2 ? (right.values[l] - left.values[l]) / (right.x - left.x) : 0;
+    double *values = canvas->layers[l] + row * KW_PIXELS;
+    for (int i = start; i < end; i++) values[i] = left.values[l] + slope * (i + 0.5 - left.x);
+  }
+  for (int i = start; i < end; i++) KeepGreatest(canvas, row * KW_PIXELS + i, cell);
+}
+
+void KwCanvasFillInterval(KwCanvas *canvas, KwVertex a, KwVertex b, KwCellValues cell)
 {
   const double middle = (a.x + b.x) / 2;
 
-  FillRow(canvas, 0, a, b, level);
-  /* However short it is, its level shows. */
-  if (middle >= 0 && middle < KW_PIXELS && canvas->levels[(int)middle] <= level)
-    canvas->levels[(int)middle] = (uint8_t)(level + 1);
+  FillRow(canvas, 0, a, b, cell);
+  if (middle >= 0 && middle < KW_PIXELS) KeepGreatest(canvas, (int)middle, cell); /* however short it is */
 }
 
 static KwVertex AtHeight(KwVertex a, KwVertex b, double y)
 {
-  const double share = b.y > a.y ? PetscClipInterval((y - a.y) / (b.y - a.y), 0, 1) : 0;
-
-  return (KwVertex){a.x + share * (b.x - a.x), y, a.u + share * (b.u - a.u)};
+  return KwVertexBetween(a, b, b.y > a.y ? PetscClipInterval((y - a.y) / (b.y - a.y), 0, 1) : 0);
 }
 
 static void Order(KwVertex *upper, KwVertex *lower)
@@ -67,27 +70,29 @@ static void Order(KwVertex *upper, KwVertex *lower)
   if (first.y > lower->y) *upper = *lower, *lower = first;
 }
 
-void KwCanvasFill(KwCanvas *canvas, KwVertex a, KwVertex b, KwVertex c, PetscInt level)
+void KwCanvasFill(KwCanvas *canvas, KwVertex a, KwVertex b, KwVertex c, KwCellValues cell)
 {
   Order(&a, &b);
   Order(&b, &c);
   Order(&a, &b);
-  for (int row = FirstPixel(a.y - 1e-3), end = FirstPixel(c.y + 1e-3); row < end; row++) {
+  for (int row = FirstPixel(a.y - 1e-3), end = PetscMin(FirstPixel(c.y + 1e-3), canvas->rows); row < end; row++) {
     const double y = row + 0.5;
-    FillRow(canvas, row, AtHeight(a, c, y), y < b.y ? AtHeight(a, b, y) : AtHeight(b, c, y), level);
+    FillRow(canvas, row, AtHeight(a, c, y), y < b.y ? AtHeight(a, b, y) : AtHeight(b, c, y), cell);
   }
 }
 
 void KwCanvasSeal(KwCanvas *canvas)
 {
-  uint8_t *levels = canvas->levels;
+  const double *levels = canvas->layers[KW_LAYER_LEVEL];
 
-  for (int i = KW_PIXELS; i < AREA - KW_PIXELS; i++) {
-    if (levels[i]) continue;
-    const int step = levels[i - 1] && levels[i + 1] ? 1 : KW_PIXELS;
-    if (!levels[i - step] || !levels[i + step]) continue;
-    levels[i] = levels[i - step];
-    canvas->values[i] = (canvas->values[i - step] + canvas->values[i + step]) / 2;
+  for (size_t i = KW_PIXELS; i + KW_PIXELS < KwCanvasArea(canvas); i++) {
+    if (levels[i] >= 0) continue;
+    const size_t step = levels[i - 1] >= 0 && levels[i + 1] >= 0 ? 1 : KW_PIXELS;
+    if (levels[i - step] < 0 || levels[i + step] < 0) continue;
+    for (int l = 0; l < KW_LAYERS; l++) {
+      double *values = canvas->layers[l];
+      values[i] = l < KW_SMOOTH_LAYERS ? (values[i - step] + values[i + step]) / 2 : values[i - step];
+    }
   }
 }
 
@@ -117,10 +122,9 @@ PetscErrorCode KwCanvasCollect(KwCanvas *canvas, MPI_Comm comm)
 
   PetscCallMPI(MPI_Comm_size(comm, &size));
   if (size == 1) return 0;
-  PetscCallMPI(MPI_Reduce(first ? MPI_IN_PLACE : canvas->values, first ? canvas->values : NULL, AREA, MPI_DOUBLE,
-                          MPI_MAX, 0, comm));
-  PetscCallMPI(MPI_Reduce(first ? MPI_IN_PLACE : canvas->levels, first ? canvas->levels : NULL, AREA, MPI_UINT8_T,
-                          MPI_MAX, 0, comm));
+  for (int l = 0; l < KW_LAYERS; l++)
+    PetscCallMPI(MPI_Reduce(first ? MPI_IN_PLACE : canvas->layers[l], first ? canvas->layers[l] : NULL,
+                            (PetscMPIInt)KwCanvasArea(canvas), MPI_DOUBLE, MPI_MAX, 0, comm));
   PetscCall(CollectLines(&canvas->edges, comm, size));
   return CollectLines(&canvas->outline, comm, size);
 }

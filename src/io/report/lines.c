@@ -6,13 +6,13 @@
 enum { MAX_CHAIN = 1024 };
 
 /* Narrow the range of t for which start + t * step lies on the canvas (Liang and Barsky). */
-static void Clip(double start, double step, double range[2])
+static void Clip(double start, double step, int size, double range[2])
 {
   if (step == 0) {
-    if (start < -0.1 || start > KW_PIXELS + 0.1) range[1] = -1;
+    if (start < -0.1 || start > size + 0.1) range[1] = -1;
     return;
   }
-  const double low = (-0.1 - start) / step, high = (KW_PIXELS + 0.1 - start) / step;
+  const double low = (-0.1 - start) / step, high = (size + 0.1 - start) / step;
   range[0] = fmax(range[0], fmin(low, high));
   range[1] = fmin(range[1], fmax(low, high));
 }
@@ -25,7 +25,7 @@ static int ComparePoints(const int16_t a[2], const int16_t b[2])
 static int CompareSegments(const void *first, const void *second)
 {
   const KwSegment *a = first, *b = second;
-  const int order = ComparePoints(a->from, b->from);
+  const int order = a->side != b->side ? a->side - b->side : ComparePoints(a->from, b->from);
 
   return order ? order : ComparePoints(a->to, b->to);
 }
@@ -36,13 +36,13 @@ static int16_t Round(double position)
   return (int16_t)(KW_SUBPIXELS * PetscClipInterval(position, 0, KW_PIXELS) + 0.4937);
 }
 
-PetscErrorCode KwLinesAdd(KwLines *lines, KwVertex a, KwVertex b)
+PetscErrorCode KwLinesAdd(KwLines *lines, int rows, KwVertex a, KwVertex b, PetscInt side)
 {
   double range[] = {0, 1};
   int16_t ends[2][2];
 
-  Clip(a.x, b.x - a.x, range);
-  Clip(a.y, b.y - a.y, range);
+  Clip(a.x, b.x - a.x, KW_PIXELS, range);
+  Clip(a.y, b.y - a.y, rows, range);
   if (!(range[0] < range[1]) || !isfinite(a.x + a.y + b.x + b.y)) return 0;
   for (int e = 0; e < 2; e++) {
     ends[e][0] = Round(a.x + range[e] * (b.x - a.x));
@@ -51,16 +51,16 @@ PetscErrorCode KwLinesAdd(KwLines *lines, KwVertex a, KwVertex b)
   const int order = ComparePoints(ends[0], ends[1]), first = order > 0;
   if (!order) return 0;
   if (lines->count == lines->room) PetscCall(KwRealloc(lines->room = 2 * lines->room + 1024, &lines->segments));
-  lines->segments[lines->count++] = (KwSegment){{ends[first][0], ends[first][1]}, {ends[!first][0], ends[!first][1]}};
+  lines->segments[lines->count++] =
+      (KwSegment){{ends[first][0], ends[first][1]}, {ends[!first][0], ends[!first][1]}, (int32_t)side};
   return 0;
 }
 
 /* The unused segment that goes on from the end of another most nearly straight, or -1. */
-static PetscInt FindSuccessor(const KwLines *lines, const bool used[], const KwSegment *last)
+static PetscInt FindSuccessor(const KwLines *lines, const bool used[], const KwSegment *last, double least)
 {
   const double heading = atan2(last->to[1] - last->from[1], last->to[0] - last->from[0]);
   PetscInt low = 0, best = -1;
-  double least = 0.5;
 
   for (PetscInt high = lines->count; low < high;) {
     const PetscInt middle = low + (high - low) / 2;
@@ -93,20 +93,25 @@ static void PrintChain(FILE *stream, const int16_t *const points[], int first, i
   else KwPut(stream, "%c%d", dx ? 'h' : 'v', dx + dy);
 }
 
-PetscErrorCode KwLinesPrint(FILE *stream, KwLines *lines)
+void KwLinesSort(KwLines *lines)
+{
+  if (lines->count) qsort(lines->segments, (size_t)lines->count, sizeof *lines->segments, CompareSegments);
+}
+
+PetscErrorCode KwLinesPrint(FILE *stream, KwLines *lines, double turn)
 {
   const KwSegment *segments = lines->segments;
   bool *used;
 
   if (!lines->count) return 0;
-  qsort(lines->segments, (size_t)lines->count, sizeof *segments, CompareSegments);
+  KwLinesSort(lines);
   PetscCall(KwCalloc(lines->count, &used));
   for (PetscInt i = 1; i < lines->count; i++) used[i] = !CompareSegments(&segments[i - 1], &segments[i]);
   for (PetscInt i = 0; i < lines->count; i++) {
     const int16_t *points[MAX_CHAIN + 1] = {segments[i].from};
     int length = 0;
     if (used[i]) continue;
-    for (PetscInt next = i; next >= 0 && length < MAX_CHAIN; next = FindSuccessor(lines, used, &segments[next])) {
+    for (PetscInt next = i; next >= 0 && length < MAX_CHAIN; next = FindSuccessor(lines, used, &segments[next], turn)) {
       used[next] = true;
       points[++length] = segments[next].to;
     }

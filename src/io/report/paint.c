@@ -22,22 +22,26 @@ typedef struct {
   PetscInt n; /* samples a direction */
 
   /* The cell in hand, and as bits its sides that are drawn as edges and as outline. */
-  PetscInt level;
+  const KwPatch *patch;
+  KwCellValues cell;
   unsigned edges, outline;
 } Painter;
 
 static PetscErrorCode Stroke(const Painter *painter, const Sample *a, const Sample *b)
 {
   const unsigned sides = a->sides & b->sides;
+  KwCanvas *canvas = painter->canvas;
 
-  if (sides & painter->outline) return KwLinesAdd(&painter->canvas->outline, a->vertex, b->vertex);
-  return sides & painter->edges ? KwLinesAdd(&painter->canvas->edges, a->vertex, b->vertex) : 0;
+  for (int side = 0; (sides & painter->outline) >> side; side++)
+    if ((sides & painter->outline) >> side & 1)
+      return KwLinesAdd(&canvas->outline, canvas->rows, a->vertex, b->vertex, painter->patch->sides[side].number);
+  return sides & painter->edges ? KwLinesAdd(&canvas->edges, canvas->rows, a->vertex, b->vertex, 0) : 0;
 }
 
 static PetscErrorCode PaintPolygon(const Painter *painter, int count, const Sample *const corners[])
 {
   for (int c = 2; c < count; c++)
-    KwCanvasFill(painter->canvas, corners[0]->vertex, corners[c - 1]->vertex, corners[c]->vertex, painter->level);
+    KwCanvasFill(painter->canvas, corners[0]->vertex, corners[c - 1]->vertex, corners[c]->vertex, painter->cell);
   for (int c = 0; (painter->edges | painter->outline) && c < count; c++)
     PetscCall(Stroke(painter, corners[c], corners[(c + 1) % count]));
   return 0;
@@ -49,10 +53,11 @@ static PetscErrorCode PaintInterval(const Painter *painter)
   const Sample *samples = painter->samples;
 
   for (PetscInt i = 1; i < painter->n; i++)
-    KwCanvasFillInterval(painter->canvas, samples[i - 1].vertex, samples[i].vertex, painter->level);
-  for (int e = 0; painter->edges && e < 2; e++) {
-    const double x = samples[e * (painter->n - 1)].vertex.x;
-    PetscCall(KwLinesAdd(&painter->canvas->edges, (KwVertex){x, 0, 0}, (KwVertex){x, KW_PIXELS, 0}));
+    KwCanvasFillInterval(painter->canvas, samples[i - 1].vertex, samples[i].vertex, painter->cell);
+  for (int e = 0; e < 2; e++) {
+    Sample top = samples[e * (painter->n - 1)], bottom = top;
+    top.vertex.y = 0, bottom.vertex.y = 1;
+    PetscCall(Stroke(painter, &top, &bottom));
   }
   return 0;
 }
@@ -71,10 +76,8 @@ static PetscErrorCode PaintQuadrilateral(const Painter *painter)
 static Sample Crossing(const Sample *below, const Sample *above)
 {
   const double t = below->height / (below->height - above->height);
-  const KwVertex a = below->vertex, b = above->vertex;
 
-  return (Sample){
-      {a.x + t * (b.x - a.x), a.y + t * (b.y - a.y), a.u + t * (b.u - a.u)}, 0, below->sides & above->sides};
+  return (Sample){KwVertexBetween(below->vertex, above->vertex, t), 0, below->sides & above->sides};
 }
 
 /* The plane cuts a triangle or a quadrilateral from a tetrahedron. */
@@ -130,8 +133,10 @@ static unsigned InnerSides(const KwLayout *layout, PetscInt number)
   return inner;
 }
 
-/* The mean length of a cell's shortest edges in pixels, apart from those that run out of the picture. */
-static double Width(const Painter *painter)
+/* The sides that lie far enough apart to draw: all, if the cell's edges are long enough in the picture, apart from
+   those that run out of it. A sliver has its two ends, and one in every few has a long side too, so that a thin domain
+   keeps its lines. */
+static unsigned VisibleSides(const Painter *painter, const KwCell *cell)
 {
   const PetscInt dim = PetscMin(painter->scene->dim, KW_MAX_DIM), last = painter->n - 1;
   const PetscInt steps[] = {last, last * painter->n, last * painter->n * painter->n};
@@ -147,28 +152,49 @@ static double Width(const Painter *painter)
     }
   }
   const double shorter = fmin(lengths[0], lengths[1]), longer = fmax(lengths[0], lengths[1]);
-  return dim == 1 ? lengths[0] : dim == 2 ? shorter : fmax(shorter, fmin(longer, lengths[2]));
+  const double width = dim == 1 ? lengths[0] : dim == 2 ? shorter : fmax(shorter, fmin(longer, lengths[2]));
+  unsigned sides = 0;
+  for (PetscInt d = 0; d < dim; d++) {
+    if (width >= painter->least || lengths[d] >= 3 * painter->least) sides |= 3U << 2 * d;
+    else if (lengths[d] == width && fmax(longer, lengths[2]) >= 3 * painter->least && width > 1e-9)
+      sides |= (unsigned)(cell->at[d] % (KwIndex)exp2(ceil(log2(1.5 * painter->least / width))) == 0) << 2 * d;
+  }
+  return sides;
+}
+
+/* The sides of a patch that bound the domain or a subdomain. */
+static unsigned OutlinedSides(const KwBatch *batch)
+{
+  const KwPatch *patches = batch->layout->grid->geometry->patches;
+  unsigned sides = 0;
+
+  for (PetscInt s = 0; s < 2 * batch->dim; s++) {
+    const KwSide *side = &batch->patch->sides[s];
+    if (side->kind != KW_SIDE_INTERFACE || side->number || patches[side->patch].subdomain != batch->patch->subdomain)
+      sides |= 1U << s;
+  }
+  return sides;
 }
 
 static PetscErrorCode PaintLane(Painter *painter, const KwBatch *batch, PetscInt lane)
 {
   const KwCell *cell = &batch->layout->cells[batch->cells[lane]];
-  const KwWindow window = painter->window;
-  const double scale = KW_PIXELS / window.side;
-  const int *axes = painter->scene->axes;
+  const KwScene *scene = painter->scene;
+  const int *axes = scene->axes;
 
   for (PetscInt q = 0; q < batch->points; q++) {
     Sample *sample = &painter->samples[q];
-    sample->vertex.x = scale * (batch->map[axes[0]].value[q][lane] - window.corner[0]);
-    if (batch->dim > 1) sample->vertex.y = KW_PIXELS - scale * (batch->map[axes[1]].value[q][lane] - window.corner[1]);
-    if (batch->dim > 2) sample->height = batch->map[axes[2]].value[q][lane] - painter->scene->focus[2];
-    sample->vertex.u = batch->spline.value[q][lane];
+    sample->vertex = KwScenePlace(scene, &painter->window, batch->map[axes[0]].value[q][lane],
+                                  batch->dim > 1 ? batch->map[axes[1]].value[q][lane] : 0);
+    if (batch->dim > 2) sample->height = batch->map[axes[2]].value[q][lane] - scene->focus[2];
+    sample->vertex.values[KW_LAYER_U] = batch->spline.value[q][lane];
+    sample->vertex.values[KW_LAYER_GRADIENT] = KwGradientSize(batch, q, lane);
   }
-  painter->level = cell->level;
-  painter->outline = cell->sides;
-  for (PetscInt side = 0; side < 2 * batch->dim; side++)
-    if (batch->patch->sides[side].kind == KW_SIDE_INTERFACE) painter->outline &= ~(1U << side);
-  painter->edges = Width(painter) >= painter->least ? ~InnerSides(batch->layout, batch->cells[lane]) : 0;
+  painter->patch = batch->patch;
+  painter->cell = (KwCellValues){cell->level, scene->subject->errors[batch->cells[lane]]};
+  painter->outline = cell->sides ? cell->sides & OutlinedSides(batch) : 0;
+  painter->edges = VisibleSides(painter, cell);
+  if (painter->edges) painter->edges &= ~InnerSides(batch->layout, batch->cells[lane]);
   return batch->dim == 1   ? PaintInterval(painter)
          : batch->dim == 2 ? PaintQuadrilateral(painter)
                            : PaintHexahedron(painter);
@@ -178,17 +204,20 @@ static PetscErrorCode PaintLane(Painter *painter, const KwBatch *batch, PetscInt
 static PetscErrorCode ListCells(const Painter *painter, double above, double up_to, KwList *list)
 {
   const KwScene *scene = painter->scene;
-  const double half = painter->window.side / 2 / scene->whole.side;
-  double centre[2];
+  const KwWindow window = painter->window;
+  double centre[2], half[2];
 
-  for (int k = 0; k < 2; k++) centre[k] = (painter->window.corner[k] - scene->focus[k]) / scene->whole.side + half;
+  for (int k = 0; k < 2; k++) {
+    half[k] = window.size[k] / 2 / scene->whole.size[k];
+    centre[k] = (window.corner[k] - scene->focus[k]) / scene->whole.size[k] + half[k];
+  }
   *list = (KwList){0};
   PetscCall(KwMalloc(scene->cells.count, &list->items));
   for (PetscInt i = 0; i < scene->cells.count; i++) {
     const float *at = scene->boxes[i][0], *extent = scene->boxes[i][1];
-    const double pixels = KW_PIXELS * (double)PetscMax(extent[0], extent[1]) / half;
-    if (pixels > above && pixels <= up_to && fabs(at[0] - centre[0]) <= half + 1.5 * extent[0] &&
-        fabs(at[1] - centre[1]) <= half + 1.5 * extent[1])
+    const double pixels = PetscMax(KW_PIXELS * extent[0] / half[0], scene->rows * extent[1] / half[1]);
+    if (pixels > above && pixels <= up_to && fabs(at[0] - centre[0]) <= half[0] + 1.5 * extent[0] &&
+        fabs(at[1] - centre[1]) <= half[1] + 1.5 * extent[1])
       list->items[list->count++] = scene->cells.items[i];
   }
   return 0;
@@ -197,11 +226,11 @@ static PetscErrorCode ListCells(const Painter *painter, double above, double up_
 static PetscErrorCode PaintCells(Painter *painter, KwList cells)
 {
   const KwRule rule = KwRuleUniform(painter->n);
-  const KwSolution solution = painter->scene->solution;
+  const KwSolution solution = painter->scene->subject->solution;
   KwBatch *batch;
 
   PetscCall(
-      KwBatchCreate(solution.space->layout, (const KwRule[]){rule, rule, rule}, KW_INTERIOR, KW_POSITIONS, &batch));
+      KwBatchCreate(solution.space->layout, (const KwRule[]){rule, rule, rule}, KW_INTERIOR, KW_GRADIENTS, &batch));
   PetscCall(KwBatchSetList(batch, cells));
   PetscCall(KwCalloc(batch->points, &painter->samples));
   for (PetscInt q = 0; q < batch->points; q++)
@@ -220,6 +249,7 @@ PetscErrorCode KwScenePaint(const KwScene *scene, KwWindow window, double least,
 {
   Painter painter = {.scene = scene, .window = window, .least = least, .canvas = canvas};
 
+  canvas->rows = scene->rows;
   PetscCall(KwCanvasClear(canvas));
   for (size_t c = 0; c < sizeof classes / sizeof *classes; c++) {
     KwList cells;
@@ -228,7 +258,7 @@ PetscErrorCode KwScenePaint(const KwScene *scene, KwWindow window, double least,
     if (cells.count) PetscCall(PaintCells(&painter, cells));
     else PetscCall(PetscFree(cells.items));
   }
-  PetscCall(KwCanvasCollect(canvas, scene->solution.space->comm));
+  PetscCall(KwCanvasCollect(canvas, scene->subject->solution.space->comm));
   KwCanvasSeal(canvas);
   return 0;
 }

@@ -1,259 +1,280 @@
-/* The figures of the mesh and of the solution: canvases with their axes, colours and legends. */
+/* The figures of the layers: canvases with their axes, colours, lines and marks. */
 #include "io/report/scene.h"
 
-#include "io/report/svg.h"
+#include "io/report/bands.h"
+#include "io/report/marks.h"
 
-enum { LEFT = 76, TOP = 34, SIDE = 476, BAR = LEFT + SIDE + 12, HEIGHT = TOP + SIDE + 60 };
-enum { AREA = KW_PIXELS * KW_PIXELS, MAX_COLOURS = KW_MAX_LEVELS, EDGE_BUDGET = 2500000 };
+enum { LEFT = 76, TOP = 34, WIDTH = 470, BAR = LEFT + WIDTH + 14, BELOW = 60, GRAPH_HEIGHT = 300 };
+enum { EDGE_BYTES = 2000000, MOST_CONTOUR_SEGMENTS = 40000 }; /* in all windows; in one figure */
+enum { MOST_SIDE_MARKS = 30 };
 
-/* Viridis, by van der Walt and Smith; and for levels a lighter range, on which dark lines show. */
-enum { STOPS = 9 };
-static const unsigned viridis[STOPS] = {0x440154, 0x472d7b, 0x3b528b, 0x2c728e, 0x21918c,
-                                        0x28ae80, 0x5ec962, 0xaddc30, 0xfde725};
-static const unsigned depths[STOPS] = {0xfdfbe4, 0xdff1bd, 0xa9dfbb, 0x74c7d3, 0x62a2e0,
-                                       0x8583dc, 0xb066c4, 0xd8488b, 0xc4202f};
+static const double pixel = (double)WIDTH / KW_PIXELS, mesh_turn = 0.5;
 
 typedef struct {
   FILE *stream;
   const KwScene *scene;
+  double height;
   int frame;
   KwWindow window;
   KwCanvas canvas;
+  KwLines contours;
   char *edges; /* as the data of a path */
   uint8_t *image;
 } Picture;
 
-/* Colours for equal parts of a scale. */
-typedef struct {
-  KwScale scale;
-  int count;
-  unsigned colours[MAX_COLOURS];
-} Bands;
-
-static void Colour(Bands *bands, const unsigned stops[STOPS])
-{
-  for (int b = 0; b < bands->count; b++) {
-    const double place = (STOPS - 1.0) * b / PetscMax(bands->count - 1, stops == depths ? 4 : 1);
-    const int stop = PetscMin((int)place, STOPS - 2);
-    bands->colours[b] = 0;
-    for (int shift = 0; shift < 24; shift += 8) {
-      const double from = stops[stop] >> shift & 0xFF, to = stops[stop + 1] >> shift & 0xFF;
-      bands->colours[b] |= (unsigned)lround(from + (place - stop) * (to - from)) << shift;
-    }
-  }
-}
-
-/* A band for each level. Deeper ones that cover too few pixels to see share the last. */
-static Bands LevelBands(const KwCanvas *canvas, int visible, bool *deeper)
-{
-  int pixels[UINT8_MAX + 1] = {0}, low = 1, high = UINT8_MAX, covered = 0;
-
-  for (int i = 0; i < AREA; i++)
-    if (canvas->levels[i]) pixels[canvas->levels[i]]++;
-  while (low < MAX_COLOURS && !pixels[low]) low++;
-  while (high > low && covered + pixels[high] < visible) covered += pixels[high--];
-  *deeper = covered > 0;
-  Bands bands = {{low - 1.5, high - 0.5, TOP + SIDE, TOP, .whole = true, .title = {"level"}}, high - low + 1, {0}};
-  Colour(&bands, depths);
-  return bands;
-}
-
-/* Bands that meet at round values. Their scale is in `units`. */
-static Bands ValueBands(const KwCanvas *canvas, KwUnits *units, double *label_step)
-{
-  double low = INFINITY, high = -INFINITY;
-
-  for (int i = 0; i < AREA; i++) {
-    const double value = canvas->values[i];
-    if (value > -INFINITY) low = PetscMin(low, value), high = PetscMax(high, value);
-  }
-  if (!isfinite(high - low)) low = high = 0;
-  if (high - low <= 1e-13 * fabs(high) + 1e-290) { /* constant, but for rounding */
-    const double margin = fabs(high) > 1e-280 ? 0.1 * fabs(high) : 1;
-    low -= 1.03 * margin, high += margin;
-  }
-  Bands bands = {{low, high, TOP + SIDE, TOP, .title = {"u"}}, 0, {0}};
-  *units = KwScaleSimplify(&bands.scale);
-  *label_step = KwRoundStep(bands.scale.high - bands.scale.low, 9);
-  const double leading = *label_step / pow(10, floor(log10(*label_step) + 1e-9));
-  const double step = *label_step / (leading > 3 ? 5 : 4);
-  bands.scale.low = step * floor(bands.scale.low / step + 0.05);
-  bands.scale.high = step * ceil(bands.scale.high / step - 0.05);
-  bands.count = (int)PetscClipInterval(lround((bands.scale.high - bands.scale.low) / step), 1, MAX_COLOURS);
-  Colour(&bands, viridis);
-  return bands;
-}
-
-static void DrawBar(FILE *stream, const Bands *bands)
-{
-  const double height = (double)SIDE / bands->count;
-
-  for (int b = 0; b < bands->count; b++)
-    KwPut(stream, "<rect x=\"%d\" y=\"%d\" width=\"16\" height=\"%.1f\" fill=\"#%06x\"/>", BAR, TOP, SIDE - b * height,
-          bands->colours[b]);
-  KwPut(stream, "<rect x=\"%d\" y=\"%d\" width=\"16\" height=\"%d\" fill=\"none\" stroke=\"#5b6573\"/>\n", BAR, TOP,
-        SIDE);
-  const bool is_long = strlen(bands->scale.title.text) > 8;
-  KwSvgLabel(stream, is_long ? KW_FIGURE_WIDTH - 4 : BAR, TOP - 12, is_long ? "end" : "start", bands->scale.title.text);
-}
-
-static void LabelBar(FILE *stream, const Bands *bands, double value, const char label[])
-{
-  const double y = KwScalePosition(&bands->scale, value);
-
-  if (y < TOP - 0.5 || y > TOP + SIDE + 0.5) return;
-  KwPut(stream, "<path d=\"M%d %.1fh3\" stroke=\"#5b6573\"/>", BAR + 16, y);
-  KwSvgLabel(stream, BAR + 21, y + 6, "start", label);
-}
-
 static KwScale Coordinate(const Picture *picture, int k)
 {
   const double low = picture->window.corner[k];
-  KwScale scale = {low, low + picture->window.side, k ? TOP + SIDE : LEFT, k ? TOP : LEFT + SIDE,
+  KwScale scale = {low, low + picture->window.size[k], k ? TOP + picture->height : LEFT, k ? TOP : LEFT + WIDTH,
                    .title = {{"xyz"[picture->scene->axes[k]]}}};
 
   (void)KwScaleSimplify(&scale);
   return scale;
 }
 
-static void Begin(const Picture *picture, const char name[], const char title[])
+static KwMarkup Factor(double factor)
+{
+  const double unit = pow(10, floor(log10(factor)) - 1);
+
+  return KwSvgNumber(unit * round(factor / unit), unit);
+}
+
+/* The plane, the zoom, and how much the picture is out of shape. */
+static void PrintHeading(const Picture *picture)
 {
   const KwScene *scene = picture->scene;
-  const double zoom = scene->whole.side / picture->window.side, unit = pow(10, floor(log10(zoom)) - 1);
+  const double *size = picture->window.size;
+  const double stretch = scene->dim == 1 ? 1 : size[0] / KW_PIXELS / (size[1] / scene->rows);
+  const double zoom = pow(fmax(scene->zoom[0], scene->zoom[1]), picture->frame);
+  FILE *stream = picture->stream;
 
-  KwSvgBegin(picture->stream, name, title, HEIGHT);
-  KwPut(picture->stream, "<text x=\"%d\" y=\"%d\" fill=\"#5b6573\">", LEFT, TOP - 12);
-  if (scene->dim == 3)
-    KwPut(picture->stream, "slice %c = %.4g%s", "xyz"[scene->axes[2]], scene -> focus[2], picture -> frame ? ", " : "");
-  if (picture->frame) KwPut(picture->stream, "zoom &#215;%s", KwSvgNumber(unit * round(zoom / unit), unit).text);
-  KwPut(picture->stream, "</text>\n");
+  KwPut(stream, "<text x=\"%d\" y=\"%d\" fill=\"#5b6573\" font-size=\"15\">", LEFT, TOP - 12);
+  if (scene->dim == 3) KwPut(stream, "<tspan>slice %c = %.4g</tspan>", *("xyz" + scene->axes[2]), scene->focus[2]);
+  if (picture->frame)
+    KwPut(stream, "<tspan dx=\"%d\">zoom &#215;%s</tspan>", scene->dim == 3 ? 14 : 0, Factor(zoom).text);
+  if (fabs(log(stretch)) > 0.05)
+    KwPut(stream, "<tspan dx=\"%d\">%c stretched &#215;%s</tspan>", scene->dim == 3 || picture->frame ? 14 : 0,
+          *("xyz" + scene->axes[stretch > 1]), Factor(fmax(stretch, 1 / stretch)).text);
+  KwPut(stream, "</text>\n");
 }
 
 /* Begin a path in the canvas's subpixels. */
-static void BeginLines(FILE *stream, double width)
+static void BeginLines(FILE *stream, const char colour[], double width)
 {
-  const double scale = (double)SIDE / (KW_PIXELS * KW_SUBPIXELS);
+  const double scale = pixel / KW_SUBPIXELS;
 
   KwPut(stream,
-        "<path transform=\"translate(%d %d) scale(%g)\" fill=\"none\" stroke=\"#2a3442\" stroke-width=\"%g\" "
-        "stroke-linecap=\"round\" d=\"",
-        LEFT, TOP, scale, width / scale);
+        "<path transform=\"translate(%d %d) scale(%g)\" fill=\"none\" stroke=\"%s\" stroke-width=\"%g\" "
+        "stroke-linecap=\"round\" stroke-linejoin=\"round\" d=\"",
+        LEFT, TOP, scale, colour, width / scale);
 }
 
-/* The outline, the next window, and the axes. */
-static PetscErrorCode End(Picture *picture, const KwScale *y)
+static PetscErrorCode DrawLines(FILE *stream, KwLines *lines, const char colour[], double width, double turn)
 {
-  const KwScale x = Coordinate(picture, 0);
-  FILE *stream = picture->stream;
-
-  BeginLines(stream, 1.1);
-  PetscCall(KwLinesPrint(stream, &picture->canvas.outline));
+  BeginLines(stream, colour, width);
+  PetscCall(KwLinesPrint(stream, lines, turn));
   KwPut(stream, "\"/>\n");
-  if (picture->frame + 1 < picture->scene->frames) {
-    const KwWindow window = picture->window, next = KwSceneWindow(picture->scene, picture->frame + 1);
-    const double scale = SIDE / window.side, side = scale * next.side;
-    const bool flat = picture->scene->dim == 1;
-    KwPut(stream, "<rect class=\"next\" x=\"%.1f\" y=\"%.1f\" width=\"%.1f\" height=\"%.1f\" fill=\"none\"/>\n",
-          LEFT + scale * (next.corner[0] - window.corner[0]),
-          flat ? TOP : TOP + SIDE - side - scale * (next.corner[1] - window.corner[1]), side, flat ? SIDE : side);
-  }
-  KwSvgAxes(stream, &x, y, false);
-  KwPut(stream, "</svg>\n");
   return 0;
 }
 
+/* Where the lines would crowd each other, the colours show more without them. */
+static PetscErrorCode DrawContours(Picture *picture, KwLayer layer, const KwBands *bands)
+{
+  double values[KW_MAX_LEVELS];
+  int count = 0;
+
+  for (int b = bands->first_contour; b < bands->count; b += 2) values[count++] = bands->bounds[b];
+  picture->contours.count = 0;
+  PetscCall(KwCanvasTrace(&picture->canvas, layer, count, values, &picture->contours));
+  if (picture->contours.count > MOST_CONTOUR_SEGMENTS) return 0;
+  KwPut(picture->stream, "<g class=\"contours\" stroke-opacity=\"0.6\">");
+  PetscCall(DrawLines(picture->stream, &picture->contours, "#fff", 0.7, INFINITY));
+  KwPut(picture->stream, "</g>\n");
+  return 0;
+}
+
+static void BeginMark(const Picture *picture, double x, double y)
+{
+  KwPut(picture->stream, "<g class=\"mark\" transform=\"translate(%.1f %.1f)\">", x, y);
+}
+
+/* The number of a side, on the point of its line that is nearest to their mean. */
+static void NumberSide(const Picture *picture, KwLines side)
+{
+  double mean[2] = {0}, total = 0, nearest[2] = {0}, least = INFINITY;
+
+  for (const KwSegment *s = side.segments; s < side.segments + side.count; s++) {
+    const double length = hypot(s->to[0] - s->from[0], s->to[1] - s->from[1]);
+    for (int k = 0; k < 2; k++) mean[k] += length * (s->from[k] + s->to[k]) / 2;
+    total += length;
+  }
+  for (const KwSegment *s = side.segments; s < side.segments + side.count; s++) {
+    const double x = (s->from[0] + s->to[0]) / 2.0, y = (s->from[1] + s->to[1]) / 2.0;
+    const double distance = hypot(x - mean[0] / total, y - mean[1] / total);
+    if (distance < least) least = distance, nearest[0] = x, nearest[1] = y;
+  }
+  BeginMark(picture, LEFT + pixel * nearest[0] / KW_SUBPIXELS,
+            TOP + picture->height * nearest[1] / (KW_SUBPIXELS * picture->canvas.rows));
+  KwMarkSideNumber(picture->stream, side.segments->side);
+}
+
+/* The segments of the sorted outline that share the side of the one at `start`. */
+static KwLines SideAt(const KwLines *outline, PetscInt start)
+{
+  KwLines side = {.segments = outline->segments + start};
+
+  while (start + side.count < outline->count && side.segments[side.count].side == side.segments->side) side.count++;
+  return side;
+}
+
+static PetscErrorCode DrawOutline(const Picture *picture, bool coloured)
+{
+  const KwLines *outline = &picture->canvas.outline;
+
+  for (PetscInt start = 0; start < outline->count;) {
+    KwLines side = SideAt(outline, start);
+    const bool own_colour = coloured && side.segments->side;
+    PetscCall(DrawLines(picture->stream, &side, own_colour ? KwSideColour(side.segments->side).text : "#2a3442",
+                        own_colour ? 1.8 : 1.1, mesh_turn));
+    start += side.count;
+  }
+  return 0;
+}
+
+static void MarkSides(const Picture *picture)
+{
+  const KwLines *outline = &picture->canvas.outline;
+
+  for (PetscInt start = 0, marks = 0; start < outline->count && marks < MOST_SIDE_MARKS; marks++) {
+    const KwLines side = SideAt(outline, start);
+    if (side.segments->side) NumberSide(picture, side);
+    start += side.count;
+  }
+}
+
+/* In 3D, those within a pixel of the plane. On a graph of the solution, `heights` puts them on the curve. */
+static void MarkPoints(const Picture *picture, const KwProbes *probes, const KwScale *heights, KwUnits units)
+{
+  const KwScene *scene = picture->scene;
+
+  for (PetscInt i = 0; i < probes->count; i += KwProbeStride(probes)) {
+    PetscReal x[KW_MAX_DIM] = {0};
+    memcpy(x, probes->points + i * probes->dim, (size_t)probes->dim * sizeof *x);
+    const KwVertex at = KwScenePlace(scene, &picture->window, x[scene->axes[0]], x[scene->axes[1]]);
+    if (isnan(probes->values[i]) || at.x < -0.5 || at.x > KW_PIXELS + 0.5 || at.y < -0.5 || at.y > scene->rows + 0.5 ||
+        fabs(x[scene->axes[2]] - scene->focus[2]) > picture->window.size[0] / KW_PIXELS)
+      continue;
+    BeginMark(picture, LEFT + pixel * at.x,
+              heights ? KwScalePosition(heights, (probes->values[i] - units.shift) / units.unit) : TOP + pixel * at.y);
+    KwMarkProbe(picture->stream, probes, i, at.x > 0.75 * KW_PIXELS);
+  }
+}
+
+static void MarkProbes(const Picture *picture, const KwScale *heights, KwUnits units)
+{
+  MarkPoints(picture, picture->scene->subject->profile, heights, units);
+  MarkPoints(picture, picture->scene->subject->probes, heights, units);
+}
+
+static void OutlineNextWindow(const Picture *picture)
+{
+  const KwScene *scene = picture->scene;
+  const KwWindow next = KwSceneWindow(scene, picture->frame + 1);
+  const KwVertex corner = KwScenePlace(scene, &picture->window, next.corner[0], next.corner[1] + next.size[1]);
+
+  KwPut(picture->stream, "<rect class=\"next\" x=\"%.1f\" y=\"%.1f\" width=\"%.1f\" height=\"%.1f\" fill=\"none\"/>\n",
+        LEFT + pixel * corner.x, TOP + (scene->dim == 1 ? 0 : pixel * corner.y), WIDTH / scene->zoom[0],
+        picture->height / scene->zoom[1]);
+}
+
 /* In 1D the mesh is a bar for each cell, as high as its level. */
-static void DrawLevelBars(const Picture *picture, const Bands *bands)
+static void DrawLevelBars(const Picture *picture, const KwBands *bands)
 {
   const uint8_t *image = picture->image;
-  const double width = (double)SIDE / KW_PIXELS;
+  const double bottom = TOP + picture->height, step = picture->height / bands->count;
+  FILE *stream = picture->stream;
 
   for (int start = 0, end = 0; start < KW_PIXELS; start = end) {
     while (end < KW_PIXELS && image[end] == image[start]) end++;
-    const double height = SIDE * (image[start] - 0.5) / bands->count;
+    const double height = step * (image[start] - 0.5);
     if (image[start])
-      KwPut(picture->stream, "<rect x=\"%g\" y=\"%.1f\" width=\"%g\" height=\"%.1f\" fill=\"#%06x\"/>",
-            LEFT + width * start, TOP + SIDE - height, width * (end - start), height, bands->colours[image[start] - 1]);
+      KwPut(stream,
+            "<rect x=\"%g\" y=\"%.1f\" width=\"%g\" height=\"%.1f\" fill=\"#%06x\" stroke=\"#2a3442\" "
+            "stroke-width=\"0.6\"/>",
+            LEFT + pixel * start, bottom - height, pixel * (end - start), height, bands->colours[image[start] - 1]);
   }
-  BeginLines(picture->stream, 0.6);
-  for (int i = 0; i < KW_PIXELS; i++)
-    if (!i || image[i] != image[i - 1])
-      KwPut(picture->stream, i ? "H%dV%.0f" : "M%d %.0f", i * KW_SUBPIXELS,
-            KW_PIXELS * KW_SUBPIXELS * (1 - fmax(image[i] - 0.5, 0) / bands->count));
-  KwPut(picture->stream, "H%d", KW_PIXELS * KW_SUBPIXELS);
+  KwPut(stream, "<path stroke=\"#2a3442\" stroke-width=\"0.6\" d=\"");
   for (PetscInt i = 0; i < picture->canvas.edges.count; i++) {
-    const int x = picture->canvas.edges.segments[i].from[0],
-              pixel = PetscClipInterval(x / KW_SUBPIXELS, 1, KW_PIXELS - 2);
-    KwPut(picture->stream, "M%d %dv%.0f", x, KW_PIXELS * KW_SUBPIXELS,
-          -KW_PIXELS * KW_SUBPIXELS * (PetscMax(image[pixel - 1], image[pixel + 1]) - 0.5) / bands->count);
+    const double x = (double)picture->canvas.edges.segments[i].from[0] / KW_SUBPIXELS;
+    const int column = PetscClipInterval((int)x, 1, KW_PIXELS - 2);
+    KwPut(stream, "M%.1f %gv%.1f", LEFT + pixel * x, bottom,
+          -step * fmax(PetscMax(image[column - 1], image[column + 1]) - 0.5, 0));
   }
-  KwPut(picture->stream, "\"/>\n");
+  KwPut(stream, "\"/>\n");
 }
 
-static PetscErrorCode DrawMesh(Picture *picture)
+static void DrawCurve(const Picture *picture, const double values[], const KwScale *y, KwUnits units)
 {
-  const bool flat = picture->scene->dim == 1;
-  FILE *stream = picture->stream;
-  bool deeper;
-  const Bands bands = LevelBands(&picture->canvas, flat ? 1 : 40, &deeper);
-  const int low = (int)ceil(bands.scale.low), stride = (bands.count + 14) / 15;
-
-  for (int i = 0; i < AREA; i++)
-    picture->image[i] = (uint8_t)PetscClipInterval(picture->canvas.levels[i] - low, 0, bands.count);
-  Begin(picture, "mesh", "The mesh, coloured by level");
-  if (flat) {
-    DrawLevelBars(picture, &bands);
-    return End(picture, &bands.scale);
-  }
-  PetscCall(KwSvgImage(stream, LEFT, TOP, SIDE, KW_PIXELS, picture->image, bands.count, bands.colours));
-  BeginLines(stream, 0.45);
-  KwPut(stream, "%s\"/>\n", picture->edges);
-  DrawBar(stream, &bands);
-  for (int b = bands.count - 1; b >= 0; b -= stride) {
-    char label[16];
-    (void)snprintf(label, sizeof label, "%d%s", low + b, deeper && b == bands.count - 1 ? "+" : "");
-    LabelBar(stream, &bands, low + b, label);
-  }
-  const KwScale y = Coordinate(picture, 1);
-  return End(picture, &y);
-}
-
-static PetscErrorCode DrawGraph(Picture *picture, KwScale y, KwUnits units)
-{
-  const double *values = picture->canvas.values, margin = 0.04 * (y.high - y.low);
-
-  y.low -= margin, y.high += margin;
   KwPut(picture->stream, "<path fill=\"none\" stroke=\"#0072b2\" stroke-width=\"2.5\" stroke-linejoin=\"round\" d=\"");
   for (int i = 0; i < KW_PIXELS; i++)
     if (isfinite(values[i]))
-      KwPut(picture->stream, "%c%.2f %.1f", i && isfinite(values[i - 1]) ? 'L' : 'M',
-            LEFT + (i + 0.5) * SIDE / KW_PIXELS, KwScalePosition(&y, (values[i] - units.shift) / units.unit));
+      KwPut(picture->stream, "%c%.2f %.1f", i && isfinite(values[i - 1]) ? 'L' : 'M', LEFT + (i + 0.5) * pixel,
+            KwScalePosition(y, fmax((values[i] - units.shift) / units.unit, y->low)));
   KwPut(picture->stream, "\"/>\n");
-  return End(picture, &y);
 }
 
-static PetscErrorCode DrawSolution(Picture *picture)
+static void DrawGraph(const Picture *picture, KwLayer layer, const KwBands *bands)
 {
-  KwUnits units;
-  double step;
-  const Bands bands = ValueBands(&picture->canvas, &units, &step);
-  const double scale = bands.count / (bands.scale.high - bands.scale.low) / units.unit;
-  const double low = units.shift + units.unit * bands.scale.low;
+  const KwScale x = Coordinate(picture, 0);
+  KwScale y = bands->scale;
+  const double margin = y.whole || y.logarithmic ? 0 : 0.04 * (y.high - y.low);
 
-  Begin(picture, "solution", "The solution");
-  if (picture->scene->dim == 1) return DrawGraph(picture, bands.scale, units);
-  for (int i = 0; i < AREA; i++) {
-    const double band = 1 + scale * (picture->canvas.values[i] - low);
-    picture->image[i] = band > -INFINITY ? (uint8_t)PetscClipInterval(band, 1, bands.count) : 0;
+  y.low -= margin, y.high += margin;
+  y.start = TOP + picture->height, y.end = TOP;
+  if (layer == KW_LAYER_LEVEL) DrawLevelBars(picture, bands);
+  else DrawCurve(picture, picture->canvas.layers[layer], &y, bands->units);
+  KwSvgAxes(picture->stream, &x, &y, false);
+  if (layer == KW_LAYER_LEVEL) MarkSides(picture);
+  if (layer == KW_LAYER_U) MarkProbes(picture, &y, bands->units);
+}
+
+static PetscErrorCode DrawMap(Picture *picture, KwLayer layer, const KwBands *bands)
+{
+  const KwScale x = Coordinate(picture, 0), y = Coordinate(picture, 1);
+  const KwImage image = {KW_PIXELS, picture->canvas.rows, picture->image, bands->count, bands->colours};
+  FILE *stream = picture->stream;
+
+  PetscCall(KwSvgImage(stream, LEFT, TOP, pixel, &image));
+  if (layer == KW_LAYER_U || layer == KW_LAYER_GRADIENT) PetscCall(DrawContours(picture, layer, bands));
+  if (layer == KW_LAYER_LEVEL) {
+    BeginLines(stream, "#2a3442", 0.45);
+    KwPut(stream, "%s\"/>\n", picture->edges);
   }
-  PetscCall(KwSvgImage(picture->stream, LEFT, TOP, SIDE, KW_PIXELS, picture->image, bands.count, bands.colours));
-  DrawBar(picture->stream, &bands);
-  for (int i = 0; i <= 11; i++) {
-    const double value = step * (floor(bands.scale.low / step) + i);
-    LabelBar(picture->stream, &bands, value, KwSvgNumber(value, step).text);
-  }
-  const KwScale y = Coordinate(picture, 1);
-  return End(picture, &y);
+  PetscCall(DrawOutline(picture, layer == KW_LAYER_LEVEL));
+  KwBandsDraw(stream, bands, BAR, KW_FIGURE_WIDTH - 4, TOP, picture->height);
+  KwSvgAxes(stream, &x, &y, false);
+  if (layer == KW_LAYER_U || layer == KW_LAYER_LEVEL) MarkSides(picture);
+  if (layer == KW_LAYER_U || layer == KW_LAYER_GRADIENT) MarkProbes(picture, NULL, bands->units);
+  return 0;
+}
+
+static PetscErrorCode DrawFigure(Picture *picture, KwLayer layer)
+{
+  static const char *const names[KW_LAYERS] = {"solution", "gradient", "mesh", "error"};
+  const KwScene *scene = picture->scene;
+  const char *title = KwLayerTitle(scene->subject, layer);
+  const size_t area = KwCanvasArea(&picture->canvas);
+  const KwBands bands = KwBandsFit(layer, area, picture->canvas.layers[layer], scene->dim == 1 ? 1 : 40);
+
+  KwBandsClassify(&bands, area, picture->canvas.layers[layer], picture->image);
+  KwPut(picture->stream, "<figure><figcaption>%s</figcaption>\n", title);
+  KwSvgBegin(picture->stream, names[layer], title, TOP + picture->height + BELOW);
+  PrintHeading(picture);
+  if (scene->dim == 1) DrawGraph(picture, layer, &bands);
+  else PetscCall(DrawMap(picture, layer, &bands));
+  if (picture->frame + 1 < scene->frames) OutlineNextWindow(picture);
+  KwPut(picture->stream, "</svg>\n</figure>\n");
+  return 0;
 }
 
 static PetscErrorCode PrintEdges(Picture *picture, size_t *size)
@@ -262,21 +283,20 @@ static PetscErrorCode PrintEdges(Picture *picture, size_t *size)
   picture->edges = NULL;
   FILE *stream = open_memstream(&picture->edges, size);
   PetscCheck(stream, PETSC_COMM_SELF, PETSC_ERR_MEM, "no memory for a picture");
-  const PetscErrorCode status = KwLinesPrint(stream, &picture->canvas.edges);
+  const PetscErrorCode status = KwLinesPrint(stream, &picture->canvas.edges, mesh_turn);
   return fclose(stream) ? PETSC_ERR_MEM : status;
 }
 
 /* Leave out the edges of ever larger cells until the rest fit the frame's share of the page. */
-static PetscErrorCode Paint(Picture *picture)
+static PetscErrorCode Paint(Picture *picture, MPI_Comm comm)
 {
-  MPI_Comm comm = picture->scene->solution.space->comm;
   bool fits = false;
 
   for (int least = 4; !fits; least *= 2) {
     size_t size = 0;
     PetscCall(KwScenePaint(picture->scene, picture->window, least, &picture->canvas));
     PetscCall(KwAgree(comm, picture->stream ? PrintEdges(picture, &size) : 0));
-    fits = size <= (size_t)(EDGE_BUDGET / picture->scene->frames);
+    fits = size <= (size_t)(EDGE_BYTES / picture->scene->frames);
     PetscCallMPI(MPI_Bcast(&fits, 1, MPI_C_BOOL, 0, comm));
   }
   return 0;
@@ -284,26 +304,27 @@ static PetscErrorCode Paint(Picture *picture)
 
 static PetscErrorCode DrawFrame(Picture *picture)
 {
-  picture->window = KwSceneWindow(picture->scene, picture->frame);
-  PetscCall(Paint(picture));
-  if (!picture->stream) return 0;
-  KwPut(picture->stream, "<div class=\"pair frame\"%s>\n<figure><figcaption>Mesh</figcaption>\n",
-        picture->frame ? " hidden" : "");
-  PetscCall(DrawMesh(picture));
-  KwPut(picture->stream, "</figure>\n<figure><figcaption>Solution</figcaption>\n");
-  PetscCall(DrawSolution(picture));
-  KwPut(picture->stream, "</figure>\n</div>\n");
+  KwLinesSort(&picture->canvas.outline);
+  KwPut(picture->stream, "<div class=\"pair frame\"%s>\n", picture->frame ? " hidden" : "");
+  for (KwLayer layer = KW_LAYER_U; layer < KW_LAYERS; layer++) PetscCall(DrawFigure(picture, layer));
+  KwPut(picture->stream, "</div>\n");
   return 0;
 }
 
 PetscErrorCode KwSceneDraw(FILE *stream, const KwScene *scene)
 {
-  Picture picture = {.stream = stream, .scene = scene};
-  PetscErrorCode status = KwMalloc(AREA, &picture.image);
+  MPI_Comm comm = scene->subject->solution.space->comm;
+  Picture picture = {.stream = stream, .scene = scene, .height = scene->dim == 1 ? GRAPH_HEIGHT : pixel * scene->rows};
+  PetscErrorCode status = KwMalloc(KW_PIXELS * scene->rows, &picture.image);
 
-  for (; !status && picture.frame < scene->frames; picture.frame++) status = DrawFrame(&picture);
+  for (; !status && picture.frame < scene->frames; picture.frame++) {
+    picture.window = KwSceneWindow(scene, picture.frame);
+    status = Paint(&picture, comm);
+    if (!status) status = KwAgree(comm, stream ? DrawFrame(&picture) : 0);
+  }
   free(picture.edges);
   PetscCall(PetscFree(picture.image));
+  PetscCall(PetscFree(picture.contours.segments));
   PetscCall(KwCanvasDestroy(&picture.canvas));
   return status;
 }

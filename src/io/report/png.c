@@ -16,7 +16,7 @@ static void FillPalette(int colour_count, const unsigned colours[], Colour palet
     palette[c + 1] = (Colour){(png_byte)(colours[c] >> 16), (png_byte)(colours[c] >> 8), (png_byte)colours[c], 0xFF};
 }
 
-static void PutBase64(FILE *stream, const uint8_t bytes[], size_t size)
+void KwPutBase64(FILE *stream, const uint8_t bytes[], size_t size)
 {
   static const char digits[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 
@@ -27,26 +27,25 @@ static void PutBase64(FILE *stream, const uint8_t bytes[], size_t size)
   }
 }
 
-PetscErrorCode KwSvgImage(FILE *stream, double x, double y, double side, int pixels, const uint8_t image[],
-                          int colour_count, const unsigned colours[])
+PetscErrorCode KwSvgImage(FILE *stream, double x, double y, double pixel, const KwImage *image)
 {
   png_image png = {.version = PNG_IMAGE_VERSION,
-                   .width = (png_uint_32)pixels,
-                   .height = (png_uint_32)pixels,
+                   .width = (png_uint_32)image->columns,
+                   .height = (png_uint_32)image->rows,
                    .format = PNG_FORMAT_RGBA_COLORMAP,
                    .flags = PNG_IMAGE_FLAG_FAST,
-                   .colormap_entries = (png_uint_32)colour_count + 1};
+                   .colormap_entries = (png_uint_32)image->colour_count + 1};
   png_alloc_size_t size = PNG_IMAGE_PNG_SIZE_MAX(png);
   Colour palette[PNG_MAX_PALETTE_LENGTH];
   uint8_t *file;
 
-  FillPalette(colour_count, colours, palette);
+  FillPalette(image->colour_count, image->colours, palette);
   PetscCall(KwMalloc(size, &file));
-  const bool encoded = png_image_write_to_memory(&png, file, &size, false, image, 0, palette);
+  const bool encoded = png_image_write_to_memory(&png, file, &size, false, image->pixels, 0, palette);
   if (encoded) {
-    KwPut(stream, "<image x=\"%g\" y=\"%g\" width=\"%g\" height=\"%g\" xlink:href=\"data:image/png;base64,", x, y, side,
-          side);
-    PutBase64(stream, file, size);
+    KwPut(stream, "<image x=\"%g\" y=\"%g\" width=\"%g\" height=\"%g\" xlink:href=\"data:image/png;base64,", x, y,
+          pixel * image->columns, pixel * image->rows);
+    KwPutBase64(stream, file, size);
     KwPut(stream, "\"/>\n");
   }
   PetscCall(PetscFree(file));

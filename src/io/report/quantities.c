@@ -12,11 +12,11 @@ static void PrintCell(FILE *stream, const char tag[], const char text[])
   KwPut(stream, "</%s>", tag);
 }
 
-/* `first` heads a column before the others, unless it is NULL. */
+/* `first` heads a column before the others. */
 static void BeginTable(FILE *stream, const char first[])
 {
   KwPut(stream, "<h2>Quantities</h2>\n<div class=\"scroll\"><table><thead><tr>");
-  if (first) PrintCell(stream, "th", first);
+  PrintCell(stream, "th", first);
   PrintCell(stream, "th", "name");
   PrintCell(stream, "th", "value");
   KwPut(stream, "<th></th></tr></thead><tbody>\n");
@@ -27,7 +27,7 @@ static void PrintRows(FILE *stream, const char first[], const KwQuantityTable *t
   for (PetscInt i = 0; i < table->results.count; i++) {
     const KwResult *result = &table->results.list[i];
     KwPut(stream, "<tr>");
-    if (first) PrintCell(stream, "td", first);
+    PrintCell(stream, "td", first);
     PrintCell(stream, "td", result->name.text);
     PrintCell(stream, "td", KwStateQuantity(table, result).text);
     PrintCell(stream, "td", KwQualifyQuantity(result).text);
@@ -37,9 +37,8 @@ static void PrintRows(FILE *stream, const char first[], const KwQuantityTable *t
 
 static void PrintGoalSteps(FILE *stream, const KwHistory *history)
 {
-  KwPut(stream,
-        "<div class=\"scroll\" style=\"max-height:32em;overflow:auto\"><table><thead><tr><th>step</th><th>dofs</th>"
-        "<th class=\"text\">interval</th><th></th></tr></thead><tbody>\n");
+  KwPut(stream, "<div class=\"scroll long\"><table><thead><tr><th>step</th><th>dofs</th>"
+                "<th class=\"text\">interval</th><th></th></tr></thead><tbody>\n");
   for (PetscInt step = PetscMax(history->count - MAX_GOAL_ROWS, 0); step < history->count; step++) {
     const PetscReal *row = history->rows[step].value;
     if (isnan(row[KW_GOAL])) continue;
@@ -51,15 +50,11 @@ static void PrintGoalSteps(FILE *stream, const KwHistory *history)
   KwPut(stream, "</tbody></table></div>\n");
 }
 
-PetscErrorCode KwReportQuantities(FILE *stream, const KwQuantityTable *table, KwSolver solver)
+PetscErrorCode KwReportGoal(FILE *stream, KwSolver solver)
 {
   const char *goal = KwSolverRequests(solver)->goal.text;
   const KwCurve curve = {KwSolverHistory(solver), KW_GOAL_RADIUS, goal, KwSolverBestRate(solver)};
 
-  if (!table->results.count) return 0;
-  BeginTable(stream, NULL);
-  PrintRows(stream, NULL, table);
-  KwPut(stream, "</tbody></table></div>\n");
   if (!*goal) return 0;
   KwPut(stream, "<h2>The goal</h2>\n<div class=\"pair\">\n");
   PetscCall(

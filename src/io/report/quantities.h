@@ -4,8 +4,8 @@
 
 #include "io/comparison.h"
 
-/* A run's table, and its goal's interval step by step. */
-PetscErrorCode KwReportQuantities(FILE *stream, const KwQuantityTable *table, KwSolver solver);
+/* The interval of a run's goal, step by step. */
+PetscErrorCode KwReportGoal(FILE *stream, KwSolver solver);
 
 /* The tables of a sweep's runs, as one. */
 void KwReportComparedQuantities(FILE *stream, const KwComparison *comparison);

@@ -1,35 +1,42 @@
 /* The contents of the pages. */
 #include "io/report/report.h"
 
+#include "io/report/marks.h"
+#include "io/report/model.h"
 #include "io/report/page.h"
 #include "io/report/plot.h"
 #include "io/report/quantities.h"
 #include "io/report/scene.h"
-#include "io/report/svg.h"
-#include "io/verdict.h"
 #include "io/writing.h"
 #include "solvers/run.h"
 
-enum { MAX_TABLE_ROWS = 1000 };
+enum { MAX_TABLE_ROWS = 1000, MAX_LISTED_SIDES = 60 };
 
 static void PrintFact(FILE *stream, const char name[], KwColumn format, PetscReal value)
 {
   if (!isnan(value)) KwPut(stream, "<div><dt>%s</dt><dd>%s</dd></div>\n", name, KwFormatEntry(format, value).text);
 }
 
-static PetscErrorCode PrintSummary(FILE *stream, KwSolver solver, KwStopReason reason)
+static void PrintSetting(FILE *stream, KwSolver solver, KwStopReason reason)
 {
-  const KwColumn column = KwHistoryRateColumn(KwSolverHistory(solver));
   const KwGrid *grid = &KwSolverSpace(solver)->grid;
   const KwRow row = KwLastRow(KwSolverHistory(solver));
-  PetscReal rate;
 
-  PetscCall(KwHistoryFitRate(KwSolverHistory(solver), column, &rate));
   KwPut(stream, "<p>%dD, %s splines of degree %d", (int)grid->dim, KwSolverSpace(solver)->ops->name,
         (int)grid->degree[0]);
   if (grid->degree[0] != grid->degree[grid->dim - 1] || grid->degree[0] != grid->degree[grid->dim / 2])
     for (PetscInt d = 1; d < grid->dim; d++) KwPut(stream, ",%d", (int)grid->degree[d]);
-  KwPut(stream, ". Stopped at step %.0f: %s.</p>\n<dl>\n", row.value[KW_STEP], KwStopReasonText(reason));
+  KwPut(stream, ". Stopped at step %.0f: %s.</p>\n", row.value[KW_STEP], KwStopReasonText(reason));
+}
+
+static PetscErrorCode PrintFacts(FILE *stream, KwSolver solver)
+{
+  const KwColumn column = KwHistoryRateColumn(KwSolverHistory(solver));
+  const KwRow row = KwLastRow(KwSolverHistory(solver));
+  PetscReal rate;
+
+  PetscCall(KwHistoryFitRate(KwSolverHistory(solver), column, &rate));
+  KwPut(stream, "<dl>\n");
   PrintFact(stream, "degrees of freedom", KW_DOFS, row.value[KW_DOFS]);
   PrintFact(stream, "levels", KW_LEVELS, row.value[KW_LEVELS]);
   PrintFact(stream, "estimator", KW_ESTIMATOR, row.value[KW_ESTIMATOR]);
@@ -42,10 +49,6 @@ static PetscErrorCode PrintSummary(FILE *stream, KwSolver solver, KwStopReason r
           KwSolverBestRate(solver), rate);
   PrintFact(stream, "energy", KW_ENERGY, row.value[KW_ENERGY]);
   KwPut(stream, "</dl>\n");
-  if (!KwSolverBound(solver)) return 0;
-  KwPut(stream, "<p>");
-  KwPutText(stream, KwDescribeBound(solver).text);
-  KwPut(stream, "</p>\n");
   return 0;
 }
 
@@ -63,7 +66,9 @@ static PetscErrorCode PrintConvergence(FILE *stream, KwSolver solver)
   const bool norms_differ = fabs(last.value[KW_ERROR_ENERGY] / last.value[KW_ERROR_H1] - 1) > 1e-6;
   const KwCurve effectivity = {history, KW_EFFECTIVITY, "estimator / error", 0};
 
-  KwPut(stream, "<h2>Convergence</h2>\n<div class=\"pair\">\n");
+  KwPut(stream, "<h2>Convergence</h2>\n");
+  PetscCall(PrintFacts(stream, solver));
+  KwPut(stream, "<div class=\"pair\">\n");
   PetscCall(
       KwPlotPrintFigure(stream, (KwPlot){"convergence", exact ? "Estimator and errors" : "Estimator",
                                          exact ? "error" : "estimator", true, norms_differ ? 5 : 4, errors, NULL}));
@@ -93,14 +98,15 @@ typedef struct {
   KwSettings settings;
   KwSolver solver;
   KwStopReason reason;
-  const KwQuantityTable *quantities;
+  KwAnswer answer;
   char *pictures;
 } Run;
 
 /* The options file that states the problem, or else the geometry. */
 static void Name(KwSettings settings, char name[], size_t size)
 {
-  const char *source = KwSettingsGiven(settings, "-restart") ? "" : KwSettingsString(settings, "-geometry");
+  const bool has_geometry = KwSettingsGiven(settings, "-geometry") && !KwSettingsGiven(settings, "-restart");
+  const char *source = has_geometry ? KwSettingsString(settings, "-geometry") : "";
   size_t length = strlen(source);
 
   for (KwSettingsItem item = {0}; KwSettingsNext(settings, &item);) {
@@ -120,43 +126,76 @@ static PetscErrorCode PrintRun(FILE *stream, const void *context)
 
   Name(run->settings, title, sizeof title);
   KwPageBegin(stream, title);
-  PetscCall(PrintSummary(stream, run->solver, run->reason));
-  PetscCall(KwReportQuantities(stream, run->quantities, run->solver));
+  PrintSetting(stream, run->solver, run->reason);
+  KwReportAnswer(stream, run->solver, run->answer);
+  KwPut(stream, "%s", run->pictures);
+  PetscCall(KwReportGoal(stream, run->solver));
   PetscCall(PrintConvergence(stream, run->solver));
-  KwPut(stream,
-        "<h2>Mesh and solution</h2>\n<div id=\"zoom\" hidden><button value=\"-99\">Whole domain</button>"
-        "<button value=\"-1\" aria-label=\"Zoom out\">&#8722;</button>"
-        "<input type=\"range\" min=\"0\" value=\"0\" aria-label=\"Zoom\">"
-        "<button value=\"1\" aria-label=\"Zoom in\">+</button><button value=\"99\">Finest cells</button></div>\n%s"
-        "<p>Each view has its own scales. Cells too small to outline show by their colour alone.</p>\n",
-        run->pictures);
   PrintSteps(stream, KwSolverHistory(run->solver));
   KwPageEnd(stream, run->settings);
   return 0;
+}
+
+/* The key to the sides' numbers in the pictures. */
+static void PrintSides(FILE *stream, KwProblem problem)
+{
+  KwGeometry geometry = problem->geometry;
+
+  KwPut(stream, "<p class=\"sides\"><span>Sides:</span>");
+  for (PetscInt number = 1, count = 0; number <= geometry->side_count && count < MAX_LISTED_SIDES; number++) {
+    if (!KwGeometryHasRegion(geometry, KW_SIDES, number)) continue;
+    const KwNames names = KwGeometryNamesOf(geometry, KW_SIDES, number);
+    KwPut(stream, "<span><b data-side=\"%d\" style=\"background:%s\">%d</b> ", (int)number, KwSideColour(number).text,
+          (int)number);
+    KwPutText(stream, names.text);
+    KwPut(stream, "%s%s</span>%s", *names.text ? ": " : "", KwProblemConditionName(problem, number),
+          ++count == MAX_LISTED_SIDES ? "&#8230;" : " ");
+  }
+  KwPut(stream, "</p>\n");
+}
+
+static PetscErrorCode DrawSubject(FILE *stream, const KwSubject *subject)
+{
+  const bool is_solid = subject->solution.space->grid.dim == 3;
+  KwScene scene;
+
+  if (is_solid) PetscCall(KwModelDraw(stream, subject));
+  if (stream)
+    KwPut(stream,
+          "<section><h2>%s</h2>\n<div id=\"zoom\" class=\"controls\" hidden><button value=\"-99\">Whole</button>"
+          "<input type=\"range\" min=\"0\" value=\"0\" aria-label=\"Zoom\"><button value=\"99\">Finest cells</button>"
+          "<label><input type=\"checkbox\" checked> marks</label></div>\n",
+          is_solid ? "A slice through the finest cells" : "Solution and mesh");
+  PetscCall(KwSceneCreate(subject, &scene));
+  const PetscErrorCode status = KwSceneDraw(stream, &scene);
+  PetscCall(KwSceneDestroy(&scene));
+  if (!stream) return status;
+  PrintSides(stream, subject->solution.problem);
+  KwPut(stream, "<p>Each view has its own scales. Where cells are too small or too thin, some or all of their lines "
+                "are left out.</p></section>\n");
+  return status;
 }
 
 /* All ranks paint, so the pictures are made before the first rank opens the file. */
 static PetscErrorCode DrawPictures(Run *run)
 {
   MPI_Comm comm = KwSolverComm(run->solver);
-  KwSolution solution;
-  KwScene scene;
+  KwSubject subject;
   size_t size;
-
-  PetscCall(KwSolverGetSolution(run->solver, &solution));
-  PetscCall(KwSceneCreate(solution, &scene));
+  PetscErrorCode status = KwSubjectCreate(run->solver, run->answer.probes, run->answer.profile, &subject);
   FILE *stream = KwIsFirstRank(comm) ? open_memstream(&run->pictures, &size) : NULL;
-  PetscErrorCode status = KwAgree(comm, KwIsFirstRank(comm) && !stream ? PETSC_ERR_MEM : 0);
-  if (!status) status = KwSceneDraw(stream, &scene);
+
+  status = KwAgree(comm, KwIsFirstRank(comm) && !stream ? PETSC_ERR_MEM : status);
+  if (!status) status = DrawSubject(stream, &subject);
   if (stream && fclose(stream)) status = PETSC_ERR_MEM;
-  PetscCall(KwSceneDestroy(&scene));
+  PetscCall(KwSubjectDestroy(&subject));
   return status;
 }
 
-PetscErrorCode KwReportRun(KwSettings settings, KwSolver solver, KwStopReason reason, const KwQuantityTable *quantities,
+PetscErrorCode KwReportRun(KwSettings settings, KwSolver solver, KwStopReason reason, KwAnswer answer,
                            const char path[])
 {
-  Run run = {settings, solver, reason, quantities, NULL};
+  Run run = {settings, solver, reason, answer, NULL};
   PetscErrorCode status = DrawPictures(&run);
 
   if (!status && KwIsFirstRank(KwSolverComm(solver))) status = KwFileWrite(path, "w", PrintRun, &run);

@@ -4,9 +4,10 @@
 
 #include "io/comparison.h"
 #include "io/options/settings.h"
+#include "io/report/answer.h"
 
 /* The page of a run that has stopped. Collective. */
-PetscErrorCode KwReportRun(KwSettings settings, KwSolver solver, KwStopReason reason, const KwQuantityTable *quantities,
+PetscErrorCode KwReportRun(KwSettings settings, KwSolver solver, KwStopReason reason, KwAnswer answer,
                            const char path[]);
 
 /* The page that compares the runs of a sweep. Not collective. */

@@ -2,10 +2,11 @@
 
 #include <float.h>
 
-enum { MAX_FRAMES = 12, FINEST_ACROSS = 48 };
+enum { MAX_FRAMES = 12, FINEST_ACROSS = 48, SLIVERS_ACROSS = 120, THIN = 4 };
 
 typedef struct {
   double centre[KW_MAX_DIM], half[KW_MAX_DIM];
+  float edges[KW_MAX_DIM][KW_MAX_DIM]; /* [d][i]: through the centre, along the cell's direction d */
 } Box;
 
 /* Around the samples of each cell, three a direction, with the middle one in `centre`. */
@@ -26,6 +27,8 @@ static PetscErrorCode MeasureCells(const KwLayout *layout, KwList *cells, Box **
         for (PetscInt q = 0; q < batch->points; q++) low = PetscMin(low, x[q][lane]), high = PetscMax(high, x[q][lane]);
         box->centre[d] = x[batch->points / 2][lane];
         box->half[d] = PetscMax(high - box->centre[d], box->centre[d] - low);
+        for (PetscInt e = 0, stride = 1; e < batch->dim; e++, stride *= 3)
+          box->edges[e][d] = (float)(x[batch->points / 2 + stride][lane] - x[batch->points / 2 - stride][lane]);
         bounds[0][d] = PetscMax(bounds[0][d], -low);
         bounds[1][d] = PetscMax(bounds[1][d], high);
       }
@@ -62,31 +65,67 @@ static PetscErrorCode FindFinest(const KwLayout *layout, KwList cells, const Box
 }
 
 /* The plane lies across the domain's thinnest direction; across z unless another is much thinner. */
-static void Frame(KwScene *scene, const double lower[], const double upper[], const Box *finest)
+static void ChoosePlane(KwScene *scene, const double lower[], const double upper[], const Box *finest)
 {
   int normal = 2;
 
   for (int d = 1; scene->dim == 3 && d >= 0; d--)
     if (upper[d] - lower[d] < 0.5 * (upper[normal] - lower[normal])) normal = d;
   const int axes[] = {normal == 0, normal == 2 ? 1 : 2, normal};
-  double cell = 0, reach = 0;
   for (int k = 0; k < KW_MAX_DIM; k++) scene->focus[k] = finest->centre[scene->axes[k] = axes[k]];
-  for (int k = 0; k < PetscMin(scene->dim, 2); k++) {
-    scene->whole.side = fmax(scene->whole.side, (scene->dim == 1 ? 1 : 1.04) * (upper[axes[k]] - lower[axes[k]]));
-    scene->lower[k] = lower[axes[k]];
-    scene->upper[k] = upper[axes[k]];
-    cell = fmax(cell, 2 * finest->half[axes[k]]);
-    reach = fmax(reach, fabs(scene->focus[k]));
-  }
-  for (int k = 0; k < PetscMin(scene->dim, 2); k++)
-    scene->whole.corner[k] = (lower[axes[k]] + upper[axes[k]] - scene->whole.side) / 2;
+  for (int k = 0; k < PetscMin(scene->dim, 2); k++) scene->lower[k] = lower[axes[k]], scene->upper[k] = upper[axes[k]];
+}
 
-  /* The last window holds a few dozen of the finest cells, unless rounding would blur its pixels. */
-  const double last = fmax(FINEST_ACROSS * cell, fmax(KW_PIXELS * DBL_EPSILON * reach, 1e-30 * scene->whole.side));
-  const int halvings = (int)fmax(ceil(log2(scene->whole.side / last)), 0);
-  const int steps = PetscMin((halvings + 1) / 2, MAX_FRAMES - 1);
+/* A flat domain gets a lower canvas. A thin one is stretched to half its length. */
+static void FrameWhole(KwScene *scene)
+{
+  const double width = 1.04 * (scene->upper[0] - scene->lower[0]), height = 1.04 * (scene->upper[1] - scene->lower[1]);
+  const double length = fmax(width, height);
+  double *size = scene->whole.size;
+
+  if (scene->dim == 1) {
+    scene->rows = 1;
+    scene->whole = (KwWindow){{scene->lower[0], -0.5}, {scene->upper[0] - scene->lower[0], 1}};
+    return;
+  }
+  scene->rows = (int)ceil(KW_PIXELS * fmax(height / length, 0.5));
+  size[0] = THIN * width < length ? 2 * width : length;
+  size[1] = THIN * height < length ? height : length / KW_PIXELS * scene->rows;
+  for (int k = 0; k < 2; k++) scene->whole.corner[k] = (scene->lower[k] + scene->upper[k] - size[k]) / 2;
+}
+
+/* How thin a cell is in the picture, in units of `sizes`: the second longest of its edges, or in 1D the only one. */
+static double Thickness(const KwScene *scene, const Box *cell, const double sizes[2])
+{
+  double longest = 0, second = 0;
+
+  for (PetscInt d = 0; d < scene->dim; d++) {
+    const double length = hypot(cell->edges[d][scene->axes[0]] / sizes[0], cell->edges[d][scene->axes[1]] / sizes[1]);
+    second = fmax(second, fmin(longest, length));
+    longest = fmax(longest, length);
+  }
+  return scene->dim == 1 ? longest : second;
+}
+
+/* The last window holds a few dozen of the finest cells, unless rounding would blur its pixels. If they are thin along
+   an axis it stretches them, and if they are thin otherwise it holds fewer. */
+static void FrameFinest(KwScene *scene, const Box *finest)
+{
+  const int directions = scene->dim == 1 ? 1 : 2;
+  double cell[] = {2 * finest->half[scene->axes[0]], 2 * finest->half[scene->axes[1]]}, zoom[] = {1, 1};
+  const double length = fmax(cell[0], cell[1]);
+
+  if (scene->dim == 1 || THIN * fmin(cell[0], cell[1]) >= length) cell[0] = cell[1] = length;
+  const double across = fmin(FINEST_ACROSS, fmax(SLIVERS_ACROSS * Thickness(scene, finest, cell), 0.1));
+  for (int k = 0; k < directions; k++) {
+    const double size = scene->whole.size[k], share = k ? (double)scene->rows / KW_PIXELS : 1;
+    const double blurred =
+        fmax(KW_PIXELS * DBL_EPSILON * fmax(fabs(scene->focus[0]), fabs(scene->focus[1])), 1e-30 * size);
+    zoom[k] = fmax(size / (share * fmax(across * cell[k], blurred)), 1);
+  }
+  const int steps = (int)PetscClipInterval(ceil(log2(fmax(zoom[0], zoom[1]) / 1.5) / 2), 0, MAX_FRAMES - 1);
   scene->frames = 1 + steps;
-  scene->zoom = steps ? exp2((double)halvings / steps) : 1;
+  for (int k = 0; k < 2; k++) scene->zoom[k] = steps ? pow(zoom[k], 1.0 / steps) : 1;
 }
 
 /* A curved cell may bulge beyond its samples, hence the margin. */
@@ -101,24 +140,26 @@ static PetscErrorCode KeepVisible(KwScene *scene, const Box boxes[])
     if (fabs(boxes[i].centre[axes[2]] - scene->focus[2]) > 1.5 * boxes[i].half[axes[2]]) continue;
     for (int k = 0; k < 2; k++) {
       scene->boxes[scene->cells.count][0][k] =
-          (float)((boxes[i].centre[axes[k]] - scene->focus[k]) / scene->whole.side);
-      scene->boxes[scene->cells.count][1][k] = (float)(boxes[i].half[axes[k]] / scene->whole.side);
+          (float)((boxes[i].centre[axes[k]] - scene->focus[k]) / scene->whole.size[k]);
+      scene->boxes[scene->cells.count][1][k] = (float)(boxes[i].half[axes[k]] / scene->whole.size[k]);
     }
     scene->cells.items[scene->cells.count++] = scene->cells.items[i];
   }
   return 0;
 }
 
-PetscErrorCode KwSceneCreate(KwSolution solution, KwScene *scene)
+PetscErrorCode KwSceneCreate(const KwSubject *subject, KwScene *scene)
 {
-  const KwLayout *layout = solution.space->layout;
+  const KwLayout *layout = subject->solution.space->layout;
   double bounds[2][KW_MAX_DIM] = {{-INFINITY, -INFINITY, -INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
-  Box *boxes, finest = {{0}, {0}};
+  Box *boxes, finest = {0};
 
-  *scene = (KwScene){.solution = solution, .dim = layout->grid->dim};
+  *scene = (KwScene){.subject = subject, .dim = layout->grid->dim};
   PetscCall(MeasureCells(layout, &scene->cells, &boxes, bounds));
   PetscCall(FindFinest(layout, scene->cells, boxes, &finest));
-  Frame(scene, bounds[0], bounds[1], &finest);
+  ChoosePlane(scene, bounds[0], bounds[1], &finest);
+  FrameWhole(scene);
+  FrameFinest(scene, &finest);
   PetscCall(KeepVisible(scene, boxes));
   PetscCall(PetscFree(boxes));
   return 0;
@@ -134,13 +175,12 @@ PetscErrorCode KwSceneDestroy(KwScene *scene)
 /* Centred on the focus, but with no wider margin around the domain than the whole has. */
 KwWindow KwSceneWindow(const KwScene *scene, int frame)
 {
-  KwWindow window = {.side = scene->whole.side / pow(scene->zoom, frame)};
+  KwWindow window = scene->whole;
 
-  if (!frame) return scene->whole;
-  for (int k = 0; k < PetscMin(scene->dim, 2); k++) {
-    const double margin = scene->dim == 1 ? 0 : 0.02 * window.side;
-    const double low = scene->lower[k] - margin, high = scene->upper[k] + margin - window.side;
-    window.corner[k] = low < high ? PetscClipInterval(scene->focus[k] - window.side / 2, low, high) : (low + high) / 2;
+  for (int k = 0; frame && k < PetscMin(scene->dim, 2); k++) {
+    const double size = window.size[k] /= pow(scene->zoom[k], frame), margin = scene->dim == 1 ? 0 : 0.02 * size;
+    const double low = scene->lower[k] - margin, high = scene->upper[k] + margin - size;
+    window.corner[k] = low < high ? PetscClipInterval(scene->focus[k] - size / 2, low, high) : (low + high) / 2;
   }
   return window;
 }

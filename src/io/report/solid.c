@@ -1,77 +1,15 @@
 /* The outer sides as facets, painted from the back to the front. The figure holds the first view, so that it needs no
-   script; and each part's place in space, from which the script makes the others in the same way. */
+   script; and each part's place in space, from which domain.js makes the others in the same way. */
 #include "io/report/domain.h"
 
 #include "base/memory.h"
 #include "geometry/patch.h"
 #include "geometry/side.h"
+#include "io/report/assets.h"
 
 enum { HEIGHT = 560, RADIUS = 270, MOST_FACETS = 8000 };
 
 static const double first_turn = 0.55, first_tilt = 0.5;
-
-static const char script[] =
-    "{const svg = document.querySelector('svg'), body = svg.querySelector('#facets');\n"
-    "const numbers = text => text.split(' ').map(Number);\n"
-    "const facets = [...body.children].map(g => ({g, p: numbers(g.dataset.p), hue: g.dataset.c, edges: "
-    "+g.dataset.e}));\n"
-    "let [turn, tilt] = numbers(svg.querySelector('#facets').dataset.view), last, waiting;\n"
-    "const view = (x, y, z) => {\n"
-    "  const away = y * Math.cos(turn) - x * Math.sin(turn);\n"
-    "  return [x * Math.cos(turn) + y * Math.sin(turn), -z * Math.cos(tilt) - away * Math.sin(tilt),\n"
-    "          z * Math.sin(tilt) - away * Math.cos(tilt)];\n"
-    "};\n"
-    "const isCovered = ([x, y, depth]) => facets.some(({seen}) => seen.every((a, i) => {\n"
-    "  const b = seen[(i + 1) % 4];\n"
-    "  return a[2] > depth + 5 && (b[0] - a[0]) * (y - a[1]) <= (b[1] - a[1]) * (x - a[0]);\n"
-    "}));\n"
-    "const paint = () => {\n"
-    "  for (const f of facets) {\n"
-    "    const q = [0, 3, 6, 9].map(i => view(...f.p.slice(i, i + 3))), at = q.map(v => v[0].toFixed(1) + ',' + "
-    "v[1].toFixed(1));\n"
-    "    const a = q[2].map((v, i) => v - q[0][i]), b = q[3].map((v, i) => v - q[1][i]);\n"
-    "    const n = [0, 1, 2].map(i => b[(i + 1) % 3] * a[(i + 2) % 3] - b[(i + 2) % 3] * a[(i + 1) % 3]);\n"
-    "    f.seen = q;\n"
-    "    f.depth = q[0][2] + q[1][2] + q[2][2] + q[3][2];\n"
-    "    f.g.setAttribute('display', n[2] > 0 ? 'inline' : 'none');\n"
-    "    if (!(n[2] > 0)) continue;\n"
-    "    const light = 62 + 24 * (0.8 * n[2] - 0.3 * n[0] - 0.5 * n[1]) / Math.hypot(...n);\n"
-    "    f.g.setAttribute('color', `hsl(${f.hue},${light.toFixed()}%)`);\n"
-    "    f.g.firstChild.setAttribute('points', at.join(' '));\n"
-    "    f.g.lastChild.setAttribute('d', at.map((p, i) => f.edges >> i & 1 ? `M${p}L${at[(i + 1) % 4]}` : "
-    "'').join(''));\n"
-    "  }\n"
-    "  body.append(...facets.sort((f, g) => f.depth - g.depth).map(f => f.g));\n"
-    "  for (const mark of svg.querySelectorAll('[data-at]')) {\n"
-    "    const p = numbers(mark.dataset.at);\n"
-    "    mark.setAttribute('transform', `translate(${view(...p).slice(0, 2)})`);\n"
-    "    const facing = view(...p.slice(3))[2];\n"
-    "    mark.setAttribute('opacity', facing < 0 || (facing > 0 && isCovered(view(...p))) ? 0.3 : 1);\n"
-    "  }\n"
-    "  svg.querySelector('#axes').setAttribute('d', [[30, 0, 0], [0, 30, 0], [0, 0, 30]].map(p => `M0 "
-    "0L${view(...p).slice(0, 2)}`).join(''));\n"
-    "  waiting = false;\n"
-    "};\n"
-    "const move = (right, down) => {\n"
-    "  turn -= right;\n"
-    "  tilt = Math.max(-Math.PI / 2, Math.min(Math.PI / 2, tilt + down));\n"
-    "  if (!waiting) requestAnimationFrame(paint);\n"
-    "  waiting = true;\n"
-    "};\n"
-    "paint();\n"
-    "svg.tabIndex = 0;\n"
-    "svg.style.cssText = 'cursor:grab;touch-action:none;user-select:none';\n"
-    "svg.onpointerdown = event => { last = event; svg.setPointerCapture(event.pointerId); };\n"
-    "svg.onpointerup = svg.onpointercancel = () => last = null;\n"
-    "svg.onpointermove = event => {\n"
-    "  if (!last) return;\n"
-    "  move((event.clientX - last.clientX) / 150, (event.clientY - last.clientY) / 150);\n"
-    "  last = event;\n"
-    "};\n"
-    "svg.onkeydown = event => {\n"
-    "  const step = {ArrowLeft: [-0.2, 0], ArrowRight: [0.2, 0], ArrowUp: [0, -0.2], ArrowDown: [0, 0.2]}[event.key];\n"
-    "  if (step) { move(...step); event.preventDefault(); }\n"
-    "};}\n";
 
 typedef struct {
   double at[KW_MAX_DIM];
@@ -238,6 +176,6 @@ PetscErrorCode KwSolidDraw(FILE *stream, KwGeometry geometry, PetscInt label_cou
   }
   KwPut(stream, "</g>\n");
   DrawAxes(stream);
-  KwPut(stream, "</svg>\n<script>\n%s</script>\n", script);
+  KwPut(stream, "</svg>\n<script>\n%s%s</script>\n", kw_turning_js, kw_domain_js);
   return PetscFree(facets);
 }

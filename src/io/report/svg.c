@@ -40,6 +40,12 @@ static KwMarkup Power(const char sign[], double factor, int exponent)
   return markup;
 }
 
+KwMarkup KwSvgPower(double factor, int exponent)
+{
+  return exponent >= -1 && exponent <= 2 ? KwSvgNumber(factor * pow(10, exponent), pow(10, exponent))
+                                         : Power("", factor, exponent);
+}
+
 KwMarkup KwSvgNumber(double value, double step)
 {
   const char *sign = value < 0 ? MINUS : "";
@@ -81,9 +87,10 @@ KwUnits KwScaleSimplify(KwScale *scale)
   if (shifted) (void)snprintf(shift, sizeof shift, " %s %.15g", units.shift < 0 ? "+" : MINUS, fabs(units.shift));
   (void)snprintf(scale->title.text, sizeof scale->title.text, "%s%.8s%s%s%.64s", shifted && scaled ? "(" : "",
                  name.text, shift,
-                 !scaled   ? ""
-                 : shifted ? ") / "
-                           : " / ",
+                 !scaled      ? ""
+                 : shifted    ? ") / "
+                 : *name.text ? " / "
+                              : "&#215;",
                  scaled ? Power("", 1, exponent).text : "");
   scale->low = (scale->low - units.shift) / units.unit;
   scale->high = (scale->high - units.shift) / units.unit;

@@ -24,6 +24,8 @@ typedef struct {
 /* A number with the digits that tell multiples of `step` apart, and with a power of ten where that is shorter. */
 KwMarkup KwSvgNumber(double value, double step);
 
+KwMarkup KwSvgPower(double factor, int exponent);
+
 /* 1, 2 or 5 times a power of ten: the least that cuts `length` into at most `parts`. */
 double KwRoundStep(double length, double parts);
 
@@ -47,8 +49,17 @@ KwUnits KwScaleSimplify(KwScale *scale);
 /* Draw the frame of two scales, with their ticks and titles, and if asked a grid. */
 void KwSvgAxes(FILE *stream, const KwScale *x, const KwScale *y, bool grid);
 
-/* Draw an image with a byte for each pixel, top row first, over a square. Byte 0 is clear; b has colours[b - 1]. */
-PetscErrorCode KwSvgImage(FILE *stream, double x, double y, double side, int pixels, const uint8_t image[],
-                          int colour_count, const unsigned colours[]);
+/* A byte for each pixel, top row first. Byte 0 is clear; b has colours[b - 1]. */
+typedef struct {
+  int columns, rows;
+  const uint8_t *pixels;
+  int colour_count;
+  const unsigned *colours;
+} KwImage;
+
+/* png.c: draw an image from its top left corner, with pixels of this size. */
+PetscErrorCode KwSvgImage(FILE *stream, double x, double y, double pixel, const KwImage *image);
+
+void KwPutBase64(FILE *stream, const uint8_t bytes[], size_t size);
 
 #endif

@@ -1,0 +1,10 @@
+# Each script and style sheet of this folder as the characters of a C array, for assets.c to include.
+file(GLOB assets CONFIGURE_DEPENDS ${CMAKE_CURRENT_LIST_DIR}/*.js ${CMAKE_CURRENT_LIST_DIR}/*.css)
+foreach(asset IN LISTS assets)
+  get_filename_component(name ${asset} NAME)
+  file(READ ${asset} bytes HEX)
+  string(REGEX REPLACE "(..)" "'\\\\x\\1'," characters "${bytes}")
+  file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/assets/${name}.inc CONTENT "${characters}0\n" @ONLY)
+endforeach()
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${assets})
+set_source_files_properties(src/io/report/assets.c PROPERTIES INCLUDE_DIRECTORIES ${PROJECT_BINARY_DIR}/assets)
