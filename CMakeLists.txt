@@ -74,6 +74,7 @@ target_compile_definitions(knotwork PRIVATE KW_EXAMPLES_FROM_BIN="${examples_fro
 target_link_libraries(knotwork knotwork_library)
 file(CREATE_LINK ${PROJECT_SOURCE_DIR}/examples ${PROJECT_BINARY_DIR}/examples SYMBOLIC)
 
+add_subdirectory(python)
 include(src/package/package.cmake)
 
 if(BUILD_TESTING)

@@ -1,4 +1,5 @@
 /* The public way to a run's results. */
+#include "integrate/samples.h"
 #include "solvers/run.h"
 
 PetscErrorCode KwSolverEvaluate(KwSolver solver, PetscInt n, const PetscReal points[], PetscReal values[],
@@ -8,6 +9,15 @@ PetscErrorCode KwSolverEvaluate(KwSolver solver, PetscInt n, const PetscReal poi
 
   PetscCall(KwSolverGetSolution(solver, &solution));
   return KwSolutionEvaluate(solution, n, points, values, gradients);
+}
+
+PetscErrorCode KwSolverSample(KwSolver solver, PetscInt n, PetscInt *cells, PetscReal points[], PetscReal values[],
+                              unsigned char lines[])
+{
+  KwSolution solution;
+
+  PetscCall(KwSolverGetSolution(solver, &solution));
+  return KwSolutionSample(solution, n, cells, points, values, lines);
 }
 
 PetscErrorCode KwSolverGetStepCount(KwSolver solver, PetscInt *count)

@@ -5,6 +5,7 @@
 #include <knotwork/bisection.h>
 #include <knotwork/estimator.h>
 #include <knotwork/file.h>
+#include <knotwork/job.h>
 #include <knotwork/lineage.h>
 #include <knotwork/program.h>
 #include <knotwork/quantity.h>

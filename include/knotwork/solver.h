@@ -106,6 +106,13 @@ KW_EXPORT PetscErrorCode KwSolverComputeBound(KwSolver solver, PetscReal *bound,
 KW_EXPORT PetscErrorCode KwSolverEvaluate(KwSolver solver, PetscInt n, const PetscReal points[], PetscReal values[],
                                           PetscReal gradients[]);
 
+/* For drawing: the solution in each cell, on a grid of n points a direction, from 2 to 16, that includes the cell's
+   sides. All ranks get all: cells * n^dim values, the first direction fastest, and dim times as many coordinates.
+   T-splines and LR B-splines give some cells in parts, so lines[2 * dim * cell + side] is 1 if a side belongs to the
+   mesh, and else 0. With `points` NULL, it only counts the cells. */
+KW_EXPORT PetscErrorCode KwSolverSample(KwSolver solver, PetscInt n, PetscInt *cells, PetscReal points[],
+                                        PetscReal values[], unsigned char lines[]);
+
 /* The history, by the columns of history.csv. Step -1 is the last. What was not computed is NaN. Not collective. */
 KW_EXPORT PetscErrorCode KwSolverGetStepCount(KwSolver solver, PetscInt *count);
 KW_EXPORT PetscErrorCode KwSolverGetHistory(KwSolver solver, PetscInt step, const char column[], PetscReal *value);

@@ -1,5 +1,6 @@
 #include "io/comparison.h"
 
+#include "base/printing.h"
 #include "io/writing.h"
 
 /* The history's columns come first. Seconds are those of all steps. */
@@ -47,18 +48,18 @@ void KwComparisonPrint(const KwComparison *comparison)
   size_t first = strlen(comparison->name);
 
   for (PetscInt run = 0; run < comparison->count; run++) first = PetscMax(first, strlen(comparison->values[run]));
-  printf("\n%-*s", (int)first, comparison->name);
-  for (int c = 0; c < KW_COMPARED_COLUMNS; c++) printf(" %*s", widths[c], KwComparisonHeading(c));
+  KwPrint("\n%-*s", (int)first, comparison->name);
+  for (int c = 0; c < KW_COMPARED_COLUMNS; c++) KwPrint(" %*s", widths[c], KwComparisonHeading(c));
   for (PetscInt run = 0; run < comparison->count; run++) {
     const KwOutcome *outcome = &comparison->outcomes[run];
-    printf("\n%-*s", (int)first, comparison->values[run]);
-    for (int c = 0; c < KW_COMPARED_COLUMNS; c++) printf(" %*s", widths[c], KwComparisonEntry(outcome, c).text);
-    if (*KwOutcomeRemark(outcome)) printf("  %s", KwOutcomeRemark(outcome));
+    KwPrint("\n%-*s", (int)first, comparison->values[run]);
+    for (int c = 0; c < KW_COMPARED_COLUMNS; c++) KwPrint(" %*s", widths[c], KwComparisonEntry(outcome, c).text);
+    if (*KwOutcomeRemark(outcome)) KwPrint("  %s", KwOutcomeRemark(outcome));
   }
-  printf("\n");
+  KwPrint("\n");
   for (PetscInt run = 0; run < comparison->count; run++) {
     if (!comparison->outcomes[run].quantities.results.count) continue;
-    printf("With -%s %s:\n", comparison->name, comparison->values[run]);
+    KwPrint("With -%s %s:\n", comparison->name, comparison->values[run]);
     KwQuantityTablePrint(&comparison->outcomes[run].quantities);
   }
 }

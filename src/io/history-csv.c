@@ -9,7 +9,7 @@ static PetscErrorCode PrintRow(FILE *stream, const void *row)
   return 0;
 }
 
-static PetscErrorCode PrintHistory(FILE *stream, const void *context)
+PetscErrorCode KwHistoryPrintCsv(FILE *stream, const void *context)
 {
   const KwHistory *history = context;
 
@@ -21,7 +21,7 @@ static PetscErrorCode PrintHistory(FILE *stream, const void *context)
 
 PetscErrorCode KwHistoryCsvWrite(const KwHistory *history, const char path[])
 {
-  return KwFileWrite(path, "w", PrintHistory, history);
+  return KwFileWrite(path, "w", KwHistoryPrintCsv, history);
 }
 
 PetscErrorCode KwHistoryCsvAppend(const KwHistory *history, const char path[])

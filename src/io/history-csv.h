@@ -6,6 +6,9 @@
 
 PetscErrorCode KwHistoryCsvWrite(const KwHistory *history, const char path[]);
 
+/* A KwWriter of the same; its context is the history. */
+PetscErrorCode KwHistoryPrintCsv(FILE *stream, const void *context);
+
 /* Add the last row to a file that has the others. */
 PetscErrorCode KwHistoryCsvAppend(const KwHistory *history, const char path[]);
 

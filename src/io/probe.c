@@ -1,5 +1,6 @@
 #include "io/probe.h"
 
+#include "base/printing.h"
 #include "io/points.h"
 #include "io/writing.h"
 
@@ -169,21 +170,21 @@ void KwProbesPrint(const KwProbes *probes)
   int widest = 0;
 
   if (!probes->count) return;
-  printf("%s:\n", probes->distances ? "Profile" : "Probes");
+  KwPrint("%s:\n", probes->distances ? "Profile" : "Probes");
   for (PetscInt row = -1; probes->names && row < probes->count; row++)
     widest = PetscMax(widest, Width(Name(probes, row)));
   for (PetscInt row = -1; row < probes->count; row++) {
-    if (probes->names) printf("  %s%*s", Name(probes, row), widest - Width(Name(probes, row)), "");
+    if (probes->names) KwPrint("  %s%*s", Name(probes, row), widest - Width(Name(probes, row)), "");
     for (PetscInt c = probes->distances ? -1 : 0; c <= 2 * probes->dim; c++) {
       const KwDigits entry = Entry(probes, row, c);
-      printf(" %*s",
-             c >= probes->dim    ? 23
-             : probes->distances ? 19
-                                 : 10,
-             entry.text[0]                ? entry.text
-             : isnan(probes->values[row]) ? "outside"
-                                          : "singular");
+      KwPrint(" %*s",
+              c >= probes->dim    ? 23
+              : probes->distances ? 19
+                                  : 10,
+              entry.text[0]                ? entry.text
+              : isnan(probes->values[row]) ? "outside"
+                                           : "singular");
     }
-    printf("\n");
+    KwPrint("\n");
   }
 }

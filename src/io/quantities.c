@@ -1,5 +1,6 @@
 #include "io/quantities.h"
 
+#include "base/printing.h"
 #include "geometry/patch.h"
 #include "io/writing.h"
 #include <float.h>
@@ -83,8 +84,8 @@ void KwQuantityTablePrint(const KwQuantityTable *table)
 
   for (PetscInt i = 0; i < table->results.count; i++) width = PetscMax(width, strlen(list[i].name.text));
   for (PetscInt i = 0; i < table->results.count; i++)
-    printf("  %-*s = %s (%s)\n", (int)width, list[i].name.text, KwStateQuantity(table, &list[i]).text,
-           KwQualifyQuantity(&list[i]).text);
+    KwPrint("  %-*s = %s (%s)\n", (int)width, list[i].name.text, KwStateQuantity(table, &list[i]).text,
+            KwQualifyQuantity(&list[i]).text);
 }
 
 void KwPrintQuantityHeading(FILE *stream, PetscInt places)

@@ -1,5 +1,6 @@
 #include "program/folder.h"
 
+#include "base/printing.h"
 #include <errno.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -106,7 +107,7 @@ static PetscErrorCode MoveAside(KwFolder *folder, KwOutputFile file)
   folder->files[file].superseded = keeps_name && !IsRead(folder, path.text);
   PetscCall(
       KwRequireWritten((!mkdir(place.text, 0777) || errno == EEXIST) && !rename(path.text, target.text), target.text));
-  if (!folder->files[file].superseded) printf("Kept the old %s as %s\n", kinds[file].name, target.text);
+  if (!folder->files[file].superseded) KwPrint("Kept the old %s as %s\n", kinds[file].name, target.text);
   return 0;
 }
 
@@ -123,7 +124,7 @@ static PetscErrorCode KeepSolution(KwFolder *folder, bool is_replaced)
   (void)unlink(previous.text);
   PetscCall(KwRequireWritten((is_replaced && !link(path.text, previous.text)) || !rename(path.text, previous.text),
                              previous.text));
-  printf("Kept the old solution as %s\n", previous.text);
+  KwPrint("Kept the old solution as %s\n", previous.text);
   return 0;
 }
 
@@ -158,8 +159,8 @@ void KwFolderTidy(const KwFolder *folder)
 
   for (KwOutputFile file = 0; file < KW_OUTPUT_FILES; file++) {
     if (!folder->files[file].superseded) continue;
-    if (!folder->files[file].claimed) printf("%s %s", kept++ ? "," : "Moved an earlier run's", kinds[file].name);
+    if (!folder->files[file].claimed) KwPrint("%s %s", kept++ ? "," : "Moved an earlier run's", kinds[file].name);
     else if (!unlink(KwPathJoin(place.text, kinds[file].name).text)) (void)rmdir(place.text);
   }
-  if (kept) printf(" to %s\n", place.text);
+  if (kept) KwPrint(" to %s\n", place.text);
 }

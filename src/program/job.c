@@ -1,24 +1,11 @@
 #include "program/job.h"
 
 #include "program/configure.h"
-#include "program/output.h"
 #include "program/point-loads.h"
-#include "program/restart.h"
 #include "program/signals.h"
 #include "program/trial.h"
 
-typedef struct {
-  KwSettings settings;
-  MPI_Comm comm;
-  KwRestart restart; /* it has no path in a new run */
-  KwGeometry geometry;
-  KwSolver solver;
-  KwProbes probes, profile;
-  KwOutput output;
-  KwTerminal terminal;
-  KwRow resumed; /* the saved row of the step that the run starts at */
-  PetscInt saved_steps;
-} Job;
+typedef KwJobState Job;
 
 static PetscErrorCode OpenGeometry(Job *job)
 {
@@ -42,7 +29,13 @@ static PetscErrorCode Prepare(Job *job)
   return KwRestartLoad(&job->restart, job->settings, job->geometry, &job->solver);
 }
 
-static PetscErrorCode Release(Job *job)
+PetscErrorCode KwJobPrepare(Job *job)
+{
+  PetscCall(OpenGeometry(job));
+  return Prepare(job);
+}
+
+PetscErrorCode KwJobRelease(Job *job)
 {
   KwSignalsAim(NULL);
   KwTerminalShow(&job->terminal, NULL);
@@ -56,10 +49,9 @@ static PetscErrorCode Release(Job *job)
 PetscErrorCode KwJobCheck(KwSettings settings, MPI_Comm comm)
 {
   Job job = {.settings = settings, .comm = comm};
-  PetscErrorCode status = OpenGeometry(&job);
+  const PetscErrorCode status = KwJobPrepare(&job);
 
-  if (!status) status = Prepare(&job);
-  PetscCall(Release(&job));
+  PetscCall(KwJobRelease(&job));
   return status;
 }
 
@@ -98,7 +90,16 @@ static PetscErrorCode Start(Job *job)
   }
   KwTerminalAttach(&job->terminal, job->solver);
   KwSignalsAim(job->solver);
+  job->running = job->solver;
+  if (job->stopped) KwSolverInterrupt(job->solver);
   return KwSolverAddMonitor(job->solver, AfterStep, job, NULL);
+}
+
+void KwJobStop(Job *job)
+{
+  job->stopped = true;
+  KwSolver solver = job->running;
+  if (solver) KwSolverInterrupt(solver);
 }
 
 static PetscErrorCode CheckRate(const Job *job, KwOutcome *outcome)
@@ -141,14 +142,14 @@ bool KwJobOnlyViews(KwSettings settings)
   return KwSettingsFlag(settings, "-geometry_view") && !KwSettingsGiven(settings, "-output");
 }
 
-static PetscErrorCode Perform(Job *job, KwOutcome *outcome)
+PetscErrorCode KwJobPerform(Job *job, KwOutcome *outcome)
 {
-  PetscErrorCode status = OpenGeometry(job);
+  PetscErrorCode status = job->solver ? 0 : OpenGeometry(job);
 
   if (job->geometry && KwSettingsFlag(job->settings, "-geometry_view")) PetscCall(KwGeometryView(job->geometry, NULL));
   if (job->geometry && *job->geometry->remark) PetscCall(PetscPrintf(job->comm, "%s\n", job->geometry->remark));
-  if (KwJobOnlyViews(job->settings)) return status;
-  if (!status) status = Prepare(job);
+  if (job->only_views) return status;
+  if (!status && !job->solver) status = Prepare(job);
   PetscCall(KwOutputDomain(job->settings, job->comm, job->geometry, job->solver, status));
   PetscCall(Start(job));
   outcome->optimal_rate = KwSolverBestRate(job->solver);
@@ -156,14 +157,14 @@ static PetscErrorCode Perform(Job *job, KwOutcome *outcome)
   return Finish(job, outcome);
 }
 
-PetscErrorCode KwJobRun(KwSettings settings, MPI_Comm comm, KwOutcome *outcome)
+PetscErrorCode KwJobExecute(KwSettings settings, MPI_Comm comm, KwOutcome *outcome)
 {
-  Job job = {.settings = settings, .comm = comm};
+  Job job = {.settings = settings, .comm = comm, .only_views = KwJobOnlyViews(settings)};
 
   *outcome = (KwOutcome){.rate = NAN};
-  const PetscErrorCode status = Perform(&job, outcome);
+  const PetscErrorCode status = KwJobPerform(&job, outcome);
   for (PetscInt step = 0; job.solver && step < KwSolverHistory(job.solver)->count; step++)
     PetscCall(KwHistoryAppend(&outcome->history, KwSolverHistory(job.solver)->rows[step]));
-  PetscCall(Release(&job));
+  PetscCall(KwJobRelease(&job));
   return status;
 }

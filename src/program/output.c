@@ -1,5 +1,6 @@
 #include "program/output.h"
 
+#include "base/printing.h"
 #include "io/hdf5/field.h"
 #include "io/history-csv.h"
 #include "io/report/report.h"
@@ -58,7 +59,7 @@ static PetscErrorCode DrawDomain(KwDomainPage page)
   if (!status) status = KwReportDomain(&page, path.text);
   if (!status) KwFolderTidy(&folder);
   PetscCall(KwGeometryDestroy(&refused));
-  if (!status) printf("The domain is drawn in %s\n", path.text);
+  if (!status) KwPrint("The domain is drawn in %s\n", path.text);
   return status;
 }
 
@@ -130,18 +131,23 @@ static PetscErrorCode WriteTexts(KwOutput *output, KwSolver solver)
   return output->steps ? KwHistoryCsvAppend(history, path.text) : KwHistoryCsvWrite(history, path.text);
 }
 
-PetscErrorCode KwOutputStep(KwOutput *output, KwSolver solver)
+PetscErrorCode KwOutputSolution(KwSettings settings, KwSolver solver, const char path[])
 {
   char *options;
 
+  PetscCall(KwOptionsToSave(settings, solver, &options));
+  const PetscErrorCode status = KwSavedWrite(solver, options, path);
+  PetscCall(PetscFree(options));
+  return status;
+}
+
+PetscErrorCode KwOutputStep(KwOutput *output, KwSolver solver)
+{
   if (!output->folder.path) return 0;
   PetscCall(KwAgree(output->comm, KwIsFirstRank(output->comm) ? WriteTexts(output, solver) : 0));
   output->steps++;
   if (!Wants(output, KW_SOLUTION_FILE)) return 0;
-  PetscCall(KwOptionsToSave(output->settings, solver, &options));
-  const PetscErrorCode status = KwSavedWrite(solver, options, KwFolderPath(&output->folder, KW_SOLUTION_FILE).text);
-  PetscCall(PetscFree(options));
-  return status;
+  return KwOutputSolution(output->settings, solver, KwFolderPath(&output->folder, KW_SOLUTION_FILE).text);
 }
 
 static PetscErrorCode WriteProbes(KwFolder *folder, const KwProbes *probes)

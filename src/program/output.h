@@ -30,6 +30,9 @@ PetscErrorCode KwOutputStep(KwOutput *output, KwSolver solver);
 /* After the last: the probes, the quantities, the report and the field. */
 PetscErrorCode KwOutputFinish(KwOutput *output, KwTerminal *terminal, KwStopReason reason, KwAnswer answer);
 
+/* Write solution.h5, under any path. */
+PetscErrorCode KwOutputSolution(KwSettings settings, KwSolver solver, const char path[]);
+
 /* A KwWriter of run.opts, whose context is the settings. */
 PetscErrorCode KwPrintRunOptions(FILE *stream, const void *context);
 

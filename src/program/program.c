@@ -3,40 +3,18 @@
 #include "program/examples.h"
 #include "program/job.h"
 #include "program/signals.h"
+#include "program/startup.h"
 #include "program/sweep.h"
-#include <errno.h>
 #include <knotwork/program.h>
 
 enum { EXIT_DONE, EXIT_FAILED, EXIT_BAD_INPUT, EXIT_RATE_MISSED };
-
-/* The rank that a launcher has given this process, before MPI has started; or NULL. */
-static const char *LauncherRank(void)
-{
-  const char *const names[] = {"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"};
-
-  for (size_t i = 0; i < sizeof names / sizeof *names; i++)
-    if (getenv(names[i])) return getenv(names[i]);
-  return NULL;
-}
-
-/* Without a launcher, OpenMPI needs neither its daemon nor a search for networks, which take half a second. */
-static void PrepareStart(void)
-{
-  KwKeepMemory();
-  (void)setenv("OPENBLAS_NUM_THREADS", "1", 0);
-  if (LauncherRank()) return;
-  (void)setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
-  (void)setenv("OMPI_MCA_pml", "ob1", 0);
-  /* All such processes would share one session folder, and one that ends could remove it under one that starts. */
-  (void)setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
-}
 
 static bool AnswerQuestion(KwSettings settings, bool bare, const char *const folders[])
 {
   const bool help = KwSettingsFlag(settings, "-help"), version = KwSettingsFlag(settings, "-version"),
              list = KwSettingsFlag(settings, "-list");
 
-  if (!LauncherRank() || !strcmp(LauncherRank(), "0")) {
+  if (!KwLauncherRank() || !strcmp(KwLauncherRank(), "0")) {
     if (bare) KwSettingsPrintUsage(stdout);
     else if (help) KwSettingsPrintHelp(stdout);
     else if (version) printf("knotwork %s\n", KwVersion());
@@ -51,7 +29,7 @@ static PetscErrorCode Run(KwSettings settings, bool *missed)
   if (KwSettingsSweep(settings, NULL, NULL) && !KwJobOnlyViews(settings))
     return KwSweepRun(settings, PETSC_COMM_WORLD, missed);
   KwOutcome outcome;
-  const PetscErrorCode status = KwJobRun(settings, PETSC_COMM_WORLD, &outcome);
+  const PetscErrorCode status = KwJobExecute(settings, PETSC_COMM_WORLD, &outcome);
   *missed = outcome.missed;
   PetscCall(KwOutcomeDestroy(&outcome));
   return status;
@@ -84,22 +62,13 @@ static int Complain(PetscErrorCode status)
   return code;
 }
 
-/* Errors are passed up in silence. When malloc fails, PETSc 3.18 raises the caller's line as the code, and its name as
-   the message. */
-static PetscErrorCode PassError(MPI_Comm comm, int line, const char function[], const char file[], PetscErrorCode code,
-                                PetscErrorType type, const char message[], void *context)
-{
-  (void)comm, (void)line, (void)function, (void)file, (void)context;
-  return type == PETSC_ERROR_INITIAL && errno == ENOMEM && message && !strchr(message, ' ') ? PETSC_ERR_MEM : code;
-}
-
 static int RunWithPetsc(KwSettings settings)
 {
   bool missed = false;
 
-  PrepareStart();
+  KwKeepMemory();
   KwSignalsRemember();
-  if (KwSettingsInitializePetsc(settings) || PetscPushErrorHandler(PassError, NULL)) return EXIT_FAILED;
+  if (KwStart(settings)) return EXIT_FAILED;
   KwSignalsCatch();
   const PetscErrorCode status = Run(settings, &missed);
   const int code = status ? Complain(status) : missed ? EXIT_RATE_MISSED : EXIT_DONE;

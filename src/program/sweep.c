@@ -1,5 +1,6 @@
 #include "program/sweep.h"
 
+#include "base/printing.h"
 #include "io/report/report.h"
 #include "io/writing.h"
 #include "program/job.h"
@@ -72,7 +73,8 @@ static PetscErrorCode Perform(Sweep *sweep, PetscInt run, KwSettings settings)
 {
   PetscCall(PetscPrintf(sweep->comm, "%sRun %" PetscInt_FMT " of %" PetscInt_FMT ": -%s %s\n", run ? "\n" : "", run + 1,
                         sweep->runs, sweep->comparison.name, sweep->comparison.values[run]));
-  const PetscErrorCode status = KwJobRun(settings, sweep->comm, &sweep->comparison.outcomes[sweep->comparison.count++]);
+  const PetscErrorCode status =
+      KwJobExecute(settings, sweep->comm, &sweep->comparison.outcomes[sweep->comparison.count++]);
   if (status != PETSC_ERR_NOT_CONVERGED && status != PETSC_ERR_USER_INPUT) return status;
   sweep->bad_input |= status == PETSC_ERR_USER_INPUT;
   sweep->failures++;
@@ -95,7 +97,7 @@ static PetscErrorCode Compare(Sweep *sweep)
     PetscCall(KwReportSweep(sweep->settings, comparison, KwFolderPath(folder, KW_REPORT_FILE).text));
   }
   if (!sweep->failures) KwFolderTidy(folder);
-  printf("The comparison is in %s\n", folder->path);
+  KwPrint("The comparison is in %s\n", folder->path);
   return 0;
 }
 

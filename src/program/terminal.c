@@ -1,5 +1,6 @@
 #include "program/terminal.h"
 
+#include "base/printing.h"
 #include "io/verdict.h"
 #include "io/writing.h"
 #include <unistd.h>
@@ -20,7 +21,7 @@ static bool IsLong(const KwTerminal *terminal)
 
 void KwTerminalShow(KwTerminal *terminal, const char work[])
 {
-  const bool show = work && terminal->speaks && isatty(STDERR_FILENO) && IsLong(terminal);
+  const bool show = work && terminal->speaks && !KwPrintingIsDiverted() && isatty(STDERR_FILENO) && IsLong(terminal);
 
   if (show || terminal->shows_phase) (void)fprintf(stderr, "%-32s\r", show ? work : "");
   terminal->shows_phase = show;
@@ -45,9 +46,10 @@ void KwTerminalAttach(KwTerminal *terminal, KwSolver solver)
 static void PrintLine(const KwTerminal *terminal, const KwRow *row)
 {
   for (int c = 0; c < KW_SHOWN_COLUMNS; c++)
-    printf("%s%*s", c ? " " : "", widths[c], row ? KwFormatEntry((KwColumn)c, row->value[c]).text : kw_columns[c].name);
-  if (*KwSolverRequests(terminal->solver)->goal.text) printf("  %s", row ? KwStateGoal(row).text : "goal");
-  printf("\n");
+    KwPrint("%s%*s", c ? " " : "", widths[c],
+            row ? KwFormatEntry((KwColumn)c, row->value[c]).text : kw_columns[c].name);
+  if (*KwSolverRequests(terminal->solver)->goal.text) KwPrint("  %s", row ? KwStateGoal(row).text : "goal");
+  KwPrint("\n");
 }
 
 void KwTerminalPrintStep(KwTerminal *terminal)
@@ -72,17 +74,17 @@ PetscErrorCode KwTerminalPrintSummary(const KwTerminal *terminal, KwStopReason r
 
   PetscCall(KwHistoryFitRate(KwSolverHistory(solver), column, &rate));
   if (!terminal->speaks) return 0;
-  printf("Stopped: %s.\nEnergy: %s\n", KwStopReasonText(reason),
-         KwExact(KwLastRow(KwSolverHistory(solver)).value[KW_ENERGY]).text);
-  if (isnan(rate)) printf("Rate: too few steps to fit one");
+  KwPrint("Stopped: %s.\nEnergy: %s\n", KwStopReasonText(reason),
+          KwExact(KwLastRow(KwSolverHistory(solver)).value[KW_ENERGY]).text);
+  if (isnan(rate)) KwPrint("Rate: too few steps to fit one");
   else
-    printf("Rate of the %s: %.3f",
-           has_goal                ? "goal's interval"
-           : column == KW_ERROR_H1 ? "H1 error"
-                                   : "estimator",
-           rate);
-  printf(" (optimal %sp/d = %.3f)\n", has_goal ? "2" : "", KwSolverBestRate(solver));
-  if (KwSolverBound(solver)) printf("%s\n", KwDescribeBound(solver).text);
+    KwPrint("Rate of the %s: %.3f",
+            has_goal                ? "goal's interval"
+            : column == KW_ERROR_H1 ? "H1 error"
+                                    : "estimator",
+            rate);
+  KwPrint(" (optimal %sp/d = %.3f)\n", has_goal ? "2" : "", KwSolverBestRate(solver));
+  if (KwSolverBound(solver)) KwPrint("%s\n", KwDescribeBound(solver).text);
   (void)fflush(stdout);
   return 0;
 }
@@ -91,6 +93,6 @@ void KwTerminalPrintQuantities(KwTerminal *terminal, const KwQuantityTable *tabl
 {
   KwTerminalShow(terminal, NULL);
   if (!terminal->speaks || !table->results.count) return;
-  printf("Quantities:\n");
+  KwPrint("Quantities:\n");
   KwQuantityTablePrint(table);
 }

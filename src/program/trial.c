@@ -1,5 +1,6 @@
 #include "program/trial.h"
 
+#include "base/printing.h"
 #include "io/options/table.h"
 #include <fcntl.h>
 #include <knotwork/solver.h>
@@ -75,6 +76,11 @@ static void Unmute(FILE *stream, int original)
   (void)close(original);
 }
 
+static void Ignore(PetscBool is_warning, const char text[], void *context)
+{
+  (void)is_warning, (void)text, (void)context;
+}
+
 /* Muting does not stop a viewer such as `-ksp_view :file`, so these sit the trial out. */
 static bool MayWriteFile(KwSettingsItem item)
 {
@@ -103,8 +109,10 @@ static PetscErrorCode RestoreFileViewersAsUsed(KwSettings settings)
 static PetscErrorCode SolveUnseen(KwSettings settings, MPI_Comm comm)
 {
   PetscCall(RemoveFileViewers(settings));
-  const int original = Mute(stdout);
+  const int original = KwPrintingIsDiverted() ? -1 : Mute(stdout); /* a host's other threads may be printing */
+  const KwEar ear = KwDivertPrinting((KwEar){.hear = Ignore});
   const PetscErrorCode status = SolveTinyProblem(comm, KwSettingsString(settings, "-space_type"));
+  (void)KwDivertPrinting(ear);
   Unmute(stdout, original);
   PetscCall(RestoreFileViewersAsUsed(settings));
   return status;

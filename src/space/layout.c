@@ -138,3 +138,22 @@ void KwLayoutExtractTranspose(const KwLayout *layout, const PetscReal pieces[], 
   for (PetscInt piece = 0; piece < layout->piece_count; piece++)
     KwSparseSpread(&layout->extraction, piece, pieces[piece], nodes);
 }
+
+unsigned KwLayoutInnerSides(const KwLayout *layout, PetscInt number)
+{
+  const KwCell *cell = &layout->cells[number];
+  const PetscInt last = layout->levels - 1;
+  unsigned inner = 0;
+
+  for (PetscInt side = 0; layout->element && side < 2 * layout->grid->dim; side++) {
+    KwIndex at[KW_MAX_DIM] = {0};
+    if (cell->sides >> side & 1) continue;
+    for (PetscInt d = 0; d < layout->grid->dim; d++) {
+      const KwIndex parts = KwGridRatio(layout->grid, cell->level, last, d);
+      at[d] = cell->at[d] * parts + (d != side / 2 ? 0 : side % 2 ? parts : -1);
+    }
+    const PetscInt other = KwLayoutFindCell(layout, last, cell->patch, at);
+    if (other >= 0 && layout->element[other] == layout->element[number]) inner |= 1U << side;
+  }
+  return inner;
+}

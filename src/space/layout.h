@@ -80,6 +80,9 @@ void KwLayoutSharePieces(KwLayout *layout, PetscInt level, const KwSet *cells, c
 /* The active cell in view that is, or holds, the given cell; or -1. */
 PetscInt KwLayoutFindCell(const KwLayout *layout, PetscInt level, PetscInt patch, const KwIndex at[KW_MAX_DIM]);
 
+/* As bits, the sides of a cell across which its element goes on, where elements are larger than cells. */
+unsigned KwLayoutInnerSides(const KwLayout *layout, PetscInt number);
+
 /* A list of cells, or of nodes. */
 typedef struct {
   PetscInt count, *items;

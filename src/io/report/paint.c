@@ -113,26 +113,6 @@ static PetscErrorCode PaintHexahedron(const Painter *painter)
   return 0;
 }
 
-/* The sides of a cell across which its element goes on, where elements are larger than cells. */
-static unsigned InnerSides(const KwLayout *layout, PetscInt number)
-{
-  const KwCell *cell = &layout->cells[number];
-  const PetscInt last = layout->levels - 1;
-  unsigned inner = 0;
-
-  for (PetscInt side = 0; layout->element && side < 2 * layout->grid->dim; side++) {
-    KwIndex at[KW_MAX_DIM] = {0};
-    if (cell->sides >> side & 1) continue;
-    for (PetscInt d = 0; d < layout->grid->dim; d++) {
-      const KwIndex parts = KwGridRatio(layout->grid, cell->level, last, d);
-      at[d] = cell->at[d] * parts + (d != side / 2 ? 0 : side % 2 ? parts : -1);
-    }
-    const PetscInt other = KwLayoutFindCell(layout, last, cell->patch, at);
-    if (other >= 0 && layout->element[other] == layout->element[number]) inner |= 1U << side;
-  }
-  return inner;
-}
-
 /* The sides that lie far enough apart to draw: all, if the cell's edges are long enough in the picture, apart from
    those that run out of it. A sliver has its two ends, and one in every few has a long side too, so that a thin domain
    keeps its lines. */
@@ -194,7 +174,7 @@ static PetscErrorCode PaintLane(Painter *painter, const KwBatch *batch, PetscInt
   painter->cell = (KwCellValues){cell->level, scene->subject->errors[batch->cells[lane]]};
   painter->outline = cell->sides ? cell->sides & OutlinedSides(batch) : 0;
   painter->edges = VisibleSides(painter, cell);
-  if (painter->edges) painter->edges &= ~InnerSides(batch->layout, batch->cells[lane]);
+  if (painter->edges) painter->edges &= ~KwLayoutInnerSides(batch->layout, batch->cells[lane]);
   return batch->dim == 1   ? PaintInterval(painter)
          : batch->dim == 2 ? PaintQuadrilateral(painter)
                            : PaintHexahedron(painter);

@@ -1,0 +1,22 @@
+# The package finds the library and the examples by two links in its own folder, both here and once installed.
+set(KNOTWORK_PYTHON_DIR lib/python3/dist-packages CACHE STRING "Where the Python package goes, below the prefix")
+set(library libknotwork${CMAKE_SHARED_LIBRARY_SUFFIX})
+
+file(GLOB modules CONFIGURE_DEPENDS knotwork/*.py knotwork/py.typed)
+set(built ${CMAKE_CURRENT_BINARY_DIR}/knotwork)
+set(staged ${CMAKE_CURRENT_BINARY_DIR}/CMakeFiles/links)
+file(REMOVE_RECURSE ${built} ${staged})
+file(MAKE_DIRECTORY ${built} ${staged})
+foreach(module ${modules})
+  get_filename_component(name ${module} NAME)
+  file(CREATE_LINK ${module} ${built}/${name} SYMBOLIC)
+endforeach()
+file(CREATE_LINK ../../${library} ${built}/libknotwork.so SYMBOLIC)
+file(CREATE_LINK ../../examples ${built}/examples SYMBOLIC)
+
+cmake_path(ABSOLUTE_PATH KNOTWORK_PYTHON_DIR BASE_DIRECTORY ${CMAKE_INSTALL_PREFIX} OUTPUT_VARIABLE installed)
+file(RELATIVE_PATH to_library ${installed}/knotwork ${CMAKE_INSTALL_FULL_LIBDIR}/${library})
+file(RELATIVE_PATH to_examples ${installed}/knotwork ${CMAKE_INSTALL_FULL_DATADIR}/knotwork/examples)
+file(CREATE_LINK ${to_library} ${staged}/libknotwork.so SYMBOLIC)
+file(CREATE_LINK ${to_examples} ${staged}/examples SYMBOLIC)
+install(FILES ${modules} ${staged}/libknotwork.so ${staged}/examples DESTINATION ${KNOTWORK_PYTHON_DIR}/knotwork)
