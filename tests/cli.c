@@ -38,6 +38,19 @@ TEST(a_run_prints_its_table_and_writes_nothing)
   assert_false(ScratchHas("history.csv") || ScratchHas("solution.h5"));
 }
 
+TEST(rounding_in_an_exact_solution_costs_no_guarantee)
+{
+  const char *const degrees[] = {"2", "3", "5"};
+
+  for (PetscInt i = 0; i < COUNT(degrees); i++)
+    assert_contains(Knotwork("-problem_source", "1", "-problem_neumann_sides", "3,4", "-space_degree", degrees[i]).out,
+                    "(guaranteed)");
+  assert_contains(Knotwork("-problem_source", "1", "-problem_neumann_sides", "3,4", "-problem_robin_sides", "2",
+                           "-problem_robin_coefficient", "1e6")
+                      .out,
+                  "(guaranteed)");
+}
+
 TEST(bad_input_gets_one_short_message_on_any_number_of_ranks)
 {
   static const struct {
@@ -148,6 +161,7 @@ int main(void)
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(questions_are_answered),
       cmocka_unit_test(a_run_prints_its_table_and_writes_nothing),
+      cmocka_unit_test(rounding_in_an_exact_solution_costs_no_guarantee),
       cmocka_unit_test(bad_input_gets_one_short_message_on_any_number_of_ranks),
       cmocka_unit_test(bad_input_is_caught_before_the_first_step),
       cmocka_unit_test(the_trial_of_petsc_options_is_silent),

@@ -351,6 +351,27 @@ TEST(the_examples_meet_their_published_values)
   Drop(solver);
 }
 
+TEST(only_a_gradient_that_is_infinite_is_said_to_grow_without_limit)
+{
+  static const struct {
+    const char *options, *remark;
+  } cases[] = {{"-problem_dirichlet x -problem_diffusion 1+9*(hypot(x-.31,y-.52)<.02) -adapt_max_dofs 4000",
+                "the diffusion jumps"},
+               {"-problem_dirichlet x -problem_diffusion 1+9*exp(-1e5*((x-.31)^2+(y-.52)^2)) -adapt_max_dofs 1000",
+                "not resolved"},
+               {"-problem_exact x+1e-3*exp(-x*1e4) -adapt_max_dofs 1000", "not resolved"},
+               {"-problem_dirichlet x -problem_diffusion 1+9*(max(abs(x-.5),abs(y-.5))<.25) -adapt_max_dofs 2000",
+                "without limit"},
+               {"-problem_exact hypot(x-.3,y-.3)^.5 -adapt_max_dofs 5000", "without limit"},
+               {"lshape -adapt_max_dofs 500", "without limit"}};
+
+  for (PetscInt i = 0; i < COUNT(cases); i++) {
+    KwSolver solver = Solve("%s -error_bound none -error_norms none", cases[i].options);
+    assert_contains(Get(solver, "max_gradient").remark, cases[i].remark);
+    Drop(solver);
+  }
+}
+
 TEST(regions_go_by_their_names)
 {
   KwSolver solver = Solve("-geometry %s -problem_exact x^2+y -adapt_max_steps 0", DATA("geometry/named-blocks.txt"));
@@ -485,6 +506,7 @@ int main(void)
       cmocka_unit_test(an_interval_allows_for_the_rounding_of_a_layers_faces),
       cmocka_unit_test(an_extreme_beside_a_jump_is_said_to_overshoot),
       cmocka_unit_test(the_examples_meet_their_published_values),
+      cmocka_unit_test(only_a_gradient_that_is_infinite_is_said_to_grow_without_limit),
       cmocka_unit_test(regions_go_by_their_names),
       cmocka_unit_test(extremes_are_found_between_the_samples),
       cmocka_unit_test(a_jump_in_the_data_leaves_estimates_and_infinities),

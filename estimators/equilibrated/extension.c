@@ -256,11 +256,10 @@ static void FindNorms(const KwBatch *batch, const KwLanes values[], KwLanes *nor
 static PetscErrorCode MeasureLoaded(Extension *extension, const Probe *probe)
 {
   const KwBatch *batch = probe->batch;
-  KwLanes value, size, slope[KW_MAX_DIM] = {{0}};
+  KwLanes value, slope[KW_MAX_DIM] = {{0}};
 
   PetscCall(EvaluateMisfit(extension, probe));
   FindNorms(batch, probe->misfit, &value);
-  FindNorms(batch, batch->spline.value, &size);
   for (PetscInt d = 0, inner = 1; d < batch->dim; inner *= batch->rules[d++].count) {
     const PetscInt n = batch->rules[d].count;
     if (n == 1) continue;
@@ -270,10 +269,11 @@ static PetscErrorCode MeasureLoaded(Extension *extension, const Probe *probe)
   }
   for (PetscInt lane = 0; lane < batch->count; lane++) {
     Term *term = &extension->terms[probe->terms[lane]], change = *term;
-    change.value = fdim(fabs(value[lane] - term->value), rounding * size[lane]);
+    const PetscReal noise = rounding * KwBatchLargestPiece(batch, lane, extension->solution.pieces);
+    change.value = fdim(fabs(value[lane] - term->value), noise);
     term->value = value[lane];
     for (PetscInt d = 0; d < batch->dim; d++) {
-      change.slope[d] = fdim(fabs(slope[d][lane] - term->slope[d]), rounding * size[lane]);
+      change.slope[d] = fdim(fabs(slope[d][lane] - term->slope[d]), noise);
       term->slope[d] = slope[d][lane];
     }
     if (term->facet == 1U << term->side)

@@ -192,8 +192,9 @@ static PetscErrorCode ProjectFaces(KwSampler *sampler, void *context)
       moments[m] = sampler->field[m][lane];
     }
     face->oscillation = sqrt(oscillation[lane]);
-    target->natural_doubt[index] =
-        hidden[lane] + (sqrt(change) - rounding * sqrt(size[lane])) * fmin(trace, 1 / sqrt(face->robin));
+    const PetscReal noise =
+        rounding * (sqrt(size[lane]) + face->robin * KwBatchLargestPiece(batch, lane, target->solution.pieces));
+    target->natural_doubt[index] = hidden[lane] + (sqrt(change) - noise) * fmin(trace, 1 / sqrt(face->robin));
   }
   return 0;
 }

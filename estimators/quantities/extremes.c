@@ -4,12 +4,15 @@
 #include "estimators/norms.h"
 #include "estimators/registry.h"
 #include "geometry/patch.h"
+#include "integrate/features/survey.h"
 #include "space/cell-part.h"
 
 enum { CANDIDATES = 32, ZOOMS = 45 };
 
 /* Each zoom keeps this part of the window. */
 static const PetscReal shrinking = 0.7;
+/* What cells of this part of the domain do not resolve is taken for a singular point. */
+static const PetscReal point_size = 1e-4;
 
 typedef struct {
   KwExtreme extreme; /* its value has the sign that makes it a maximum */
@@ -156,5 +159,56 @@ PetscErrorCode KwExtremeIsBesideJump(const KwLayout *layout, const KwSingulariti
                KwDistance(near->centre, extreme->place) < near->radius + 2 * Diameter(layout, extreme->cell);
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, beside, 1, MPI_C_BOOL, MPI_LOR, layout->comm));
+  return 0;
+}
+
+/* In 3D, an edge. */
+static bool TouchesCornerOfSpan(const KwLayout *layout, PetscInt cell)
+{
+  const KwPart part = KwCellPart(layout->grid, &layout->cells[cell]);
+  int ends = 0;
+
+  for (PetscInt d = 0; d < part.dim; d++) ends += part.end[d][0].before == 0 || part.end[d][1].after == 0;
+  return ends >= 2;
+}
+
+/* Whether the place is within the supports of the splines on the cell. */
+static bool IsNear(const KwLayout *layout, PetscInt cell, const PetscReal place[])
+{
+  const KwPart part = KwCellPart(layout->grid, &layout->cells[cell]);
+  const PetscReal reach = (PetscReal)layout->grid->degree[0] * Diameter(layout, cell);
+  KwInterval box[KW_INPUTS] = {{0}};
+
+  KwPartEnclose(&part, box);
+  for (PetscInt d = 0; d < part.dim; d++)
+    if (place[d] < box[d].lower - reach || place[d] > box[d].upper + reach) return false;
+  return true;
+}
+
+static bool DiffusionIsRoughAt(KwSolution solution, const PetscReal place[])
+{
+  const KwLayout *layout = solution.space->layout;
+
+  for (KwTerm term = 0; (int)term < KW_TERMS; term++) {
+    const KwFeature *const *features =
+        KwTermIsDiffusion(term) ? KwSurveyFeatures(layout, solution.problem, term, KW_WITHIN) : NULL;
+    for (PetscInt cell = 0; features && cell < layout->cell_count; cell++)
+      if (features[cell] && KwHasFlags(layout->cells[cell].flags, KW_MINE) && IsNear(layout, cell, place)) return true;
+  }
+  return false;
+}
+
+PetscErrorCode KwClassifyPlace(KwSolution solution, const KwExtreme *extreme, KwPlaceKind *kind)
+{
+  const KwLayout *layout = solution.space->layout;
+  const bool singular =
+      extreme->cell >= 0 && (TouchesCornerOfSpan(layout, extreme->cell) ||
+                             Diameter(layout, extreme->cell) < point_size * KwDomainLength(solution.problem->geometry));
+  int found = DiffusionIsRoughAt(solution, extreme->place) ? KW_AT_ROUGH_DIFFUSION
+              : singular                                   ? KW_AT_CORNER_OR_POINT
+                                                           : KW_AT_PLAIN_PLACE;
+
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &found, 1, MPI_INT, MPI_MAX, layout->comm));
+  *kind = (KwPlaceKind)found;
   return 0;
 }

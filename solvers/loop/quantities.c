@@ -6,22 +6,37 @@
 #include "solvers/loop/steps.h"
 #include <knotwork/quantity.h>
 
-/* Where the gradient is infinite, the cell's error stays a fixed part of its energy while that of the whole falls. */
+static void Remark(KwResult *result, const char text[])
+{
+  (void)snprintf(result->remark, sizeof result->remark, "%s", text);
+}
+
+/* Where the gradient is infinite, the cell's error stays a fixed part of its energy while that of the whole falls. So
+   it does in a layer that is not yet resolved, and only the place tells the two apart. */
 static PetscErrorCode JudgeGradient(KwSolver solver, KwSolution solution, const KwExtreme *extreme, KwResult *result)
 {
   KwGeometry geometry = solver->problem->geometry;
   PetscReal local, global;
+  KwPlaceKind place;
 
   PetscCall(KwRelativeErrors(solution, solver->choices.points, extreme, &local, &global));
   if (!(local > 0.05)) return 0;
-  const bool grows = local > 10 * global || solver->singularities.count;
-  (void)snprintf(result->remark, sizeof result->remark, "%s",
-                 grows ? "it grows without limit as the mesh is refined"
-                       : "not resolved; it may grow as the mesh is refined");
-  if (!grows) return 0;
+  PetscCall(KwClassifyPlace(solution, extreme, &place));
+  if (solver->singularities.count || (local > 10 * global && place == KW_AT_CORNER_OR_POINT)) {
+    Remark(result, "it grows without limit as the mesh is refined");
+    return KwWarn(&solver->warnings,
+                  "the gradient grows without limit as the mesh is refined at %s, so max_gradient depends on the mesh "
+                  "alone; round off that corner, or smooth the data there",
+                  KwFormatPoint(geometry->dim, extreme->place, KwDomainLength(geometry)).text);
+  }
+  if (place != KW_AT_ROUGH_DIFFUSION) {
+    Remark(result, "not resolved; it may grow as the mesh is refined");
+    return 0;
+  }
+  Remark(result, "not resolved: the diffusion jumps, or is steep, within the cells there");
   return KwWarn(&solver->warnings,
-                "the gradient grows without limit as the mesh is refined at %s, so max_gradient depends on the mesh "
-                "alone; round off that corner, or smooth the data there",
+                "max_gradient is not reliable, since the diffusion jumps or is steep within the cells at %s; give each "
+                "material its own patches",
                 KwFormatPoint(geometry->dim, extreme->place, KwDomainLength(geometry)).text);
 }
 
@@ -33,7 +48,7 @@ static PetscErrorCode JudgeValue(KwSolver solver, const KwExtreme *extreme, KwRe
 
   PetscCall(KwExtremeIsBesideJump(solver->space->layout, &solver->singularities, extreme, &beside));
   if (!beside) return 0;
-  (void)snprintf(result->remark, sizeof result->remark, "beside a jump of the Dirichlet data, where splines overshoot");
+  Remark(result, "beside a jump of the Dirichlet data, where splines overshoot");
   return KwWarn(&solver->warnings,
                 "%s lies beside a jump of the Dirichlet data, at %s, where splines overshoot however fine the mesh; "
                 "ramp the data over a short distance",

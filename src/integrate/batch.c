@@ -303,3 +303,14 @@ void KwBatchAddIntegrals(const KwBatch *batch, const KwLanes *values, PetscReal 
   KwBatchIntegrateLanes(batch, values, integrals);
   for (PetscInt lane = 0; lane < batch->count; lane++) by_cell[batch->cells[lane]] += integrals[lane];
 }
+
+PetscReal KwBatchLargestPiece(const KwBatch *batch, PetscInt lane, const PetscReal pieces[])
+{
+  const PetscInt *lines = KwBatchLines(batch, lane);
+  PetscReal largest = 0;
+
+  for (PetscInt line = 0; line < batch->layout->lines; line++)
+    for (PetscInt i = 0; i <= batch->layout->grid->degree[0]; i++)
+      largest = fmax(largest, fabs(pieces[lines[line] + i]));
+  return largest;
+}

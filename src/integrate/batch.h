@@ -70,6 +70,9 @@ static inline const PetscInt *KwBatchLines(const KwBatch *batch, PetscInt lane)
   return batch->layout->line_start + (size_t)batch->cells[lane] * batch->layout->lines;
 }
 
+/* The size of a spline's coefficients on a loaded cell. Its rounding follows that, even on a face where it vanishes. */
+PetscReal KwBatchLargestPiece(const KwBatch *batch, PetscInt lane, const PetscReal pieces[]);
+
 /* The longest edge of the box around the domain. */
 static inline PetscReal KwDomainLength(KwGeometry geometry)
 {
