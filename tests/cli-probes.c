@@ -41,6 +41,7 @@ TEST(points_from_a_spreadsheet_are_never_misread)
                                ",y,x,T\n0,0.5,0.25,\n",
                                "T\ty\tx\tmore\n\t0.5\t0.25\t0.75\n",
                                "x,y\n0.25,0.5\nx,y\n",
+                               "name,x,y\n,-,-\nA,0.25,0.5\n",
                                "y,x\n0.5,0.25\n",
                                "X;Y\r\n0.25;0.5\r\n;\r\n",
                                "#TODO\n\"x\",\"y\"\n\"0.25\",\"0.5\"\n"};
@@ -54,11 +55,13 @@ TEST(points_from_a_spreadsheet_are_never_misread)
   assert_exit(ProbeFile("0,0\n#DIV/0!,0.5\n"), 2, "sheet.csv:2:");
   assert_exit(ProbeFile("north,east\n0,0\n"), 2, "sheet.csv:1: \"north,east\" is not a point");
   assert_exit(ProbeFile("O.5 0.5\n0 0\n"), 2, "sheet.csv:1:");
-  assert_exit(ProbeFile("x,y\nn/a,n/a\n0,0\n"), 2, "sheet.csv:2:");
+  assert_exit(ProbeFile("x,y\nn/a,n/a\n0,0\n"), 2, "sheet.csv:2: \"n/a,n/a\" is not a point: its x is \"n/a\"");
   assert_exit(ProbeFile("name,x,y\nA,,\nB,0,0\n"), 2, "sheet.csv:2:");
   assert_exit(ProbeFile("name,x,y\nA,0,5,0,25\n"), 2, "5 cells, but the heading has 3");
   assert_exit(ProbeFile("name,x,y\n#1,0,0\nB,0,0\n"), 2, "a point or a comment");
   assert_exit(ProbeFile("x (m),y (mm)\n0,0\n"), 2, "different units");
+  assert_exit(ProbeFile("x,y\nm,mm\n0,0\n"), 2, "different units");
+  assert_exit(ProbeFile("A,0,0\nname,x,y\ntop,0,1\n"), 2, "above the heading");
   assert_exit(ProbeFile("x;y\n0,5;0.5\n"), 2, "one decimal mark");
   assert_exit(ProbeFile("x,z\n0,0\n"), 2, "each of x, y once");
 }

@@ -42,7 +42,8 @@ static bool IsBracketed(KwSlice cell)
 bool KwIsUnit(KwSlice cell)
 {
   return IsBracketed(cell) ||
-         IsAmong(cell, "km,m,dm,cm,mm,um,µm,μm,nm,in,inch,ft,metre,metres,meter,meters,w,kw,w/m,c,c/m,a,a/m,m2/s,m3/s");
+         IsAmong(cell,
+                 "-,km,m,dm,cm,mm,um,µm,μm,nm,in,inch,ft,metre,metres,meter,meters,w,kw,w/m,c,c/m,a,a/m,m2/s,m3/s");
 }
 
 /* The "(mm)" of "x (mm)". */

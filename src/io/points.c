@@ -113,6 +113,10 @@ static PetscErrorCode AddPoint(Reader *reader, const Row *row)
   for (int column = 0; column < list->columns; column++) {
     const KwSlice cell = row->numbers[column];
     values[column] = KwSheetNumber(cell);
+    KwRequire(
+        !isnan(values[column]) || !cell.start || !HasHeading(reader),
+        "\"%.*s\" is not a point: its %c is \"%.*s\"; write a finite number, with no unit and no mark for thousands",
+        shown, row->text.start, column < reader->geometry->dim ? "xyz"[column] : 'q', KwSliceShown(cell), cell.start);
     KwRequire(!isnan(values[column]) || !cell.start,
               "\"%.*s\" is not a point; a heading names its columns x, y and z, and a remark starts with #", shown,
               row->text.start);
@@ -139,16 +143,24 @@ static bool IsPoint(const Reader *reader, const Row *row)
   return true;
 }
 
-/* The units, or the heading once more where files were joined. */
-static bool IsAside(const Reader *reader, KwSlice line, const Row *row)
+static bool AreEqual(KwSlice a, KwSlice b)
 {
-  const KwSlice heading = reader->heading.text;
-  bool units = HasHeading(reader) && !reader->list->count;
+  return a.end - a.start == b.end - b.start && !memcmp(a.start, b.start, (size_t)(a.end - a.start));
+}
 
-  for (int d = 0; d < reader->geometry->dim; d++) units = units && KwIsUnit(row->numbers[d]);
-  if (units) return true;
-  return HasHeading(reader) && line.end - line.start == heading.end - heading.start &&
-         !memcmp(line.start, heading.start, (size_t)(line.end - line.start));
+static bool HoldsUnits(const Reader *reader, const Row *row)
+{
+  for (int d = 0; d < reader->geometry->dim; d++)
+    if (!KwIsUnit(row->numbers[d])) return false;
+  return HasHeading(reader) && !reader->list->count;
+}
+
+static PetscErrorCode CheckUnits(const Reader *reader, const Row *row)
+{
+  for (int d = 1; d < reader->geometry->dim; d++)
+    KwRequire(AreEqual(row->numbers[0], row->numbers[d]),
+              "the coordinates have different units; give all in that of the geometry");
+  return 0;
 }
 
 /* Unless the heading says which, the names are in the first further column that has text in the first row. */
@@ -174,13 +186,25 @@ static PetscErrorCode ReadLine(Reader *reader, KwSlice line, size_t room)
               line.start);
     return 0;
   }
-  if (IsAside(reader, line, &row)) return 0;
+  if (HoldsUnits(reader, &row)) return CheckUnits(reader, &row);
+  if (HasHeading(reader) && AreEqual(line, reader->heading.text)) return 0; /* once more, where files were joined */
   if (!reader->list->count) {
     if (HasHeading(reader)) FindNames(reader, line, row.separator);
     if (reader->heading.name_cell >= 0) PetscCall(KwCalloc(room, &reader->list->names));
     row = Split(reader, line);
   }
   return AddPoint(reader, &row);
+}
+
+/* Sorting a file can move its heading down. */
+static PetscErrorCode CheckTitle(const Reader *reader, KwSlice line)
+{
+  const Row row = Split(reader, line);
+
+  KwRequire(KwSliceIsEmpty(KwSheetContent(line)) || row.cells != reader->heading.cells || !IsPoint(reader, &row),
+            "\"%.*s\" looks like a point, but stands above the heading; move it down, or start it with #",
+            KwSliceShown(line), line.start);
+  return 0;
 }
 
 /* Without a heading, the rows start at the first that holds numbers alone, or a name and then numbers. */
@@ -210,8 +234,8 @@ static PetscErrorCode ReadFile(Reader *reader, const char *text, const char path
   const KwSlice first = HasHeading(reader) ? reader->heading.text : FindFirstRow(reader, text);
   for (reader->line = 1; *text; reader->line++) {
     const KwSlice line = KwSheetNextLine(&text);
-    if (line.end < first.start && (HasHeading(reader) || KwIsTitle(KwSheetContent(line), first))) continue;
-    PetscCall(KwBlame(ReadLine(reader, line, room), "%s:%d", path, reader->line));
+    const bool above = line.end < first.start && (HasHeading(reader) || KwIsTitle(KwSheetContent(line), first));
+    PetscCall(KwBlame(above ? CheckTitle(reader, line) : ReadLine(reader, line, room), "%s:%d", path, reader->line));
   }
   KwRequire(reader->list->count, "%s holds no points", path);
   return KwBlame(KwDecimalMarksCheck(reader->marks), "%s", path);
