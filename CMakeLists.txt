@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(Knotwork VERSION 0.1.0 LANGUAGES C DESCRIPTION "Adaptive isogeometric Poisson solver")
+project(Knotwork VERSION 0.2.0 LANGUAGES C DESCRIPTION "Adaptive isogeometric Poisson solver")
 
 option(KNOTWORK_WERROR "Treat compiler warnings as errors" OFF)
 option(KNOTWORK_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
