@@ -90,11 +90,7 @@ PetscErrorCode KwSolverGetCellIndicators(KwSolver solver, PetscReal values[])
 
 PetscReal KwSolverOptimalRate(KwSolver solver)
 {
-  const KwGrid *grid = &solver->space->grid;
-  PetscInt degree = KW_MAX_DEGREE;
-
-  for (PetscInt d = 0; d < grid->dim; d++) degree = PetscMin(degree, grid->degree[d]);
-  return (PetscReal)degree / (PetscReal)grid->dim;
+  return KwGridOptimalRate(&solver->space->grid);
 }
 
 PetscReal KwSolverBestRate(KwSolver solver)

@@ -63,15 +63,8 @@ static PetscErrorCode FillBins(KwSpace space, const KwIndicators *indicators, Kw
 
 PetscErrorCode KwSpectrumFill(KwSpace space, const KwIndicators *indicators, KwSpectrum *spectrum)
 {
-  const KwGrid *grid = &space->grid;
-  PetscInt degree = KW_MAX_DEGREE;
-
-  spectrum->children = 1;
-  for (PetscInt d = 0; d < grid->dim; d++) {
-    spectrum->children *= (PetscReal)KwGridRatio(grid, 0, 1, d);
-    degree = PetscMin(degree, grid->degree[d]);
-  }
-  spectrum->gain = pow(spectrum->children, 2.0 * (PetscReal)degree / (PetscReal)grid->dim);
+  spectrum->children = KwGridChildren(&space->grid);
+  spectrum->gain = KwGridGain(&space->grid);
   spectrum->stride = (PetscInt)round(KW_OCTAVE * log2(spectrum->children * spectrum->gain));
   for (PetscInt i = 0; i < indicators->items.count; i++)
     if (!indicators->aside[i]) spectrum->top = PetscMax(spectrum->top, indicators->squares[i]);

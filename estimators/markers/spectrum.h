@@ -1,5 +1,4 @@
-/* The squares of the indicators, by their size, and what refining the largest would make of them. A refinement turns an
-   item into m, and where the solution is smooth divides the sum of their squares by m^(2p/d). */
+/* The squares of the indicators, by their size, and what refining the largest would make of them. */
 #ifndef KW_ESTIMATORS_MARKERS_SPECTRUM_H
 #define KW_ESTIMATORS_MARKERS_SPECTRUM_H
 
@@ -12,7 +11,7 @@ enum { KW_OCTAVE = 16, KW_BINS = 128 * KW_OCTAVE };
 typedef struct {
   PetscReal top;
   PetscReal sum[KW_BINS], count[KW_BINS];
-  PetscReal children, gain; /* m, and m^(2p/d) */
+  PetscReal children, gain; /* the grid's */
   PetscInt stride;          /* the bins from an item to its children */
 } KwSpectrum;
 

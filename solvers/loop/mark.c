@@ -8,14 +8,14 @@ static PetscErrorCode ApplyRule(KwSolver solver, const KwMarker *marker, const K
                                 PetscBool chosen[])
 {
   const PetscInt n = indicators->items.count;
-  const PetscReal gain = exp2(-2 * KwSolverOptimalRate(solver) * (PetscReal)solver->space->grid.dim);
+  const PetscReal gain = KwGridGain(&solver->space->grid);
   PetscReal *squares;
 
   PetscCall(KwMalloc(n, &squares));
   for (PetscInt i = 0; i < n; i++) squares[i] = indicators->aside[i] ? 0 : indicators->squares[i];
   const PetscErrorCode status = marker->rule(solver->comm, n, squares, solver->choices.theta, chosen, marker->context);
   PetscReal left = 0;
-  for (PetscInt i = 0; i < n; i++) left += chosen[i] ? gain * squares[i] : squares[i];
+  for (PetscInt i = 0; i < n; i++) left += chosen[i] ? squares[i] / gain : squares[i];
   PetscCall(PetscFree(squares));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &left, 1, MPIU_REAL, MPI_SUM, solver->comm));
   solver->step.outlook.expected = sqrt(left);

@@ -9,8 +9,8 @@ typedef struct {
   KwLanes reaction, diffusion[KW_MAX_DIM];
 } KwBoxTerms;
 
-/* Replace the coefficients of one half of the lanes, in 2D or 3D, by the form's product with them. */
-void KwBoxesApply(PetscInt dim, const KwModes modes[], const KwBoxTerms *terms, int half, KwHalf *coefficients);
+/* Replace the coefficients of a block, in 2D or 3D, by the form's product with them. */
+void KwBoxesApply(PetscInt dim, const KwModes modes[], const KwBoxTerms *terms, KwLanes *coefficients);
 void KwBoxesGetDiagonal(PetscInt dim, const KwModes modes[], const KwBoxTerms *terms, KwLanes *diagonal);
 
 #endif

@@ -30,44 +30,31 @@ PetscErrorCode KwGroupsDestroy(KwGroups *groups)
   return PetscFree(groups->slots);
 }
 
-/* Each half lies `step` slots after the one before. */
-KW_VECTORISED static void Gather(PetscInt count, const PetscInt slots[], PetscInt step, const PetscReal vector[],
-                                 KwHalf *values)
+KW_VECTORISED static void Gather(PetscInt count, const PetscInt slots[], const PetscReal vector[], KwHalf *values)
 {
-  for (PetscInt i = 0; i < count; i++, slots += step)
+  for (PetscInt i = 0; i < count; i++, slots += KW_LANES / 2)
     values[i] = (KwHalf){vector[slots[0]], vector[slots[1]], vector[slots[2]], vector[slots[3]]};
-}
-
-KW_SCALAR static void Scatter(PetscInt count, const PetscInt slots[], PetscInt step, const PetscReal values[], bool add,
-                              PetscReal vector[])
-{
-  for (PetscInt i = 0; i < count; i++, slots += step, values += KW_LANES / 2) {
-    for (PetscInt lane = 0; lane < KW_LANES / 2; lane++) {
-      if (!add) vector[slots[lane]] = values[lane];
-      else vector[slots[lane]] += values[lane];
-    }
-  }
-  vector[0] = 0;
 }
 
 void KwGroupsGather(const KwGroups *groups, PetscInt block, const PetscReal vector[], KwLanes *values)
 {
-  Gather(2 * groups->size, Block(groups, block), KW_LANES / 2, vector, (KwHalf *)values);
+  Gather(2 * groups->size, Block(groups, block), vector, (KwHalf *)values);
 }
 
-void KwGroupsScatter(const KwGroups *groups, PetscInt block, const KwLanes *values, bool add, PetscReal vector[])
+/* Additions to slot 0 would wait for each other. */
+KW_SCALAR void KwGroupsScatter(const KwGroups *groups, PetscInt block, const KwLanes *values, bool add,
+                               PetscReal vector[])
 {
-  Scatter(2 * groups->size, Block(groups, block), KW_LANES / 2, (const PetscReal *)values, add, vector);
-}
+  const PetscInt *slots = Block(groups, block);
+  const PetscReal *value = (const PetscReal *)values;
 
-void KwGroupsGatherHalf(const KwGroups *groups, PetscInt block, int half, const PetscReal vector[], KwHalf *values)
-{
-  Gather(groups->size, Block(groups, block) + half * KW_LANES / 2, KW_LANES, vector, values);
-}
-
-void KwGroupsAddHalf(const KwGroups *groups, PetscInt block, int half, const KwHalf *values, PetscReal vector[])
-{
-  Scatter(groups->size, Block(groups, block) + half * KW_LANES / 2, KW_LANES, (const PetscReal *)values, true, vector);
+  for (PetscInt i = 0; i < groups->size; i++, slots += KW_LANES, value += KW_LANES) {
+    for (PetscInt lane = 0; lane < KW_LANES; lane++) {
+      if (!add) vector[slots[lane]] = value[lane];
+      else if (slots[lane]) vector[slots[lane]] += value[lane];
+    }
+  }
+  vector[0] = 0;
 }
 
 static void Transfer(const KwTransfer *transfer, const PetscReal x[], bool add, PetscReal y[])

@@ -22,19 +22,9 @@ static inline PetscInt KwGroupsBlocks(const KwGroups *groups)
   return (groups->count + KW_LANES - 1) / KW_LANES;
 }
 
-/* Between a vector and a block, or one half of its lanes. */
+/* Between a vector and a block. */
 void KwGroupsGather(const KwGroups *groups, PetscInt block, const PetscReal vector[], KwLanes *values);
 void KwGroupsScatter(const KwGroups *groups, PetscInt block, const KwLanes *values, bool add, PetscReal vector[]);
-void KwGroupsGatherHalf(const KwGroups *groups, PetscInt block, int half, const PetscReal vector[], KwHalf *values);
-void KwGroupsAddHalf(const KwGroups *groups, PetscInt block, int half, const KwHalf *values, PetscReal vector[]);
-
-/* Whether a block has a group in its second half. */
-static inline bool KwGroupsFillBothHalves(const KwGroups *groups, PetscInt block)
-{
-  const PetscInt *slots = groups->slots + (size_t)block * groups->size * KW_LANES + KW_LANES / 2;
-
-  return slots[0] || slots[1] || slots[2] || slots[3];
-}
 
 /* A tensor product of factors, from each group of one list to the same group of another. */
 typedef struct {

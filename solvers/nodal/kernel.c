@@ -220,19 +220,11 @@ static void AddProduct(const KwKernel *kernel, const KwKernelPlace *place, Petsc
                        PetscReal y[])
 {
   const KwKernelBlock *block = &place->blocks[number];
-  KwHalf *coefficients = (KwHalf *)kernel->work[0];
 
-  if (!block->boxes) {
-    KwGroupsGather(&place->groups, number, x, kernel->work[0]);
-    ApplyBlock(kernel, place, block);
-    KwGroupsScatter(&place->groups, number, kernel->work[0], true, y);
-    return;
-  }
-  for (int half = 0; half <= KwGroupsFillBothHalves(&place->groups, number); half++) {
-    KwGroupsGatherHalf(&place->groups, number, half, x, coefficients);
-    KwBoxesApply(place->dim, kernel->modes, BoxTerms(kernel, block), half, coefficients);
-    KwGroupsAddHalf(&place->groups, number, half, coefficients, y);
-  }
+  KwGroupsGather(&place->groups, number, x, kernel->work[0]);
+  if (block->boxes) KwBoxesApply(place->dim, kernel->modes, BoxTerms(kernel, block), kernel->work[0]);
+  else ApplyBlock(kernel, place, block);
+  KwGroupsScatter(&place->groups, number, kernel->work[0], true, y);
 }
 
 PetscErrorCode KwKernelApply(const KwKernel *kernel, PetscReal x[], PetscReal y[])

@@ -74,6 +74,14 @@ static PetscErrorCode FindValues(const KwNodalOperator *nodal, const PetscReal n
   return KwLatticeMapApply(&nodal->to_values, nodal->kernel.x, nodal->kernel.y);
 }
 
+/* From y to x. */
+static void CopyFixedValues(const KwNodalOperator *nodal)
+{
+  const KwList fixed = nodal->lattice.fixed;
+
+  for (PetscInt i = 0; i < fixed.count; i++) nodal->kernel.x[fixed.items[i]] = nodal->kernel.y[fixed.items[i]];
+}
+
 static PetscErrorCode Gather(const KwOperator *op, const PetscReal nodes[], Vec unknowns)
 {
   const KwNodalOperator *nodal = op->data;
@@ -98,8 +106,7 @@ static PetscErrorCode Scatter(const KwOperator *op, Vec unknowns, PetscReal node
 
   PetscCall(FindValues(nodal, nodes));
   PetscCall(KwLatticeFromVec(lattice, unknowns, nodal->kernel.x));
-  for (PetscInt i = 0; i < lattice->fixed.count; i++)
-    nodal->kernel.x[lattice->fixed.items[i]] = nodal->kernel.y[lattice->fixed.items[i]];
+  CopyFixedValues(nodal);
   PetscCall(KwLatticeMapApply(&nodal->to_splines, nodal->kernel.x, nodal->kernel.y));
   return KwLatticeToNodes(lattice, nodal->kernel.y, op->fixed, nodes);
 }
@@ -113,8 +120,7 @@ static PetscErrorCode Lift(const KwOperator *op, const PetscReal load[], const P
   PetscCall(GatherMoments(op, load, right_side));
   PetscCall(FindValues(nodal, nodes));
   PetscCall(PetscArrayzero(nodal->kernel.x, lattice->size));
-  for (PetscInt i = 0; i < lattice->fixed.count; i++)
-    nodal->kernel.x[lattice->fixed.items[i]] = nodal->kernel.y[lattice->fixed.items[i]];
+  CopyFixedValues(nodal);
   PetscCall(KwKernelApply(&nodal->kernel, nodal->kernel.x, nodal->kernel.y));
   PetscCall(VecDuplicate(right_side, &lifted));
   PetscCall(KwLatticeToVec(lattice, nodal->kernel.y, lifted));

@@ -47,6 +47,27 @@ PetscErrorCode KwGridDestroy(KwGrid *grid)
   return 0;
 }
 
+PetscReal KwGridOptimalRate(const KwGrid *grid)
+{
+  PetscInt degree = KW_MAX_DEGREE;
+
+  for (PetscInt d = 0; d < grid->dim; d++) degree = PetscMin(degree, grid->degree[d]);
+  return (PetscReal)degree / (PetscReal)grid->dim;
+}
+
+PetscReal KwGridChildren(const KwGrid *grid)
+{
+  PetscReal children = 1;
+
+  for (PetscInt d = 0; d < grid->dim; d++) children *= (PetscReal)KwGridRatio(grid, 0, 1, d);
+  return children;
+}
+
+PetscReal KwGridGain(const KwGrid *grid)
+{
+  return pow(KwGridChildren(grid), 2 * KwGridOptimalRate(grid));
+}
+
 KwBox KwGridCellBox(const KwGrid *grid, PetscInt level, PetscInt patch)
 {
   KwBox box = {.patch = patch};

@@ -46,6 +46,12 @@ static inline KwIndex KwGridRatio(const KwGrid *grid, PetscInt coarse, PetscInt 
          grid->cells[d];
 }
 
+/* Where u is smooth, the error falls as the dofs to the power -p/d. A level turns an item into m children, and so
+   divides the square of the error by the gain m^(2p/d). */
+PetscReal KwGridOptimalRate(const KwGrid *grid);
+PetscReal KwGridChildren(const KwGrid *grid);
+PetscReal KwGridGain(const KwGrid *grid);
+
 /* All cells, or all B-splines, of a patch. */
 KwBox KwGridCellBox(const KwGrid *grid, PetscInt level, PetscInt patch);
 KwBox KwGridFunctionBox(const KwGrid *grid, PetscInt level, PetscInt patch);
