@@ -1,5 +1,7 @@
 #include "io/report/bands.h"
 
+#include <float.h>
+
 /* The solution has viridis and the gradient inferno, both by van der Walt and Smith. Levels and errors have lighter
    ranges, on which dark lines show. */
 enum { STOPS = 9 };
@@ -62,8 +64,9 @@ static void FitLinear(KwBands *bands, double low, double high)
   bands->count = (int)PetscClipInterval(ceil(scale->high / step - 0.05) - first, 1, KW_MAX_LEVELS);
   bands->first_contour = fmod(first, 2) == 0 ? 2 : 1;
   scale->low = step * first, scale->high = step * (first + bands->count);
+  /* A hair below the round values, on which plateaus lie: rounding would speckle those. */
   for (int b = 0; b <= bands->count; b++)
-    bands->bounds[b] = bands->units.shift + bands->units.unit * step * (first + b);
+    bands->bounds[b] = bands->units.shift + bands->units.unit * step * (first + b - 1e-4);
 }
 
 static void FitLogarithmic(KwBands *bands, double low, double high)
@@ -113,17 +116,19 @@ double KwBandsShare(const KwBands *bands, double value)
   return value > scale.low ? fmin(KwScalePosition(&scale, value), 1) : 0;
 }
 
-/* Neighbours have nearly the same band, so the search starts from the last. */
+/* Neighbours mostly have the same band, so each is taken as far as it goes. */
 void KwBandsClassify(const KwBands *bands, size_t count, const double values[], uint8_t image[])
 {
   int band = 0;
 
-  for (size_t i = 0; i < count; i++) {
-    image[i] = 0;
-    if (!(values[i] > -INFINITY)) continue;
-    while (band > 0 && values[i] < bands->bounds[band]) band--;
-    while (band + 1 < bands->count && values[i] >= bands->bounds[band + 1]) band++;
-    image[i] = (uint8_t)(band + 1);
+  for (size_t start = 0, end = 1; start < count; start = end++) {
+    const bool inside = values[start] > -INFINITY;
+    while (inside && band > 0 && values[start] < bands->bounds[band]) band--;
+    while (inside && band + 1 < bands->count && values[start] >= bands->bounds[band + 1]) band++;
+    const double low = !inside ? -INFINITY : band ? bands->bounds[band] : -DBL_MAX;
+    const double high = !inside ? -DBL_MAX : band + 1 < bands->count ? bands->bounds[band + 1] : INFINITY;
+    while (end < count && values[end] >= low && values[end] < high) end++;
+    memset(image + start, inside ? band + 1 : 0, end - start);
   }
 }
 
@@ -139,7 +144,8 @@ static void Label(Bar *bar, double value, const char label[])
 
   if (y < bar->scale.end - 0.5 || y > bar->scale.start + 0.5 || fabs(y - bar->last) < 19) return;
   KwPut(bar->stream, "<path d=\"M%g %.1fh3\" stroke=\"#5b6573\"/>", bar->x, y);
-  KwSvgLabel(bar->stream, bar->x + 5, y + 6, "start", label);
+  KwPut(bar->stream, "<text x=\"%g\" y=\"%.1f\"%s>%s</text>\n", bar->x + 5, y + 6,
+        strstr(label, "&#183;") ? " font-size=\"14\"" : "", label); /* a product is long */
   bar->last = y;
 }
 
@@ -156,7 +162,8 @@ static void LabelBar(Bar *bar, const KwBands *bands)
   else if (bands->scale.logarithmic)
     for (int exponent = (int)floor(log10(low)); exponent <= log10(high) + 1e-9; exponent++) {
       Label(bar, pow(10, exponent), KwSvgPower(1, exponent).text);
-      if (high < 100 * low) Label(bar, 3 * pow(10, exponent), KwSvgPower(3, exponent).text);
+      for (int factor = 2; high < 50 * low && factor <= 5; factor += 3)
+        Label(bar, factor * pow(10, exponent), KwSvgPower(factor, exponent).text);
     }
   else
     for (int i = 0; i <= 11; i++) {

@@ -29,12 +29,14 @@ static int FirstPixel(double position)
   return position > KW_PIXELS ? KW_PIXELS : KW_PIXELS - (int)(KW_PIXELS + 0.5 - position);
 }
 
-static void KeepGreatest(KwCanvas *canvas, int pixel, KwCellValues cell)
+static void KeepGreatest(KwCanvas *canvas, int start, int end, KwCellValues cell)
 {
-  double *level = canvas->layers[KW_LAYER_LEVEL] + pixel, *error = canvas->layers[KW_LAYER_ERROR] + pixel;
+  double *restrict levels = canvas->layers[KW_LAYER_LEVEL], *restrict errors = canvas->layers[KW_LAYER_ERROR];
 
-  *level = PetscMax(*level, cell.level);
-  *error = PetscMax(*error, cell.error);
+  for (int i = start; i < end; i++) {
+    levels[i] = PetscMax(levels[i], cell.level);
+    errors[i] = PetscMax(errors[i], cell.error);
+  }
 }
 
 static void FillRow(KwCanvas *canvas, int row, KwVertex a, KwVertex b, KwCellValues cell)
@@ -47,7 +49,7 @@ static void FillRow(KwCanvas *canvas, int row, KwVertex a, KwVertex b, KwCellVal
     double *values = canvas->layers[l] + row * KW_PIXELS;
     for (int i = start; i < end; i++) values[i] = left.values[l] + slope * (i + 0.5 - left.x);
   }
-  for (int i = start; i < end; i++) KeepGreatest(canvas, row * KW_PIXELS + i, cell);
+  KeepGreatest(canvas, row * KW_PIXELS + start, row * KW_PIXELS + end, cell);
 }
 
 void KwCanvasFillInterval(KwCanvas *canvas, KwVertex a, KwVertex b, KwCellValues cell)
@@ -55,7 +57,8 @@ void KwCanvasFillInterval(KwCanvas *canvas, KwVertex a, KwVertex b, KwCellValues
   const double middle = (a.x + b.x) / 2;
 
   FillRow(canvas, 0, a, b, cell);
-  if (middle >= 0 && middle < KW_PIXELS) KeepGreatest(canvas, (int)middle, cell); /* however short it is */
+  if (middle >= 0 && middle < KW_PIXELS)
+    KeepGreatest(canvas, (int)middle, (int)middle + 1, cell); /* however short it is */
 }
 
 static KwVertex AtHeight(KwVertex a, KwVertex b, double y)

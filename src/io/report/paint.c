@@ -180,11 +180,19 @@ static PetscErrorCode PaintLane(Painter *painter, const KwBatch *batch, PetscInt
                            : PaintHexahedron(painter);
 }
 
-/* The cells in the window that are more than `above` and at most `up_to` pixels across. */
+/* Whether an interval, in pixels, lies between the centres of two. */
+static bool MissesPixels(double middle, double reach)
+{
+  return fabs(middle - floor(middle) - 0.5) > reach + 0.01;
+}
+
+/* The cells in the window that are more than `above` and at most `up_to` pixels across. Most of the finest fall
+   between the pixels, and are left out unless they may have a part of the outline. */
 static PetscErrorCode ListCells(const Painter *painter, double above, double up_to, KwList *list)
 {
   const KwScene *scene = painter->scene;
   const KwWindow window = painter->window;
+  const KwCell *cells = scene->subject->solution.space->layout->cells;
   double centre[2], half[2];
 
   for (int k = 0; k < 2; k++) {
@@ -196,8 +204,14 @@ static PetscErrorCode ListCells(const Painter *painter, double above, double up_
   for (PetscInt i = 0; i < scene->cells.count; i++) {
     const float *at = scene->boxes[i][0], *extent = scene->boxes[i][1];
     const double pixels = PetscMax(KW_PIXELS * extent[0] / half[0], scene->rows * extent[1] / half[1]);
-    if (pixels > above && pixels <= up_to && fabs(at[0] - centre[0]) <= half[0] + 1.5 * extent[0] &&
-        fabs(at[1] - centre[1]) <= half[1] + 1.5 * extent[1])
+    if (!(pixels > above && pixels <= up_to)) continue;
+    bool in_window = true, missed = false;
+    for (int k = 0; k < 2; k++) {
+      const double density = (k ? scene->rows : KW_PIXELS) / (2 * half[k]);
+      in_window &= fabs(at[k] - centre[k]) <= half[k] + 1.5 * extent[k];
+      missed |= pixels < 1 && MissesPixels(density * (at[k] - centre[k] + half[k]), 1.5 * density * extent[k]);
+    }
+    if (in_window && (!missed || scene->dim == 1 || cells[scene->cells.items[i]].sides))
       list->items[list->count++] = scene->cells.items[i];
   }
   return 0;

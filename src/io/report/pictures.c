@@ -17,6 +17,7 @@ typedef struct {
   int frame;
   KwWindow window;
   KwCanvas canvas;
+  bool hairline; /* the whole domain is a mere line, and this window does not yet widen it enough */
   KwLines contours;
   char *edges; /* as the data of a path */
   uint8_t *image;
@@ -250,7 +251,7 @@ static PetscErrorCode DrawMap(Picture *picture, KwLayer layer, const KwBands *ba
     BeginLines(stream, "#2a3442", 0.45);
     KwPut(stream, "%s\"/>\n", picture->edges);
   }
-  PetscCall(DrawOutline(picture, layer == KW_LAYER_LEVEL));
+  if (!picture->hairline || layer == KW_LAYER_LEVEL) PetscCall(DrawOutline(picture, layer == KW_LAYER_LEVEL));
   KwBandsDraw(stream, bands, BAR, KW_FIGURE_WIDTH - 4, TOP, picture->height);
   KwSvgAxes(stream, &x, &y, false);
   if (layer == KW_LAYER_U || layer == KW_LAYER_LEVEL) MarkSides(picture);
@@ -302,10 +303,26 @@ static PetscErrorCode Paint(Picture *picture, MPI_Comm comm)
   return 0;
 }
 
+/* By its mean width: twice its area over the length of its outline. */
+static bool IsThinnerThan(const KwCanvas *canvas, double pixels)
+{
+  double area = 0, length = 0;
+
+  for (size_t i = 0; i < KwCanvasArea(canvas); i++) area += canvas->layers[KW_LAYER_LEVEL][i] >= 0;
+  for (PetscInt i = 0; i < canvas->outline.count; i++) {
+    const KwSegment *s = &canvas->outline.segments[i];
+    if (s->side) length += hypot(s->to[0] - s->from[0], s->to[1] - s->from[1]) / KW_SUBPIXELS;
+  }
+  return 2 * area < pixels * length;
+}
+
 static PetscErrorCode DrawFrame(Picture *picture)
 {
   KwLinesSort(&picture->canvas.outline);
-  KwPut(picture->stream, "<div class=\"pair frame\"%s>\n", picture->frame ? " hidden" : "");
+  picture->hairline =
+      (!picture->frame || picture->hairline) && IsThinnerThan(&picture->canvas, picture->frame ? 40 : 12);
+  KwPut(picture->stream, "<div class=\"pair frame%s\"%s>\n", picture->hairline ? " hairline" : "",
+        picture->frame ? " hidden" : "");
   for (KwLayer layer = KW_LAYER_U; layer < KW_LAYERS; layer++) PetscCall(DrawFigure(picture, layer));
   KwPut(picture->stream, "</div>\n");
   return 0;

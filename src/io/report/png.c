@@ -23,7 +23,7 @@ void KwPutBase64(FILE *stream, const uint8_t bytes[], size_t size)
   for (size_t i = 0; i < size; i += 3) {
     unsigned word = 0;
     for (size_t k = 0; k < 3; k++) word = word << 8 | (i + k < size ? bytes[i + k] : 0);
-    for (size_t k = 0; k < 4; k++) (void)fputc(i + k <= size ? digits[word >> (18 - 6 * k) & 63] : '=', stream);
+    for (size_t k = 0; k < 4; k++) (void)putc_unlocked(i + k <= size ? digits[word >> (18 - 6 * k) & 63] : '=', stream);
   }
 }
 

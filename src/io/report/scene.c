@@ -2,7 +2,7 @@
 
 #include <float.h>
 
-enum { MAX_FRAMES = 12, FINEST_ACROSS = 48, SLIVERS_ACROSS = 120, THIN = 4 };
+enum { MAX_FRAMES = 12, FINEST_ACROSS = 48, SLIVERS_ACROSS = 48, THIN = 4 };
 
 typedef struct {
   double centre[KW_MAX_DIM], half[KW_MAX_DIM];

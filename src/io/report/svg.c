@@ -154,6 +154,6 @@ void KwSvgAxes(FILE *stream, const KwScale *x, const KwScale *y, bool grid)
         x->end, y->end, x->start);
   KwSvgLabel(stream, (x->start + x->end) / 2, y->start + 52, "middle", x->title.text);
   KwPut(stream, "<g transform=\"rotate(-90)\">");
-  KwSvgLabel(stream, -(y->start + y->end) / 2, 17, "middle", y->title.text);
+  KwSvgLabel(stream, -(y->start + y->end) / 2, 20, "middle", y->title.text);
   KwPut(stream, "</g>\n");
 }

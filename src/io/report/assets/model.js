@@ -90,7 +90,7 @@ class Model {
   rasterise({n, constants, sides, samples, ranges}, number) {
     const vertices = [], value = q => this.layer < MESH ? samples[5 * q + 3 + this.layer] : constants[this.layer - MESH];
     const vertex = q => vertices[q] ??=
-      this.vertex([samples[5 * q] / WORD, samples[5 * q + 1] / WORD, samples[5 * q + 2] / WORD], value(q) / (WORD + 1));
+      this.vertex([samples[5 * q] / WORD, samples[5 * q + 1] / WORD, samples[5 * q + 2] / WORD], (value(q) + 0.3) / (WORD + 1));
     for (let side = 0; side < 6; side++)
       if (sides[side]) for (const square of squaresOn(n, side)) this.raster.polygon(square.map(vertex), number, sides[side] - 1);
     const range = ranges[this.cutAxis];
@@ -106,7 +106,7 @@ class Model {
     const {width, height, depth, value, light, brick, face} = this.raster, image = new ImageData(width, height);
     const bar = this.bars[this.layer].dataset, colours = numbersIn(bar.colours), firstContour = Number(bar.contour);
     const isLarge = this.bricks.map(({ranges}) => this.pixelsAcross(ranges) > 5), subdomains = this.bricks.map(b => b.subdomain);
-    const band = pixel => Math.max(Math.floor(value[pixel] * colours.length), 0), step = width / 30;
+    const band = pixel => Math.min(Math.max(Math.floor(value[pixel] * colours.length), 0), colours.length - 1), step = width / 30;
     const isOutline = (p, q) => brick[q] < 0 || face[p] !== face[q] || subdomains[brick[p]] !== subdomains[brick[q]] ||
       Math.abs(depth[p] - depth[q]) > step;
     const isCrease = (p, q) => Math.abs(light[p] - light[q]) > 0.09;
@@ -174,9 +174,11 @@ class Model {
     this.canvas.setAttribute('aria-label', ['The solid', ...notes].join(', '));
   }
 
+  // Fewer pixels keep up with the hand.
   paint() {
-    const {canvas} = this, shown = canvas.clientWidth || 640, width = Math.round(Math.min(2 * shown, 1100));
-    if (this.raster?.width !== width) this.raster = new Raster(canvas.width = width, canvas.height = Math.round(0.85 * width));
+    const {canvas} = this, shown = canvas.clientWidth || 640;
+    const width = 20 * Math.ceil(Math.min(2 * shown, 1100) / (this.viewpoint.isDragged ? 40 : 20));
+    if (this.raster?.width !== width) this.raster = new Raster(canvas.width = width, canvas.height = width / 20 * 17);
     this.readControls();
     this.raster.clear();
     this.bricks.forEach((brick, number) => this.rasterise(brick, number));

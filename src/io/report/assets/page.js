@@ -27,7 +27,10 @@ function offerToZoom(controls, frames) {
   for (const svg of document.querySelectorAll('.frame svg'))
     svg.onclick = event => show(slider.valueAsNumber + (event.shiftKey ? -1 : 1));
   for (const control of controls.querySelectorAll('button, [type=range]')) control.hidden = frames.length < 2;
-  show(location.hash.match(/^#zoom=(\d+)$/)?.[1] ?? 0);
+  const hairlines = document.querySelectorAll('.hairline').length; // views in which the domain is too thin to see
+  if (hairlines && frames.length > 1)
+    controls.after(Object.assign(document.createElement('p'), {textContent: 'The domain is thin, so the page opens zoomed in.'}));
+  show(location.hash.match(/^#zoom=(\d+)$/)?.[1] ?? hairlines);
   controls.hidden = false;
 }
 

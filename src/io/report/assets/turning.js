@@ -3,7 +3,7 @@
 
 class Viewpoint {
   constructor(turn, tilt) {
-    Object.assign(this, {turn, tilt});
+    Object.assign(this, {turn, tilt, isDragged: false});
   }
 
   // A function from a point to its place: to the right, down, and towards the viewer.
@@ -28,9 +28,14 @@ class Viewpoint {
       last = event;
       element.setPointerCapture(event.pointerId);
     };
-    element.onpointerup = element.onpointercancel = () => last = null;
+    element.onpointerup = element.onpointercancel = () => {
+      last = null;
+      this.isDragged = false;
+      repaint();
+    };
     element.onpointermove = event => {
       if (!last) return;
+      this.isDragged = true;
       move((event.clientX - last.clientX) / 150, (event.clientY - last.clientY) / 150);
       last = event;
     };
