@@ -47,7 +47,7 @@ endif()
 
 # The tests link these objects, to reach names that the shared library hides.
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/*.c estimators/*.c solvers/*.c)
-list(FILTER library_sources EXCLUDE REGEX "/src/program/main.c$")
+list(FILTER library_sources EXCLUDE REGEX "/src/(program/main|package/manual).c$")
 add_library(knotwork_objects OBJECT ${library_sources})
 include(src/io/report/assets/embed.cmake)
 set_target_properties(knotwork_objects PROPERTIES POSITION_INDEPENDENT_CODE ON C_VISIBILITY_PRESET hidden)

@@ -20,3 +20,4 @@ file(RELATIVE_PATH to_examples ${installed}/knotwork ${CMAKE_INSTALL_FULL_DATADI
 file(CREATE_LINK ${to_library} ${staged}/libknotwork.so SYMBOLIC)
 file(CREATE_LINK ${to_examples} ${staged}/examples SYMBOLIC)
 install(FILES ${modules} ${staged}/libknotwork.so ${staged}/examples DESTINATION ${KNOTWORK_PYTHON_DIR}/knotwork)
+install(CODE "set(KNOTWORK_PYTHON_DIR \"${KNOTWORK_PYTHON_DIR}\")" SCRIPT site-link.cmake)

@@ -59,6 +59,15 @@ else()
   message(WARNING "Without Python 3.10 or later, the tests leave out tests/cases")
 endif()
 
+# The interpreter is chosen when the test runs; without NumPy and pytest it is skipped. A Python cannot load a sanitized
+# library, so there job.c alone tests the interface below the package.
+if(NOT KNOTWORK_SANITIZE AND NOT KNOTWORK_FUZZ)
+  add_test(NAME python COMMAND ${PROJECT_SOURCE_DIR}/python/tests/run ${PROJECT_BINARY_DIR})
+  set_test_environment(python)
+  set_tests_properties(python PROPERTIES SKIP_RETURN_CODE 77)
+  set_property(TEST python APPEND PROPERTY ENVIRONMENT KNOTWORK_CMAKE=${CMAKE_COMMAND} KNOTWORK_MPIEXEC=${MPIEXEC_EXECUTABLE})
+endif()
+
 # The C examples must end with the results that they state.
 foreach(example "callbacks;Rate: 1\\.[4-9]" "own-marker;error 0\\.0000" "lineage;level 30: gap 1")
   list(POP_FRONT example name)

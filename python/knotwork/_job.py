@@ -1,4 +1,4 @@
-"""A KwJob and its solver. Only the worker may call these methods, except `interrupt`."""
+"""A KwJob and its solver. Only the worker may call these methods, except `interrupt` and `close`."""
 
 import csv
 import io
@@ -6,6 +6,7 @@ import math
 import weakref
 from collections.abc import Sequence
 from ctypes import byref, c_char_p, c_double, c_int, c_void_p
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -77,6 +78,10 @@ def _texts(words: Sequence[FilePath]) -> Any:
     return (c_char_p * (len(words) + 1))(*map(encode, words), None)
 
 
+def _destroy(handle: c_void_p) -> None:
+    _worker.post(partial(c.KwJobDestroy, byref(handle)))
+
+
 class Job:
     def __init__(self, arguments: Sequence[str], verbose: bool = False) -> None:
         self.transcript = Transcript(verbose)
@@ -87,7 +92,7 @@ class Job:
         self.dim = 0
         c.KwJobCreate(len(arguments), _texts(arguments), _texts([FOLDER / "examples"]), self._listener, None,
                       byref(handle))
-        self.close = weakref.finalize(self, _worker.post, lambda: c.KwJobDestroy(byref(handle)))
+        self.close = weakref.finalize(self, _destroy, handle)
         self.close.atexit = False
 
     def interrupt(self) -> None:

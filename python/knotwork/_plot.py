@@ -64,7 +64,7 @@ class _Plane:
                ylim=(lower[1], upper[1]), aspect="equal" if size.max() <= MOST_ELONGATION * size.min() else "auto")
 
     def mesh(self, ax: Any) -> None:
-        ax.add_collection(LineCollection(self.section.lines, colors="black", linewidths=0.3), autolim=False)
+        ax.add_collection(LineCollection(self.section.lines, colors="black", linewidths=0.3, snap=False), autolim=False)
         self._frame(ax, "Mesh")
 
     def solution(self, ax: Any) -> None:
@@ -79,8 +79,8 @@ def _convergence(ax: Any, history: Table) -> None:
     for column, label in CURVES.items():
         known = np.isfinite(history[column]) & (history[column] > 0)
         if known.any():
-            ax.loglog(history["dofs"][known], history[column][known], "o-", label=label,
-                      markersize=3 if known.sum() > 1 else 6)
+            style = {"markersize": 8, "fillstyle": "none"} if column == "bound" else {"markersize": 3, "linestyle": "-"}
+            ax.loglog(history["dofs"][known], history[column][known], "o", label=label, **style)
     ax.set(title="Convergence", xlabel="dofs")
     ax.grid(True, alpha=0.3)
     if ax.lines:

@@ -30,7 +30,7 @@ def _simplices(grids: Array) -> Array:
 def _sides(samples: Samples) -> Array:
     """The grids of points on those sides of the cells that belong to the mesh."""
     dim = samples.points.shape[-1]
-    return np.concatenate([samples.points.take(end, axis + 1)[samples.lines[:, axis, end]]
+    return np.concatenate([np.moveaxis(samples.points, axis + 1, 0)[end, samples.lines[:, axis, end]]
                            for axis in range(dim) for end in (0, -1)])
 
 

@@ -6,7 +6,7 @@ from ._arguments import FilePath, Value, command_line
 from ._errors import InputError, RunWarning
 from ._job import Job
 from ._run import Run
-from ._worker import call, finish, submit
+from ._worker import call, finish, result, submit
 
 
 class Interrupted(KeyboardInterrupt):
@@ -31,7 +31,7 @@ def _run_to_its_end(job: Job) -> bool:
         interrupted = True
     if running.exception():
         job.close()  # a notebook keeps the traceback, and so would keep the memory
-    running.result()
+    result(running)
     return interrupted
 
 

@@ -81,10 +81,17 @@ def finish(future: Future[T]) -> None:
         pass
 
 
+def result(future: Future[T]) -> T:
+    error = future.exception()
+    if isinstance(error, Error):
+        raise error.with_traceback(None)  # the way through this thread tells a user nothing
+    return future.result()
+
+
 def call(task: Callable[[], T]) -> T:
     future = submit(task)
     finish(future)
-    return future.result()
+    return result(future)
 
 
 @atexit.register

@@ -3,8 +3,7 @@
 
 enum { HELP_COLUMN = 34, HELP_WIDTH = 100 };
 
-/* What the option does, then its words, range and default. */
-static void Describe(const KwOption *option, size_t size, char text[])
+void KwOptionDescribe(const KwOption *option, size_t size, char text[])
 {
   char words[KW_MESSAGE_SIZE], range[64] = "";
   const char *notes[] = {words, range, option->fallback};
@@ -29,7 +28,7 @@ static void PrintOption(const KwOption *option, FILE *stream)
   char description[2 * KW_MESSAGE_SIZE], *rest = description;
   int column = fprintf(stream, "  %s%s %s", option->name, option->numbered ? "[_N]" : "", option->argument);
 
-  Describe(option, sizeof description, description);
+  KwOptionDescribe(option, sizeof description, description);
   if (column >= HELP_COLUMN) column = HELP_WIDTH;
   for (const char *word; (word = strsep(&rest, " "));) {
     if (column + 1 + (int)strlen(word) > HELP_WIDTH) column = fputc('\n', stream) == EOF;

@@ -104,6 +104,9 @@ int KwOptionFindWord(const KwOption *option, const char word[]);
 /* All the words, for people. A list that is too long is cut. */
 void KwOptionListWords(const KwOption *option, const char separator[], size_t size, char text[]);
 
+/* help.c: what one of ours does, then its words, range and default. */
+void KwOptionDescribe(const KwOption *option, size_t size, char text[]);
+
 /* Whether the list "a,b,c", which may be NULL, holds `word` in any letter case. */
 bool KwWordsHold(const char words[], const char word[]);
 

@@ -1,0 +1,28 @@
+# Run at install time. Python searches few folders below a prefix such as /usr/local or ~/.local, and their names hold
+# its version. If there is one, it gets a link to the package.
+cmake_policy(VERSION 3.21)
+execute_process(COMMAND ${CMAKE_CURRENT_LIST_DIR}/interpreter numpy OUTPUT_VARIABLE python
+                OUTPUT_STRIP_TRAILING_WHITESPACE ERROR_QUIET)
+set(sites)
+if(python)
+  execute_process(COMMAND ${python} -c "import site; print(*site.getsitepackages(), site.USER_SITE, sep=';', end='')"
+                  OUTPUT_VARIABLE sites)
+endif()
+get_filename_component(prefix "${CMAKE_INSTALL_PREFIX}" ABSOLUTE)
+get_filename_component(home "${KNOTWORK_PYTHON_DIR}" ABSOLUTE BASE_DIR "${prefix}")
+if(NOT home IN_LIST sites)
+  set(advice "To import knotwork, add ${home} to PYTHONPATH")
+  foreach(site IN LISTS sites)
+    file(RELATIVE_PATH below "${prefix}" "${site}")
+    set(link "$ENV{DESTDIR}${site}/knotwork")
+    if(below MATCHES "^lib(64)?/python3[^/]*/[a-z]+-packages$" AND (IS_SYMLINK "${link}" OR NOT EXISTS "${link}"))
+      file(RELATIVE_PATH target "${site}" "${home}/knotwork")
+      file(MAKE_DIRECTORY "$ENV{DESTDIR}${site}")
+      file(CREATE_LINK "${target}" "${link}" SYMBOLIC)
+      list(APPEND CMAKE_INSTALL_MANIFEST_FILES "${site}/knotwork")
+      set(advice "${python} can import knotwork")
+      break()
+    endif()
+  endforeach()
+  message(STATUS "${advice}")
+endif()
