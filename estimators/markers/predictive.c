@@ -121,6 +121,8 @@ static PetscErrorCode Plan(KwSpace space, const KwIndicators *indicators, const 
     schedule.levels = 1 + (PetscInt)((PetscReal)schedule.last / trend.decay);
     schedule.urgent = (PetscInt)trend.decay + KW_OCTAVE;
   }
+  /* Cells that are still too coarse gain much less than foreseen, so those near the top must not wait. */
+  if (indicators->by_cells) schedule.urgent = PetscMax(schedule.urgent, 3 * spectrum->stride / 4 - KW_OCTAVE);
   const bool ends = schedule.levels <= leap;
   *marked_to = ends ? schedule.last : ChooseEarlyMarks(spectrum, schedule, leap);
   if (ends && schedule.levels == 2)
