@@ -68,6 +68,17 @@ if(NOT KNOTWORK_SANITIZE AND NOT KNOTWORK_FUZZ)
   set_property(TEST python APPEND PROPERTY ENVIRONMENT KNOTWORK_CMAKE=${CMAKE_COMMAND} KNOTWORK_MPIEXEC=${MPIEXEC_EXECUTABLE})
 endif()
 
+# Other programs read the outputs. Where one is missing, its test is skipped.
+function(add_reader name modules)
+  add_test(NAME reader-${name} COMMAND sh -c [[python=$("$0" "$1") || exit 77; exec "$python" "$2" "$3"]]
+           ${PROJECT_SOURCE_DIR}/python/interpreter ${modules} ${CMAKE_CURRENT_SOURCE_DIR}/readers/${name}.py
+           $<TARGET_FILE:knotwork>)
+  set_test_environment(reader-${name})
+  set_tests_properties(reader-${name} PROPERTIES SKIP_RETURN_CODE 77)
+endfunction()
+add_reader(browser json)
+add_reader(field meshio,h5py)
+
 # The C examples must end with the results that they state.
 foreach(example "callbacks;Rate: 1\\.[4-9]" "own-marker;error 0\\.0000" "lineage;level 30: gap 1")
   list(POP_FRONT example name)

@@ -200,6 +200,16 @@ TEST(users_text_stays_text)
   assert_done(Knotwork("<i>\"&'/problem_source-1/run.opts", "-output_files", "history"));
 }
 
+TEST(the_report_has_the_warnings_of_the_terminal)
+{
+  const Result first = Knotwork(SMALL, "-refine_where", "x > 5", "-adapt_tol", "1e-12", "-output", "warned");
+
+  assert_int_equal(CountOf(first.err, "warning: "), 2);
+  assert_int_equal(CountOf(ScratchText("warned/report.html"), "<p class=\"warning\">"), 2);
+  assert_int_equal(Knotwork("-restart", "warned/solution.h5", "-problem_reaction", "1", "-output", "warned").code, 0);
+  assert_contains(ScratchText("warned/report.html"), "changes the saved problem");
+}
+
 int main(void)
 {
   const struct CMUnitTest tests[] = {cmocka_unit_test(run_opts_repeats_the_run_and_the_old_solution_is_kept),
@@ -212,6 +222,7 @@ int main(void)
                                      cmocka_unit_test(a_sweep_ends_with_the_worst_code_of_its_runs),
                                      cmocka_unit_test(a_sweep_goes_on_after_data_that_turn_out_bad),
                                      cmocka_unit_test(users_text_stays_text),
+                                     cmocka_unit_test(the_report_has_the_warnings_of_the_terminal),
                                      cmocka_unit_test(a_refined_cell_that_activates_nothing_is_written_and_read)};
   return RUN_TESTS(tests);
 }

@@ -209,8 +209,8 @@ PetscErrorCode KwConfigureFirstMesh(KwSettings settings, KwSolver solver)
     PetscCall(KwSettingsBlame(settings, "-refine_where", KwSolverRefineWhere(solver, formula, &count)));
   PetscCall(KwSpaceGetSize(KwSolverSpace(solver), NULL, &after, &levels));
   if (!marked)
-    return PetscFPrintf(KwSolverComm(solver), PETSC_STDERR, "warning: -refine_where refined nothing%s\n",
-                        times ? ": it was found true nowhere in the domain" : "");
+    return KwWarn(KwSolverWarnings(solver), "-refine_where refined nothing%s",
+                  times ? ": it was found true nowhere in the domain" : "");
   return PetscPrintf(KwSolverComm(solver),
                      "-refine_where marked %" PetscInt_FMT " cells; the mesh grew from %" PetscInt_FMT
                      " to %" PetscInt_FMT " cells, on %" PetscInt_FMT " levels\n",

@@ -80,7 +80,7 @@ static PetscErrorCode AfterStep(KwSolver solver, KwStopReason reason, void *cont
 static PetscErrorCode Start(Job *job)
 {
   PetscCall(KwOutputOpen(job->settings, job->comm, &job->output));
-  if (job->restart.path) PetscCall(KwRestartAnnounce(&job->restart, job->settings, job->comm));
+  if (job->restart.path) PetscCall(KwRestartAnnounce(&job->restart, job->settings, job->solver));
   else PetscCall(KwConfigureFirstMesh(job->settings, job->solver));
   PetscCall(KwRestartDestroy(&job->restart));
   job->saved_steps = KwSolverHistory(job->solver)->count;
@@ -127,11 +127,12 @@ static PetscErrorCode Finish(Job *job, KwOutcome *outcome)
   if (KwIsFirstRank(job->comm) && !job->output.folder.path) KwProbesPrint(&job->profile);
   PetscCall(KwQuantityTableFill(job->solver, &outcome->quantities));
   KwTerminalPrintQuantities(&job->terminal, &outcome->quantities);
+  (void)fflush(stdout);
+  if (solved && KwSettingsRefuseUnused(job->settings, job->comm, true))
+    PetscCall(KwWarn(KwSolverWarnings(job->solver), "%s", KwLastError()));
   PetscCall(KwOutputFinish(&job->output, &job->terminal, outcome->reason,
                            (KwAnswer){&outcome->quantities, &job->probes, &job->profile}));
   (void)fflush(stdout);
-  if (solved && KwSettingsRefuseUnused(job->settings, job->comm, true))
-    PetscCall(PetscFPrintf(job->comm, PETSC_STDERR, "warning: %s\n", KwLastError()));
   return CheckRate(job, outcome);
 }
 

@@ -208,14 +208,15 @@ PetscErrorCode KwRestartWarnOfUnknown(const KwRestart *restart, MPI_Comm comm)
   return PetscFPrintf(comm, PETSC_STDERR, "%s", restart->unknown);
 }
 
-PetscErrorCode KwRestartAnnounce(const KwRestart *restart, KwSettings settings, MPI_Comm comm)
+PetscErrorCode KwRestartAnnounce(const KwRestart *restart, KwSettings settings, KwSolver solver)
 {
+  MPI_Comm comm = KwSolverComm(solver);
   const PetscInt step = restart->saved.history.count - 1;
 
   if (restart->changed[0])
-    PetscCall(PetscFPrintf(comm, PETSC_STDERR,
-                           "warning: %s changes the saved problem; only its mesh is kept, and a new history begins\n",
-                           restart->changed));
+    PetscCall(KwWarn(KwSolverWarnings(solver),
+                     "%s changes the saved problem; only its mesh is kept, and a new history begins",
+                     restart->changed));
   else PetscCall(PetscPrintf(comm, "Going on from step %" PetscInt_FMT " of %s\n", step, restart->path));
   for (const KwOption *option = kw_options; option->name; option++)
     if (IsLifted(restart->lifted, option))

@@ -27,7 +27,7 @@ PetscErrorCode KwRestartLoad(const KwRestart *restart, KwSettings settings, KwGe
 PetscErrorCode KwRestartWarnOfUnknown(const KwRestart *restart, MPI_Comm comm);
 
 /* Tell the user that, and all else that was done. */
-PetscErrorCode KwRestartAnnounce(const KwRestart *restart, KwSettings settings, MPI_Comm comm);
+PetscErrorCode KwRestartAnnounce(const KwRestart *restart, KwSettings settings, KwSolver solver);
 PetscErrorCode KwRestartDestroy(KwRestart *restart);
 
 #endif

@@ -18,24 +18,26 @@ class Raster {
 
   // A convex polygon, lit as one. Its pixels remember `brick` and `face`.
   polygon(corners, brick, face) {
-    const [a, b, c] = corners, d = corners[corners.length - 1];
-    const p = [0, 1, 2].map(i => c[i] - a[i]), q = [0, 1, 2].map(i => d[i] - b[i]);
-    const normal = [0, 1, 2].map(i => p[(i + 1) % 3] * q[(i + 2) % 3] - p[(i + 2) % 3] * q[(i + 1) % 3]);
-    const facing = (0.8 * normal[2] - 0.3 * normal[0] - 0.5 * normal[1]) / Math.hypot(...normal) * Math.sign(normal[2]);
-    const light = 0.76 + 0.24 * (facing || 0);
+    if (corners.every(corner => corner[HEIGHT] > 0)) return;
+    const a = corners[0], b = corners[1], c = corners[2], d = corners[corners.length - 1];
+    const px = c[RIGHT] - a[RIGHT], py = c[DOWN] - a[DOWN], pz = c[DEPTH] - a[DEPTH];
+    const qx = d[RIGHT] - b[RIGHT], qy = d[DOWN] - b[DOWN], qz = d[DEPTH] - b[DEPTH];
+    const x = py * qz - pz * qy, y = pz * qx - px * qz, z = px * qy - py * qx; // the normal
+    const light = 0.76 + 0.24 * Math.sign(z) * (0.8 * z - 0.3 * x - 0.5 * y) / Math.sqrt(x * x + y * y + z * z + 1e-30);
     for (let i = 2; i < corners.length; i++) this.triangle(a, corners[i - 1], corners[i], brick, face, light);
   }
 
   triangle(a, b, c, brick, face, light) {
-    const [bx, by, cx, cy] = [b[RIGHT] - a[RIGHT], b[DOWN] - a[DOWN], c[RIGHT] - a[RIGHT], c[DOWN] - a[DOWN]];
+    const ax = a[RIGHT], ay = a[DOWN], bx = b[RIGHT] - ax, by = b[DOWN] - ay, cx = c[RIGHT] - ax, cy = c[DOWN] - ay;
     const area = bx * cy - by * cx, slack = 1e-5;
     if (Math.abs(area) < 1e-9) return;
-    const first = k => Math.max(Math.ceil(Math.min(a[k], b[k], c[k]) - 0.5), 0);
-    const last = (k, size) => Math.min(Math.max(a[k], b[k], c[k]) - 0.5, size - 1);
-    const left = first(RIGHT), right = last(RIGHT, this.width), bottom = last(DOWN, this.height);
-    for (let row = first(DOWN); row <= bottom; row++) {
+    const left = Math.max(Math.ceil(ax + Math.min(0, bx, cx) - 0.5), 0) | 0;
+    const top = Math.max(Math.ceil(ay + Math.min(0, by, cy) - 0.5), 0) | 0;
+    const right = Math.min(ax + Math.max(0, bx, cx) - 0.5, this.width - 1);
+    const bottom = Math.min(ay + Math.max(0, by, cy) - 0.5, this.height - 1);
+    for (let row = top; row <= bottom; row++) {
       for (let column = left; column <= right; column++) {
-        const x = column + 0.5 - a[RIGHT], y = row + 0.5 - a[DOWN];
+        const x = column + 0.5 - ax, y = row + 0.5 - ay;
         const s = (x * cy - y * cx) / area, t = (y * bx - x * by) / area, r = 1 - s - t;
         if (s < -slack || t < -slack || r < -slack || r * a[HEIGHT] + s * b[HEIGHT] + t * c[HEIGHT] > 0) continue;
         const pixel = row * this.width + column, depth = r * a[DEPTH] + s * b[DEPTH] + t * c[DEPTH];
