@@ -17,7 +17,8 @@ function checkAnyPage(name, page) {
 }
 
 function checkPlane(page) {
-  const tops = ['.warning', '#quantities', '.bound', '#probes', '[data-name=profile]', '.frame', '[data-name=convergence]']
+  const tops = ['.warning', '#quantities', '.bound', '#probes', '[data-name=profile]', '.frame',
+    '[data-name=convergence]']
     .map(selector => page.querySelector(selector).getBoundingClientRect().top);
   const solution = page.querySelector('[data-name=solution]'), frames = page.querySelectorAll('.frame');
   const marks = [...solution.querySelectorAll('.mark text')].map(text => text.textContent);
@@ -28,7 +29,8 @@ function checkPlane(page) {
   check('a name stays text', page.querySelector('#probes td').textContent === NAME);
   check('sides and probes are marked', marks.join() === `1,2,3,4,5,6,${NAME}`);
   check('there are contours', solution.querySelector('.contours path').getTotalLength() > 0);
-  check('the profile breaks at the gap', page.querySelector('[data-name=profile] > path:last-of-type').getAttribute('d').split('M').length === 3);
+  check('the profile breaks at the gap',
+    page.querySelector('[data-name=profile] > path:last-of-type').getAttribute('d').split('M').length === 3);
   page.querySelector('#zoom [value="99"]').click();
   check('it zooms', frames[0].hidden && !frames[frames.length - 1].hidden);
 }
@@ -41,7 +43,8 @@ async function checkSolid(page) {
   const drag = (pointerType, right, down) => {
     canvas.setPointerCapture = () => {}; // a made-up pointer cannot be captured
     for (const [type, share] of [['pointerdown', 0], ['pointermove', 1], ['pointerup', 1]])
-      canvas.dispatchEvent(new PointerEvent(type, {pointerType, clientX: 150 * right * share, clientY: 150 * down * share}));
+      canvas.dispatchEvent(new PointerEvent(type,
+        {pointerType, clientX: 150 * right * share, clientY: 150 * down * share}));
   };
   // Light changes a colour's length, but not its direction.
   const valueAt = (column, row) => {

@@ -22,7 +22,8 @@ function turnDomain(svg) {
     const light = 62 + 24 * (0.8 * normal[2] - 0.3 * normal[0] - 0.5 * normal[1]) / Math.hypot(...normal);
     facet.g.setAttribute('color', `hsl(${facet.hue},${light.toFixed()}%)`);
     facet.g.firstChild.setAttribute('points', at.join(' '));
-    facet.g.lastChild.setAttribute('d', at.map((p, i) => facet.edges >> i & 1 ? `M${p}L${at[(i + 1) % 4]}` : '').join(''));
+    facet.g.lastChild.setAttribute('d',
+      at.map((p, i) => facet.edges >> i & 1 ? `M${p}L${at[(i + 1) % 4]}` : '').join(''));
   }
 
   function placeMark(mark, view) {

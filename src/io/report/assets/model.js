@@ -7,7 +7,8 @@ const numbersIn = text => text.split(' ').map(Number);
 
 function readBricks(base64) {
   const bytes = atob(base64), bricks = [];
-  const words = new Uint16Array(bytes.length / 2).map((_, i) => bytes.charCodeAt(2 * i) | bytes.charCodeAt(2 * i + 1) << 8);
+  const words =
+    new Uint16Array(bytes.length / 2).map((_, i) => bytes.charCodeAt(2 * i) | bytes.charCodeAt(2 * i + 1) << 8);
   for (let at = 0; at < words.length;) {
     const [n, level, error, subdomain, ...sides] = words.subarray(at, at += 10);
     const samples = words.subarray(at, at += 5 * n ** 3);
@@ -33,7 +34,8 @@ function* squaresOn(n, side) {
 
 // The same for the six tetrahedra around the diagonal of each little box that has samples on both sides of the cut.
 function* tetrahedraAtCut(n, isAbove) {
-  const strides = [1, n, n * n], diagonal = 1 + n + n * n, others = [1, n, n + 1, n * n, n * n + 1, n * n + n, diagonal];
+  const strides = [1, n, n * n], diagonal = 1 + n + n * n,
+    others = [1, n, n + 1, n * n, n * n + 1, n * n + n, diagonal];
   for (let q = 0; q + diagonal < n ** 3; q++) {
     if (q % n === n - 1 || q % (n * n) >= n * n - n || others.every(step => isAbove(q + step) === isAbove(q))) continue;
     for (const a of strides)
@@ -57,7 +59,8 @@ class Model {
     this.radius = 0;
     for (const {samples} of this.bricks)
       for (let i = 0; i < samples.length; i += 5)
-        this.radius = Math.max(this.radius, Math.hypot(...this.shownLengths.map((length, d) => length * (samples[i + d] / WORD - 0.5))));
+        this.radius = Math.max(this.radius,
+          Math.hypot(...this.shownLengths.map((length, d) => length * (samples[i + d] / WORD - 0.5))));
   }
 
   // Whether the surface shows so little of the solution that a cut should open the view.
@@ -88,11 +91,14 @@ class Model {
   }
 
   rasterise({n, constants, sides, samples, ranges}, number) {
-    const vertices = [], value = q => this.layer < MESH ? samples[5 * q + 3 + this.layer] : constants[this.layer - MESH];
+    const vertices = [], value = q =>
+      this.layer < MESH ? samples[5 * q + 3 + this.layer] : constants[this.layer - MESH];
     const vertex = q => vertices[q] ??=
-      this.vertex([samples[5 * q] / WORD, samples[5 * q + 1] / WORD, samples[5 * q + 2] / WORD], (value(q) + 0.3) / (WORD + 1));
+      this.vertex([samples[5 * q] / WORD, samples[5 * q + 1] / WORD, samples[5 * q + 2] / WORD],
+        (value(q) + 0.3) / (WORD + 1));
     for (let side = 0; side < 6; side++)
-      if (sides[side]) for (const square of squaresOn(n, side)) this.raster.polygon(square.map(vertex), number, sides[side] - 1);
+      if (sides[side]) for (const square of squaresOn(n, side))
+        this.raster.polygon(square.map(vertex), number, sides[side] - 1);
     const range = ranges[this.cutAxis];
     if (!range || this.cutPlace < range[0] || this.cutPlace > range[1]) return;
     for (const corners of tetrahedraAtCut(n, q => samples[5 * q + this.cutAxis] > this.cutPlace * WORD)) {
@@ -105,8 +111,10 @@ class Model {
   colour() {
     const {width, height, depth, value, light, brick, face} = this.raster, image = new ImageData(width, height);
     const bar = this.bars[this.layer].dataset, colours = numbersIn(bar.colours), firstContour = Number(bar.contour);
-    const isLarge = this.bricks.map(({ranges}) => this.pixelsAcross(ranges) > 5), subdomains = this.bricks.map(b => b.subdomain);
-    const band = pixel => Math.min(Math.max(Math.floor(value[pixel] * colours.length), 0), colours.length - 1), step = width / 30;
+    const isLarge = this.bricks.map(({ranges}) => this.pixelsAcross(ranges) > 5),
+      subdomains = this.bricks.map(b => b.subdomain);
+    const band = pixel => Math.min(Math.max(Math.floor(value[pixel] * colours.length), 0), colours.length - 1),
+      step = width / 30;
     const isOutline = (p, q) => brick[q] < 0 || face[p] !== face[q] || subdomains[brick[p]] !== subdomains[brick[q]] ||
       Math.abs(depth[p] - depth[q]) > step;
     const isCrease = (p, q) => Math.abs(light[p] - light[q]) > 0.09;
@@ -120,7 +128,8 @@ class Model {
       else if (this.layer >= MESH && (isEdge(p, p + 1) || isEdge(p, p + width))) shade *= 0.45;
       else if (this.layer < MESH && (isContour(p, p + 1) || isContour(p, p + width))) white = 0.55;
       const colour = colours[band(p)];
-      for (let k = 0; k < 3; k++) image.data[4 * p + k] = (colour >> 16 - 8 * k & 255) * shade * (1 - white) + 255 * white;
+      for (let k = 0; k < 3; k++) image.data[4 * p + k] =
+        (colour >> 16 - 8 * k & 255) * shade * (1 - white) + 255 * white;
       image.data[4 * p + 3] = 255;
     }
     return image;
@@ -151,7 +160,8 @@ class Model {
     for (const probe of this.probes) {
       const at = this.vertex(numbersIn(probe.dataset.at), 0), {width, depth} = this.raster;
       if (at[HEIGHT] > 2e-3) continue;
-      pen.context.globalAlpha = depth[Math.floor(at[DOWN]) * width + Math.floor(at[RIGHT])] > at[DEPTH] + width / 100 ? 0.55 : 1;
+      pen.context.globalAlpha =
+        depth[Math.floor(at[DOWN]) * width + Math.floor(at[RIGHT])] > at[DEPTH] + width / 100 ? 0.55 : 1;
       pen.disc(at, probe.textContent ? 4 : 2, '#fff', '#1c2430');
       pen.text(probe.textContent, [at[RIGHT], at[DOWN] - 13 * pen.unit], '#1c2430', '#fff');
     }
@@ -163,7 +173,8 @@ class Model {
     const view = this.viewpoint.projection(), origin = [34 * pen.unit, this.canvas.height - 34 * pen.unit], notes = [];
     ['x', 'y', 'z'].forEach((name, d) => {
       const tip = length => view(...[0, 1, 2].map(k => k === d ? length * pen.unit : 0)).map((v, k) => v + origin[k]);
-      const stretch = this.shownLengths[d] / this.lengths[d], at = this.lower[d] + this.controls.place.value / 1000 * this.lengths[d];
+      const stretch = this.shownLengths[d] / this.lengths[d],
+        at = this.lower[d] + this.controls.place.value / 1000 * this.lengths[d];
       const digits = 4 + Math.min(Math.max(Math.floor(Math.log10(Math.abs(at) / this.lengths[d])), -3), 12);
       pen.line(origin, tip(20));
       pen.text(name, tip(28), '#1c2430', '#fff');
@@ -194,7 +205,8 @@ class Model {
 class Pen {
   constructor(context, unit) {
     Object.assign(this, {context, unit});
-    Object.assign(context, {font: `bold ${13 * unit}px Helvetica, Arial, sans-serif`, textBaseline: 'middle', lineJoin: 'round'});
+    Object.assign(context,
+      {font: `bold ${13 * unit}px Helvetica, Arial, sans-serif`, textBaseline: 'middle', lineJoin: 'round'});
   }
 
   line(from, to) {

@@ -29,7 +29,8 @@ function offerToZoom(controls, frames) {
   for (const control of controls.querySelectorAll('button, [type=range]')) control.hidden = frames.length < 2;
   const hairlines = document.querySelectorAll('.hairline').length; // views in which the domain is too thin to see
   if (hairlines && frames.length > 1)
-    controls.after(Object.assign(document.createElement('p'), {textContent: 'The domain is thin, so the page opens zoomed in.'}));
+    controls.after(Object.assign(document.createElement('p'),
+      {textContent: 'The domain is thin, so the page opens zoomed in.'}));
   show(location.hash.match(/^#zoom=(\d+)$/)?.[1] ?? hairlines);
   controls.hidden = false;
 }
