@@ -18,6 +18,22 @@ TEST(a_restart_needs_no_file_of_sources)
               CsvValue(ScratchText("typed/history.csv"), 2, "energy"), 1e-5);
 }
 
+/* u = 3 + x (2 - x) / 2, if the sides that no list names are insulated. */
+TEST(a_list_of_dirichlet_sides_frees_the_others)
+{
+  assert_done(Knotwork("-problem_dirichlet_sides", "1", "-problem_dirichlet", "3", "-problem_source", "1", SHORT,
+                       "-output", "listed"));
+  assert_done(
+      Knotwork("-restart", "listed/solution.h5", "-probe", "1,0", "-output", "listed", "-output_files", "history"));
+  assert_near(CsvValue(ScratchText("listed/probes.csv"), 0, "u"), 3.5, 1e-12);
+  assert_done(Knotwork("-problem_dirichlet_sides", "1", "-problem_dirichlet_2", "4", "-problem_periodic", "3,4",
+                       "-probe", "0.25,0", SHORT, "-output", "listed"));
+  assert_near(CsvValue(ScratchText("listed/probes.csv"), 0, "u"), 1, 1e-12);
+  assert_exit(Knotwork("-problem_dirichlet_sides", "1,2", "-problem_neumann_sides", "2"), 2,
+              "side 2 has a Neumann condition too");
+  assert_exit(Knotwork("-problem_dirichlet_sides", "5"), 2, "no side 5");
+}
+
 TEST(the_conductors_are_reported_on_any_ranks)
 {
   assert_done(KnotworkOn(3, "-problem_periodic", "3,4", "-problem_floating_sides", "1", "-problem_floating_flux", "1/4",
@@ -43,6 +59,7 @@ TEST(mistakes_name_their_option)
 int main(void)
 {
   const struct CMUnitTest tests[] = {cmocka_unit_test(a_restart_needs_no_file_of_sources),
+                                     cmocka_unit_test(a_list_of_dirichlet_sides_frees_the_others),
                                      cmocka_unit_test(the_conductors_are_reported_on_any_ranks),
                                      cmocka_unit_test(mistakes_name_their_option)};
   return RUN_TESTS(tests);

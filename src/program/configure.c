@@ -1,5 +1,6 @@
 #include "program/configure.h"
 
+#include "geometry/names.h"
 #include "geometry/subdivision.h"
 #include "io/options/table.h"
 #include "program/fields.h"
@@ -72,6 +73,33 @@ static PetscErrorCode SetConditions(KwSettings settings, const KwOption *option,
   return KwSettingsBlame(settings, option->name, status);
 }
 
+static PetscErrorCode RefuseSecondCondition(KwProblem problem, PetscInt side)
+{
+  KwRequire(!KwProblemIsAxis(problem, side), "side %" PetscInt_FMT " lies on the axis, which takes no condition", side);
+  SETERRQ(PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "side %" PetscInt_FMT " has a %s condition too", side,
+          KwProblemConditionName(problem, side));
+}
+
+/* Every side starts as a Dirichlet side, so this list says which stay so. A side with a value of its own does too. */
+static PetscErrorCode LimitDirichletSides(const char list[], KwProblem problem)
+{
+  const KwDatum *common = KwProblemFind(problem, KW_DIRICHLET, KW_EVERYWHERE);
+  PetscInt count, *sides;
+  PetscErrorCode status = KwGeometryFindRegions(problem->geometry, KW_SIDES, list, &count, &sides);
+
+  for (PetscInt side = 1; side <= problem->geometry->side_count && !status; side++) {
+    const bool fixed = problem->conditions[side] == KW_DIRICHLET;
+    bool listed = false;
+    for (PetscInt i = 0; i < count; i++) listed |= sides[i] == side;
+    if (listed && !fixed) status = RefuseSecondCondition(problem, side);
+    if (!listed && fixed && KwGeometryHasRegion(problem->geometry, KW_SIDES, side) &&
+        KwProblemFind(problem, KW_DIRICHLET, side) == common)
+      status = KwProblemSetCondition(problem, side, KW_NEUMANN);
+  }
+  PetscCall(PetscFree(sides));
+  return status;
+}
+
 static PetscErrorCode SetCoordinates(KwSettings settings, const KwOption *option, KwProblem problem)
 {
   const int word = KwOptionFindWord(option, KwSettingsString(settings, option->name));
@@ -88,6 +116,8 @@ static PetscErrorCode ConfigureProblem(KwSettings settings, KwProblem problem)
     if (to == KW_TO_CONDITION) PetscCall(SetConditions(settings, option, problem));
   }
   PetscCall(KwConfigurePointLoads(settings, problem));
+  const char *fixed = KwSettingsString(settings, "-problem_dirichlet_sides");
+  if (fixed) PetscCall(KwSettingsBlame(settings, "-problem_dirichlet_sides", LimitDirichletSides(fixed, problem)));
   return KwProblemCheck(problem);
 }
 
