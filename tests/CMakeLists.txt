@@ -79,6 +79,18 @@ endfunction()
 add_reader(browser json)
 add_reader(field meshio,h5py)
 
+
+# The pages that a new user follows, as they stand. They need Python, which cannot load a sanitized library.
+if(Python3_FOUND AND NOT KNOTWORK_SANITIZE AND NOT KNOTWORK_FUZZ)
+  foreach(page README docs/first-problem)
+    get_filename_component(name ${page} NAME)
+    add_test(NAME manual-${name} COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/manual/check
+             ${PROJECT_BINARY_DIR} ${PROJECT_SOURCE_DIR}/${page}.md)
+    set_test_environment(manual-${name})
+    set_tests_properties(manual-${name} PROPERTIES SKIP_RETURN_CODE 77)
+  endforeach()
+endif()
+
 # The C examples must end with the results that they state.
 foreach(example "callbacks;Rate: 1\\.[4-9]" "own-marker;error 0\\.0000" "lineage;level 30: gap 1")
   list(POP_FRONT example name)
