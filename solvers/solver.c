@@ -121,9 +121,7 @@ PetscErrorCode KwSolverGetProblem(KwSolver solver, KwProblem *problem)
 
 PetscErrorCode KwSolverGetKSP(KwSolver solver, KSP *ksp)
 {
-  solver->galerkin.linear.lent = true;
-  *ksp = solver->galerkin.linear.ksp;
-  return 0;
+  return KwLinearSolverLend(&solver->galerkin.linear, &solver->galerkin.op, ksp);
 }
 
 PetscErrorCode KwSolverAddMonitor(KwSolver solver, KwMonitor monitor, void *context, PetscErrorCode (*release)(void *))

@@ -26,26 +26,23 @@ static bool Factor(const gsl_matrix *a, const double scale[], double shift, KwCh
 {
   const PetscInt n = (PetscInt)a->size1;
   PetscInt position[MOST + 1];
-  KwRowOf rows[MOST];
-  KwSparse matrix;
+  KwStripRow rows[MOST];
+  KwAccumulator sum;
+  KwArena store = {0};
   bool factored;
 
-  assert_ok(KwSparseCreate(n, 0, &matrix));
+  assert_ok(KwAccumulatorCreate(n + 1, &sum));
   for (PetscInt i = 0; i < n; i++) {
-    KwRowBuffer row;
-    PetscInt length = 0;
-    assert_ok(KwSparseBeginRow(&matrix, n + 1, &row));
     for (PetscInt column = 0; column <= n; column++) {
       const PetscInt j = position[column] = n - 1 - column;
-      row.column[length] = column;
-      row.value[length] = j < 0 ? 1 : scale[i] * gsl_matrix_get(a, i, j) * scale[j];
-      length += row.value[length] != 0;
+      const double entry = j < 0 ? 1 : scale[i] * gsl_matrix_get(a, i, j) * scale[j];
+      if (entry != 0) KwAccumulatorAdd(&sum, column, entry);
     }
-    KwSparseEndRow(&matrix, length);
-    rows[i] = (KwRowOf){&matrix, i};
+    assert_ok(KwRowFromSum(&sum, n - 1 - i, &store, &rows[i]));
   }
   assert_ok(KwCholeskyFactor(n, rows, position, shift, factors, &factored));
-  assert_ok(KwSparseDestroy(&matrix));
+  assert_ok(KwAccumulatorDestroy(&sum));
+  assert_ok(KwArenaDestroy(&store));
   return factored;
 }
 

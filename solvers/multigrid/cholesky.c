@@ -15,7 +15,7 @@ static PetscInt FirstColumn(const PetscInt start[], PetscInt panel)
 }
 
 /* Spread a panel's rows over `dense`, which has a column to spare at the end. Returns the first column in use. */
-static PetscInt GatherPanel(PetscInt count, const KwRowOf rows[], const PetscInt position[], PetscInt panel,
+static PetscInt GatherPanel(PetscInt count, const KwStripRow rows[], const PetscInt position[], PetscInt panel,
                             KwLanes *dense)
 {
   const size_t end = (size_t)(panel + 1) * KW_LANES;
@@ -27,11 +27,13 @@ static PetscInt GatherPanel(PetscInt count, const KwRowOf rows[], const PetscInt
       row[(size_t)i * KW_LANES] = 1;
       continue;
     }
-    const KwSparse matrix = *rows[i].matrix;
-    for (PetscInt k = matrix.start[rows[i].row], last = matrix.start[rows[i].row + 1]; k < last; k++) {
-      const size_t column = PetscMin((size_t)position[matrix.column[k]], end);
-      first = PetscMin(first, column);
-      row[column * KW_LANES] = matrix.value[k];
+    for (PetscInt s = 0; s < rows[i].count; s++) {
+      const KwStrip strip = rows[i].strips[s];
+      for (PetscInt k = 0; k < strip.length; k++) {
+        const size_t column = PetscMin((size_t)position[rows[i].node + strip.offset + k], end);
+        first = PetscMin(first, column);
+        row[column * KW_LANES] = rows[i].values[strip.first + k];
+      }
     }
   }
   dense[end] = (KwLanes){0};
@@ -123,7 +125,7 @@ KW_VECTORISED static void Round(const Panels *panels, KwCholesky *factors)
   }
 }
 
-PetscErrorCode KwCholeskyFactor(PetscInt count, const KwRowOf rows[], const PetscInt position[], PetscReal shift,
+PetscErrorCode KwCholeskyFactor(PetscInt count, const KwStripRow rows[], const PetscInt position[], PetscReal shift,
                                 KwCholesky *factors, bool *factored)
 {
   const PetscInt panel_count = (count + KW_LANES - 1) / KW_LANES, size = panel_count * KW_LANES;

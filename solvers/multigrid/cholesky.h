@@ -5,13 +5,7 @@
 #ifndef KW_SOLVERS_MULTIGRID_CHOLESKY_H
 #define KW_SOLVERS_MULTIGRID_CHOLESKY_H
 
-#include "base/sparse.h"
-#include "integrate/tensor.h"
-
-typedef struct {
-  const KwSparse *matrix;
-  PetscInt row;
-} KwRowOf;
+#include "solvers/system/rows.h"
 
 /* Start with all zero. */
 typedef struct {
@@ -23,7 +17,7 @@ typedef struct {
 
 /* Factor some rows, with their diagonal times 1 + shift. `position` renames the columns, or is -1 to leave one out.
    `factored` is false if a pivot was not safely positive. */
-PetscErrorCode KwCholeskyFactor(PetscInt count, const KwRowOf rows[], const PetscInt position[], PetscReal shift,
+PetscErrorCode KwCholeskyFactor(PetscInt count, const KwStripRow rows[], const PetscInt position[], PetscReal shift,
                                 KwCholesky *factors, bool *factored);
 PetscErrorCode KwCholeskyDestroy(KwCholesky *factors);
 

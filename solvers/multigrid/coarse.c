@@ -3,59 +3,50 @@
 #include "solvers/multigrid/coarsening.h"
 #include "solvers/system/direct.h"
 
-static PetscErrorCode SumByKey(const KwCoarse *coarse, const PetscReal by_slot[], Vec sum)
+static PetscErrorCode SumByKey(const KwCoarse *coarse, const PetscReal by_node[], Vec sum)
 {
   PetscReal *by_key;
 
   PetscCall(VecSet(sum, 0));
   PetscCall(VecGetArray(sum, &by_key));
-  PetscCall(PetscSFReduceBegin(coarse->to_slots, MPIU_REAL, by_slot, by_key, MPI_SUM));
-  PetscCall(PetscSFReduceEnd(coarse->to_slots, MPIU_REAL, by_slot, by_key, MPI_SUM));
+  PetscCall(PetscSFReduceBegin(coarse->to_nodes, MPIU_REAL, by_node, by_key, MPI_SUM));
+  PetscCall(PetscSFReduceEnd(coarse->to_nodes, MPIU_REAL, by_node, by_key, MPI_SUM));
   return VecRestoreArray(sum, &by_key);
 }
 
 /* The matrix's diagonal, which is 0 for the fixed nodes. */
 static PetscErrorCode GetDiagonal(const KwCoarse *coarse, const KwLevel *level, Vec diagonal)
 {
-  PetscReal *by_slot;
+  PetscReal *by_node;
 
-  PetscCall(KwCalloc(level->slots->layout->node_count, &by_slot));
-  for (PetscInt i = 0, row; i < level->count; i++) {
-    const KwSmoothed *smoothed = &level->smoothed[i];
-    const KwSparse *matrix = KwLevelRow(level, smoothed, &row);
-    for (PetscInt k = matrix->start[row]; smoothed->owned && k < matrix->start[row + 1]; k++)
-      if (matrix->column[k] == smoothed->slot) by_slot[smoothed->slot] = matrix->value[k];
-  }
-  PetscCall(SumByKey(coarse, by_slot, diagonal));
-  PetscCall(PetscFree(by_slot));
+  PetscCall(KwCalloc(level->layout->node_count, &by_node));
+  for (const KwSmoothed *smoothed = level->smoothed; smoothed < level->smoothed + level->count; smoothed++)
+    if (smoothed->owned) by_node[smoothed->node] = KwRowDiagonal(smoothed->row);
+  PetscCall(SumByKey(coarse, by_node, diagonal));
+  PetscCall(PetscFree(by_node));
   return 0;
 }
 
 /* The matrix by keys. Fixed nodes get a diagonal entry of the others' size. */
 static PetscErrorCode CreateMatrix(const KwCoarse *coarse, const KwLevel *level, Mat *result)
 {
-  const KwSlots *slots = level->slots;
-  const KwLayout *layout = slots->layout;
+  const KwLayout *layout = level->layout;
+  const bool *fixed = level->op->fixed;
   KwEntries entries = {0};
-  PetscInt local_size, *keys;
+  PetscInt local_size;
   PetscReal largest;
+  KwRowBuffer row;
 
   PetscCall(VecMax(coarse->diagonal, NULL, &largest));
-  PetscCall(KwMalloc(layout->node_count, &keys));
-  for (PetscInt node = 0; node < layout->first_node[1]; node++) {
-    const bool fixed = slots->op->fixed[node];
-    keys[slots->slot[node]] = fixed ? -1 : layout->key[node];
-    if (fixed && layout->node_flags[node] & KW_OWNED)
+  for (PetscInt node = 0; node < layout->first_node[1]; node++)
+    if (fixed[node] && layout->node_flags[node] & KW_OWNED)
       PetscCall(KwEntriesAdd(&entries, layout->key[node], layout->key[node], largest > 0 ? largest : 1));
-  }
-  for (PetscInt i = 0, row; i < level->count; i++) {
-    const KwSmoothed *smoothed = &level->smoothed[i];
-    const KwSparse *matrix = KwLevelRow(level, smoothed, &row);
-    for (PetscInt k = matrix->start[row]; smoothed->owned && k < matrix->start[row + 1]; k++)
-      if (keys[matrix->column[k]] >= 0)
-        PetscCall(KwEntriesAdd(&entries, keys[smoothed->slot], keys[matrix->column[k]], matrix->value[k]));
-  }
-  PetscCall(PetscFree(keys));
+  PetscCall(PetscMalloc2(layout->first_node[1] + 1, &row.column, layout->first_node[1] + 1, &row.value));
+  for (const KwSmoothed *smoothed = level->smoothed; smoothed < level->smoothed + level->count; smoothed++)
+    for (PetscInt k = 0, length = smoothed->owned ? KwRowGetEntries(smoothed->row, row) : 0; k < length; k++)
+      if (!fixed[row.column[k]])
+        PetscCall(KwEntriesAdd(&entries, layout->key[smoothed->node], layout->key[row.column[k]], row.value[k]));
+  PetscCall(PetscFree2(row.column, row.value));
   PetscCall(VecGetLocalSize(coarse->diagonal, &local_size));
   return KwEntriesToMatrix(&entries, layout->comm, local_size, local_size, result);
 }
@@ -85,7 +76,7 @@ static PetscErrorCode CreateSolver(KwCoarse *coarse, const KwLevel *level)
   PetscCall(MatDestroy(&matrix));
   PetscCall(KSPGetPC(coarse->ksp, &pc));
   PetscCall(FlagFreeRows(coarse->diagonal, free_rows));
-  PetscCall(KwCoarsen(level->slots->layout->grid, free_rows, pc));
+  PetscCall(KwCoarsen(level->layout->grid, free_rows, pc));
   PetscCall(KSPSetFromOptions(coarse->ksp));
   return KSPSetUp(coarse->ksp);
 }
@@ -104,22 +95,22 @@ static PetscErrorCode CreateVectors(KwCoarse *coarse, const KwLayout *layout)
   return VecDuplicate(coarse->diagonal, &coarse->solution);
 }
 
-static PetscErrorCode LinkSlots(KwCoarse *coarse, const KwSlots *slots)
+static PetscErrorCode LinkNodes(KwCoarse *coarse, const KwLevel *level)
 {
-  const KwLayout *layout = slots->layout;
+  const KwLayout *layout = level->layout;
   PetscInt *leaves, *keys, count = 0;
   PetscLayout owners;
 
   PetscCall(PetscMalloc2(layout->first_node[1], &leaves, layout->first_node[1], &keys));
   for (PetscInt node = 0; node < layout->first_node[1]; node++) {
-    leaves[count] = slots->slot[node];
+    leaves[count] = node;
     keys[count] = layout->key[node];
-    count += !slots->op->fixed[node];
+    count += !level->op->fixed[node];
   }
   PetscCall(VecGetLayout(coarse->diagonal, &owners));
-  PetscCall(PetscSFDestroy(&coarse->to_slots));
-  PetscCall(PetscSFCreate(layout->comm, &coarse->to_slots));
-  PetscCall(PetscSFSetGraphLayout(coarse->to_slots, owners, count, leaves, PETSC_COPY_VALUES, keys));
+  PetscCall(PetscSFDestroy(&coarse->to_nodes));
+  PetscCall(PetscSFCreate(layout->comm, &coarse->to_nodes));
+  PetscCall(PetscSFSetGraphLayout(coarse->to_nodes, owners, count, leaves, PETSC_COPY_VALUES, keys));
   PetscCall(PetscFree2(leaves, keys));
   return 0;
 }
@@ -128,8 +119,8 @@ PetscErrorCode KwCoarseSetUp(KwCoarse *coarse, const KwLevel *level)
 {
   PetscReal change, size;
 
-  PetscCall(CreateVectors(coarse, level->slots->layout));
-  PetscCall(LinkSlots(coarse, level->slots));
+  PetscCall(CreateVectors(coarse, level->layout));
+  PetscCall(LinkNodes(coarse, level));
   Vec diagonal = coarse->load; /* unused until the first solve */
   PetscCall(GetDiagonal(coarse, level, diagonal));
   PetscCall(VecAXPY(coarse->diagonal, -1, diagonal));
@@ -145,7 +136,7 @@ PetscErrorCode KwCoarseDestroy(KwCoarse *coarse)
   PetscCall(VecDestroy(&coarse->diagonal));
   PetscCall(VecDestroy(&coarse->load));
   PetscCall(VecDestroy(&coarse->solution));
-  return PetscSFDestroy(&coarse->to_slots);
+  return PetscSFDestroy(&coarse->to_nodes);
 }
 
 PetscErrorCode KwCoarseSolve(KwCoarse *coarse, const PetscReal residual[], PetscReal correction[])
@@ -155,7 +146,7 @@ PetscErrorCode KwCoarseSolve(KwCoarse *coarse, const PetscReal residual[], Petsc
   PetscCall(SumByKey(coarse, residual, coarse->load));
   PetscCall(KSPSolve(coarse->ksp, coarse->load, coarse->solution));
   PetscCall(VecGetArrayRead(coarse->solution, &solution));
-  PetscCall(PetscSFBcastBegin(coarse->to_slots, MPIU_REAL, solution, correction, MPI_REPLACE));
-  PetscCall(PetscSFBcastEnd(coarse->to_slots, MPIU_REAL, solution, correction, MPI_REPLACE));
+  PetscCall(PetscSFBcastBegin(coarse->to_nodes, MPIU_REAL, solution, correction, MPI_REPLACE));
+  PetscCall(PetscSFBcastEnd(coarse->to_nodes, MPIU_REAL, solution, correction, MPI_REPLACE));
   return VecRestoreArrayRead(coarse->solution, &solution);
 }

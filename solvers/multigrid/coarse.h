@@ -10,7 +10,7 @@
 typedef struct {
   KSP ksp;
   Vec diagonal, load, solution;
-  PetscSF to_slots; /* of the nodes that are not fixed */
+  PetscSF to_nodes; /* of the nodes that are not fixed */
 } KwCoarse;
 
 /* `coarse` starts as all zero. Its solver is kept unless the matrix has changed. All of this is collective. */

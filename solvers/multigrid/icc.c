@@ -1,7 +1,5 @@
 #include "solvers/multigrid/icc.h"
 
-typedef int64_t HalfMask __attribute__((vector_size(sizeof(KwHalf))));
-
 static const size_t AHEAD = 48; /* chunks between a prefetch and its use */
 
 /* Chunks that straddled cache lines would cost twice the accesses. */
@@ -37,31 +35,68 @@ PetscErrorCode KwIccDestroy(KwIcc *icc)
   return 0;
 }
 
-PetscErrorCode KwIccAppendRow(KwIcc *icc, const KwSparse *matrix, PetscInt row, const PetscInt position[])
+static PetscErrorCode BeginRow(KwIcc *icc, size_t most_chunks)
 {
-  const PetscInt i = icc->rows++, end = matrix->start[row + 1];
-  size_t chunks = icc->start[i];
-  PetscInt k = matrix->start[row];
+  const size_t used = icc->start[icc->rows];
 
-  while (k < end && position[matrix->column[k]] < i) k++;
-  if (k < end && position[matrix->column[k]] == i) icc->diagonal[i] = matrix->value[k++];
-  if (chunks + (size_t)(end - k) > icc->capacity)
-    PetscCall(Resize(icc, chunks + chunks / 2 + (size_t)(end - k), chunks));
-  const PetscInt *column = matrix->column;
-  const PetscReal *value = matrix->value;
-  while (k < end) {
-    const PetscInt first = position[column[k]];
-    if (first < 0) {
-      k++;
-      continue;
-    }
-    PetscReal *chunk = (PetscReal *)&icc->value[chunks];
-    icc->column[chunks] = first;
-    icc->value[chunks++] = (KwLanes){0};
-    for (PetscInt lane; k < end && (lane = position[column[k]] - first) < KW_LANES; k++)
-      if (lane >= 0) chunk[lane] = value[k];
+  icc->start[++icc->rows] = used;
+  return used + most_chunks > icc->capacity ? Resize(icc, used + used / 2 + most_chunks, used) : 0;
+}
+
+KW_INLINE bool IsBeyondLastChunk(const KwIcc *icc, PetscInt column)
+{
+  const size_t end = icc->start[icc->rows];
+
+  return end == icc->start[icc->rows - 1] || column >= icc->column[end - 1] + KW_LANES;
+}
+
+KW_INLINE void AppendChunk(KwIcc *icc, PetscInt column, PetscInt length, const PetscReal values[])
+{
+  const size_t chunk = icc->start[icc->rows]++;
+
+  icc->column[chunk] = column;
+  KwLoadSome(values, length, (KwHalf *)&icc->value[chunk]);
+}
+
+KW_INLINE void AppendEntry(KwIcc *icc, PetscInt column, PetscReal value)
+{
+  const PetscInt i = icc->rows - 1;
+
+  if (column == i) icc->diagonal[i] = value;
+  if (column <= i) return;
+  if (IsBeyondLastChunk(icc, column)) AppendChunk(icc, column, 0, (const PetscReal[KW_LANES]){0});
+  const size_t chunk = icc->start[icc->rows] - 1;
+  ((PetscReal *)&icc->value[chunk])[column - icc->column[chunk]] = value;
+}
+
+KW_VECTORISED static void AppendStrips(KwIcc *icc, const KwStripRow *row, const PetscInt position[])
+{
+  for (PetscInt s = 0; s < row->count; s++) {
+    const KwStrip strip = row->strips[s];
+    const PetscInt first = PetscMax(1 - strip.offset, 0), length = strip.length - first; /* beyond the diagonal */
+    const PetscInt *column = position + row->node + strip.offset + first;
+    if (length < 0) continue;
+    const PetscReal *values = row->values + strip.first + first;
+    if (first) icc->diagonal[icc->rows - 1] = values[-1];
+    if (length && column[0] >= 0 && column[length - 1] == column[0] + length - 1 && IsBeyondLastChunk(icc, column[0]))
+      AppendChunk(icc, column[0], length, values);
+    else
+      for (PetscInt k = 0; k < length; k++) AppendEntry(icc, column[k], values[k]);
   }
-  icc->start[i + 1] = chunks;
+}
+
+PetscErrorCode KwIccAppendRow(KwIcc *icc, const KwStripRow *row, const PetscInt position[])
+{
+  PetscCall(BeginRow(icc, (size_t)row->count));
+  AppendStrips(icc, row, position);
+  return 0;
+}
+
+PetscErrorCode KwIccAppendSparseRow(KwIcc *icc, const KwSparse *matrix, PetscInt row, const PetscInt position[])
+{
+  PetscCall(BeginRow(icc, (size_t)(matrix->start[row + 1] - matrix->start[row])));
+  for (PetscInt k = matrix->start[row]; k < matrix->start[row + 1]; k++)
+    AppendEntry(icc, position[matrix->column[k]], matrix->value[k]);
   return 0;
 }
 
@@ -70,7 +105,7 @@ KW_INLINE void SubtractWithoutFill(PetscReal factor, const PetscReal from[], KwL
 {
   for (int half = 0; half < 2; half++) {
     KwHalf *entries = (KwHalf *)chunk + half;
-    *entries -= (KwHalf)((HalfMask)(factor * ((const KwHalf *)from)[half]) & (*entries != 0));
+    *entries -= (KwHalf)((KwHalfMask)(factor * ((const KwHalf *)from)[half]) & (*entries != 0));
   }
 }
 

@@ -5,8 +5,7 @@
 #ifndef KW_SOLVERS_MULTIGRID_ICC_H
 #define KW_SOLVERS_MULTIGRID_ICC_H
 
-#include "base/sparse.h"
-#include "integrate/tensor.h"
+#include "solvers/system/rows.h"
 
 /* Start with all zero. */
 typedef struct {
@@ -22,8 +21,9 @@ typedef struct {
 PetscErrorCode KwIccReset(KwIcc *icc, PetscInt rows, PetscInt chunks);
 PetscErrorCode KwIccDestroy(KwIcc *icc);
 
-/* Append a row of `matrix`, with its columns renamed by `position`: rising along the row, or -1 to leave one out. */
-PetscErrorCode KwIccAppendRow(KwIcc *icc, const KwSparse *matrix, PetscInt row, const PetscInt position[]);
+/* Append a row, with its columns renamed by `position`: rising along the row, or -1 to leave one out. */
+PetscErrorCode KwIccAppendRow(KwIcc *icc, const KwStripRow *row, const PetscInt position[]);
+PetscErrorCode KwIccAppendSparseRow(KwIcc *icc, const KwSparse *matrix, PetscInt row, const PetscInt position[]);
 
 /* Factor the rows, with their diagonal times 1 + shift. `factored` is false if a pivot was not safely positive. */
 PetscErrorCode KwIccFactor(KwIcc *icc, PetscReal shift, bool *factored);

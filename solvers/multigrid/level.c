@@ -1,87 +1,74 @@
 #include "solvers/multigrid/level.h"
 
-static PetscErrorCode CreateSlots(const KwOperator *op, KwSlots *slots)
+/* For each node, the last level on whose cells it lives. */
+static PetscErrorCode FindLastLevels(const KwLayout *layout, PetscInt **last_level)
 {
-  const KwLayout *layout = op->quadrature.layout;
   const KwSparse *extraction = &layout->extraction;
 
-  *slots = (KwSlots){.op = op, .layout = layout};
-  PetscCall(KwMalloc(layout->node_count, &slots->slot));
-  PetscCall(KwCalloc(layout->node_count, &slots->last_level));
-  for (PetscInt node = 0, unknown = 0, other = layout->row_count; node < layout->node_count; node++)
-    slots->slot[node] = KwHasFlags(layout->node_flags[node], KW_MINE) ? unknown++ : other++;
+  PetscCall(KwCalloc(layout->node_count, last_level));
   for (PetscInt l = 0; l < layout->levels; l++)
     for (PetscInt k = extraction->start[layout->first_piece[l]]; k < extraction->start[layout->first_piece[l + 1]]; k++)
-      slots->last_level[extraction->column[k]] = l;
-  return KwGhostsUpdate(layout->ghosts, MPIU_INT, slots->last_level); /* only the owner is sure to see all cells */
-}
-
-PetscErrorCode KwSlotsDestroy(KwSlots *slots)
-{
-  PetscCall(PetscFree(slots->slot));
-  PetscCall(PetscFree(slots->last_level));
-  return 0;
+      (*last_level)[extraction->column[k]] = l;
+  return KwGhostsUpdate(layout->ghosts, MPIU_INT, *last_level); /* only the owner is sure to see all cells */
 }
 
 /* Count the nodes of each level's lists, and fill those that exist. */
-static void ListNodes(const KwSlots *slots, KwLevel levels[])
+static void ListNodes(const KwOperator *op, const PetscInt last_level[], KwLevel levels[])
 {
-  const KwLayout *layout = slots->layout;
+  const KwLayout *layout = op->quadrature.layout;
 
   for (PetscInt l = 0; l < layout->levels; l++) levels[l].count = levels[l].shared.count = 0;
   for (PetscInt node = 0; node < layout->node_count; node++) {
     const bool complete = layout->node_flags[node] & KW_COMPLETE, owned = layout->node_flags[node] & KW_OWNED;
-    for (PetscInt l = layout->node_level[node]; l <= slots->last_level[node] && !slots->op->fixed[node]; l++) {
+    for (PetscInt l = layout->node_level[node]; l <= last_level[node] && !op->fixed[node]; l++) {
       KwLevel *level = &levels[l];
       if (level->smoothed && complete)
-        level->smoothed[level->count] = (KwSmoothed){node, slots->slot[node], KW_BORROWED, owned};
-      if (level->shared.items && !owned) level->shared.items[level->shared.count] = slots->slot[node];
+        level->smoothed[level->count] = (KwSmoothed){NULL, node, owned, l < last_level[node]};
+      if (level->shared.items && !owned) level->shared.items[level->shared.count] = node;
       level->count += complete;
       level->shared.count += !owned;
     }
   }
 }
 
-static PetscErrorCode CreateGhosts(const KwSlots *slots, KwLevel levels[])
+static PetscErrorCode CreateGhosts(const KwLayout *layout, KwLevel levels[])
 {
-  const KwLayout *layout = slots->layout;
   const PetscInt *local;
   const PetscSFNode *remote;
-  PetscInt leaves, *owners_slot;
-  PetscSFNode *by_slot, *owners;
+  PetscInt leaves;
+  PetscSFNode *by_node, *owners;
 
-  PetscCall(PetscMalloc2(layout->node_count, &owners_slot, layout->node_count, &by_slot));
-  PetscCall(PetscArraycpy(owners_slot, slots->slot, layout->node_count));
-  PetscCall(KwGhostsUpdate(layout->ghosts, MPIU_INT, owners_slot));
+  PetscCall(PetscMalloc1(layout->node_count, &by_node));
   PetscCall(PetscSFGetGraph(layout->ghosts, NULL, &leaves, &local, &remote));
-  for (PetscInt i = 0; i < leaves; i++) {
-    const PetscInt node = local ? local[i] : i;
-    by_slot[slots->slot[node]] = (PetscSFNode){remote[i].rank, owners_slot[node]};
-  }
+  for (PetscInt i = 0; i < leaves; i++) by_node[local ? local[i] : i] = remote[i];
   for (PetscInt l = 0; l < layout->levels; l++) {
     const KwList shared = levels[l].shared;
     PetscCall(PetscMalloc1(shared.count + 1, &owners));
-    for (PetscInt i = 0; i < shared.count; i++) owners[i] = by_slot[shared.items[i]];
+    for (PetscInt i = 0; i < shared.count; i++) owners[i] = by_node[shared.items[i]];
     PetscCall(PetscSFCreate(layout->comm, &levels[l].ghosts));
     PetscCall(PetscSFSetGraph(levels[l].ghosts, layout->node_count, shared.count, shared.items, PETSC_COPY_VALUES,
                               owners, PETSC_OWN_POINTER));
   }
-  PetscCall(PetscFree2(owners_slot, by_slot));
-  return 0;
+  return PetscFree(by_node);
 }
 
-PetscErrorCode KwLevelsCreate(const KwOperator *op, KwSlots *slots, KwLevel levels[])
+PetscErrorCode KwLevelsCreate(const KwOperator *op, KwLevel levels[])
 {
-  PetscCall(CreateSlots(op, slots));
-  ListNodes(slots, levels);
-  for (PetscInt l = 0; l < slots->layout->levels; l++) {
-    levels[l].slots = slots;
+  const KwLayout *layout = op->quadrature.layout;
+  PetscInt *last_level;
+
+  PetscCall(FindLastLevels(layout, &last_level));
+  ListNodes(op, last_level, levels);
+  for (PetscInt l = 0; l < layout->levels; l++) {
+    levels[l].op = op;
+    levels[l].layout = layout;
     levels[l].number = l;
     PetscCall(KwMalloc(levels[l].count, &levels[l].smoothed));
     PetscCall(KwMalloc(levels[l].shared.count, &levels[l].shared.items));
   }
-  ListNodes(slots, levels);
-  return slots->layout->ghosts ? CreateGhosts(slots, levels) : 0;
+  ListNodes(op, last_level, levels);
+  PetscCall(PetscFree(last_level));
+  return layout->ghosts ? CreateGhosts(layout, levels) : 0;
 }
 
 PetscErrorCode KwLevelDestroy(KwLevel *level)
@@ -89,7 +76,6 @@ PetscErrorCode KwLevelDestroy(KwLevel *level)
   PetscCall(PetscFree(level->smoothed));
   PetscCall(PetscFree(level->shared.items));
   PetscCall(PetscFree(level->residual));
-  PetscCall(KwSparseDestroy(&level->rows));
   PetscCall(KwIccDestroy(&level->icc));
   PetscCall(KwTilesDestroy(&level->tiles));
   return PetscSFDestroy(&level->ghosts);
@@ -110,37 +96,40 @@ static void FindRefinedPieces(const KwLayout *layout, PetscInt l, bool on_refine
 static bool CanBorrow(const KwLevel *level, const KwSmoothed *smoothed, const KwSparse *node_pieces,
                       const bool on_refined[])
 {
-  const KwSlots *slots = level->slots;
-  const KwSparse *other = &KwAssembledOf(slots->op)->other;
-  const PetscInt first_piece = slots->layout->first_piece[level->number];
+  const PetscInt first_piece = level->layout->first_piece[level->number];
 
-  if (smoothed->slot >= other->rows || other->start[smoothed->slot] < other->start[smoothed->slot + 1]) return false;
-  if (slots->last_level[smoothed->node] > level->number) return false;
+  if (smoothed->goes_on || !KwHasFlags(level->layout->node_flags[smoothed->node], KW_MINE)) return false;
   for (PetscInt k = node_pieces->start[smoothed->node]; k < node_pieces->start[smoothed->node + 1]; k++)
     if (node_pieces->column[k] >= first_piece && on_refined[node_pieces->column[k] - first_piece]) return false;
   return true;
 }
 
-PetscErrorCode KwLevelAssemble(KwLevel *level, KwStencils *stencils)
+static PetscErrorCode FindRow(const KwLevel *level, KwAssembly *assembly, const bool on_refined[], KwSmoothed *smoothed)
 {
-  const PetscInt *first_piece = stencils->layout->first_piece + level->number;
-  KwSparse *rows = &level->rows;
-  PetscInt built = 0;
+  const KwLayout *layout = level->layout;
+  KwStripRow *row;
+
+  if (CanBorrow(level, smoothed, &assembly->extractor.node_pieces, on_refined)) {
+    smoothed->row = &KwAssembledOf(level->op)->rows[layout->row[smoothed->node] - layout->first_row];
+    return 0;
+  }
+  PetscCall(KwArenaTake(assembly->stencils.store, 1, &row));
+  smoothed->row = row;
+  return KwExtractRow(&assembly->extractor, &assembly->stencils, smoothed->node, layout->first_piece[level->number + 1],
+                      row);
+}
+
+PetscErrorCode KwLevelAssemble(KwLevel *level, KwAssembly *assembly)
+{
+  const PetscInt *first_piece = level->layout->first_piece + level->number;
+  PetscErrorCode status = 0;
   bool *on_refined;
 
-  PetscCall(KwAssembleRefined(level->slots->op->quadrature, level->number, stencils));
+  PetscCall(KwAssembleRefined(assembly, level->number));
   PetscCall(KwCalloc(first_piece[1] - first_piece[0], &on_refined));
-  FindRefinedPieces(stencils->layout, level->number, on_refined);
-  for (PetscInt i = 0; i < level->count; i++)
-    if (!CanBorrow(level, &level->smoothed[i], &stencils->node_pieces, on_refined)) level->smoothed[i].row = built++;
+  FindRefinedPieces(level->layout, level->number, on_refined);
+  for (PetscInt i = 0; i < level->count && !status; i++)
+    status = FindRow(level, assembly, on_refined, &level->smoothed[i]);
   PetscCall(PetscFree(on_refined));
-  PetscCall(KwSparseCreate(built, (size_t)built * stencils->lines * stencils->width * 9 / 8, rows));
-  for (PetscInt i = 0; i < level->count; i++) {
-    if (level->smoothed[i].row == KW_BORROWED) continue;
-    PetscCall(KwStencilsAppendRow(stencils, level->smoothed[i].node, first_piece[1], rows));
-    for (PetscInt k = rows->start[rows->rows - 1], end = rows->start[rows->rows]; k < end; k++)
-      rows->column[k] = level->slots->slot[rows->column[k]];
-  }
-  PetscCall(KwSparseShrink(rows));
-  return KwStencilsTruncate(stencils, first_piece[0]);
+  return status;
 }

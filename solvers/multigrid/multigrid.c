@@ -9,7 +9,7 @@
 enum { MOST_ICC_DEGREE = 5 }; /* beyond it, ICC(0) can overshoot an error though no pivot fails */
 
 typedef struct {
-  KwSlots slots;
+  const KwOperator *op;
   PetscInt level_count;
   KwLevel *levels;
   PetscReal *residual, *correction, *pieces;
@@ -26,8 +26,7 @@ static PetscErrorCode Reset(PC pc)
   for (PetscInt l = 0; l < multigrid->level_count; l++) PetscCall(KwLevelDestroy(&multigrid->levels[l]));
   multigrid->level_count = 0;
   PetscCall(PetscFree(multigrid->levels));
-  PetscCall(PetscFree(multigrid->residual));
-  return KwSlotsDestroy(&multigrid->slots);
+  return PetscFree(multigrid->residual);
 }
 
 static PetscErrorCode Destroy(PC pc)
@@ -42,27 +41,28 @@ static PetscErrorCode Destroy(PC pc)
 
 static PetscErrorCode AssembleLevels(Multigrid *multigrid, KwOperator *op)
 {
-  KwStencils stencils;
-  PetscErrorCode status = KwAssembledTakeStencils(op, &stencils);
+  KwAssembly assembly;
+  PetscErrorCode status = KwAssembledTakeAssembly(op, &assembly);
 
   for (PetscInt l = multigrid->level_count - 1; l >= 0 && !status; l--)
-    status = KwLevelAssemble(&multigrid->levels[l], &stencils);
-  PetscCall(KwStencilsDestroy(&stencils));
+    status = KwLevelAssemble(&multigrid->levels[l], &assembly);
+  PetscCall(KwAssemblyDestroy(&assembly));
   return status;
 }
 
 static PetscErrorCode FactorLevels(Multigrid *multigrid)
 {
-  const size_t nodes = (size_t)multigrid->slots.layout->node_count;
+  const size_t nodes = (size_t)multigrid->op->quadrature.layout->node_count + KW_LANES;
   PetscErrorCode status = 0;
   PetscInt *position;
 
   PetscCall(PetscFree(multigrid->residual));
-  PetscCall(KwCalloc(2 * nodes + (size_t)multigrid->slots.layout->piece_count, &multigrid->residual));
+  PetscCall(
+      KwCalloc(2 * nodes + (size_t)multigrid->op->quadrature.layout->piece_count + KW_LANES, &multigrid->residual));
   multigrid->correction = multigrid->residual + nodes;
   multigrid->pieces = multigrid->correction + nodes;
   PetscCall(KwMalloc(nodes, &position));
-  for (size_t slot = 0; slot < nodes; slot++) position[slot] = -1;
+  for (size_t node = 0; node < nodes; node++) position[node] = -1;
   for (PetscInt l = 1; l < multigrid->level_count && !status; l++)
     status = KwLevelFactor(&multigrid->levels[l], multigrid->caution, position);
   PetscCall(PetscFree(position));
@@ -81,7 +81,8 @@ static PetscErrorCode SetUp(PC pc)
   const KwLayout *layout = op->quadrature.layout;
   PetscCall(PetscCalloc1(layout->levels, &multigrid->levels));
   multigrid->level_count = layout->levels;
-  PetscCall(KwLevelsCreate(op, &multigrid->slots, multigrid->levels));
+  multigrid->op = op;
+  PetscCall(KwLevelsCreate(op, multigrid->levels));
   PetscCall(KwAgree(layout->comm, AssembleLevels(multigrid, op)));
   for (PetscInt d = 0; d < layout->grid->dim; d++)
     multigrid->caution.tiles |= layout->grid->degree[d] > MOST_ICC_DEGREE;
@@ -98,7 +99,7 @@ static PetscErrorCode Descend(Multigrid *multigrid, PetscReal *square)
     PetscCall(KwLevelDescend(&multigrid->levels[l], multigrid->residual, multigrid->pieces, square));
   PetscCall(KwCoarseSolve(&multigrid->coarse, multigrid->residual, multigrid->correction));
   if (!square) return 0;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, square, 1, MPIU_REAL, MPI_SUM, multigrid->slots.layout->comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, square, 1, MPIU_REAL, MPI_SUM, multigrid->op->quadrature.layout->comm));
   PetscCall(VecDot(multigrid->coarse.load, multigrid->coarse.solution, &coarse));
   *square += coarse;
   return 0;
@@ -106,16 +107,16 @@ static PetscErrorCode Descend(Multigrid *multigrid, PetscReal *square)
 
 static PetscErrorCode Ascend(Multigrid *multigrid, const PetscReal in[], Vec output)
 {
-  const KwLayout *layout = multigrid->slots.layout;
+  const KwLayout *layout = multigrid->op->quadrature.layout;
   PetscReal *out;
 
   for (PetscInt l = 1; l < multigrid->level_count; l++)
     PetscCall(KwLevelAscend(&multigrid->levels[l], multigrid->correction, multigrid->pieces));
   PetscCall(VecGetArrayWrite(output, &out));
-  PetscCall(PetscArraycpy(out, multigrid->correction, layout->row_count));
-  for (PetscInt node = 0; node < layout->node_count; node++) {
-    const PetscInt slot = multigrid->slots.slot[node];
-    if (multigrid->slots.op->fixed[node] && slot < layout->row_count) out[slot] = in[slot];
+  for (PetscInt node = 0, row = 0; node < layout->node_count; node++) {
+    if (!KwHasFlags(layout->node_flags[node], KW_MINE)) continue;
+    out[row] = multigrid->op->fixed[node] ? in[row] : multigrid->correction[node];
+    row++;
   }
   return VecRestoreArrayWrite(output, &out);
 }
@@ -123,14 +124,14 @@ static PetscErrorCode Ascend(Multigrid *multigrid, const PetscReal in[], Vec out
 static PetscErrorCode Apply(PC pc, Vec input, Vec output)
 {
   Multigrid *multigrid = pc->data;
-  const KwLayout *layout = multigrid->slots.layout;
+  const KwLayout *layout = multigrid->op->quadrature.layout;
   PetscReal square = 0;
   const PetscReal *in;
   bool ended;
 
   PetscCall(VecGetArrayRead(input, &in));
-  PetscCall(PetscArraycpy(multigrid->residual, in, layout->row_count));
-  PetscCall(PetscArrayzero(multigrid->residual + layout->row_count, layout->node_count - layout->row_count));
+  for (PetscInt node = 0, row = 0; node < layout->node_count; node++)
+    multigrid->residual[node] = KwHasFlags(layout->node_flags[node], KW_MINE) ? in[row++] : 0;
   PetscCall(Descend(multigrid, multigrid->enough > 0 ? &square : NULL));
   PetscCall(KwCycleEndHalfway(square, multigrid->enough, input, output, &ended));
   if (!ended) PetscCall(Ascend(multigrid, in, output));

@@ -5,20 +5,16 @@ static const PetscReal FIRST_SHIFT = 1e-14, SHIFT_GROWTH = 100, LAST_SHIFT = 1e4
 
 static void SetPositions(const KwLevel *level, bool set, PetscInt position[])
 {
-  for (PetscInt i = 0; i < level->count; i++) position[level->smoothed[i].slot] = set ? i : -1;
+  for (PetscInt i = 0; i < level->count; i++) position[level->smoothed[i].node] = set ? i : -1;
 }
 
 static PetscErrorCode FactorIncompletely(KwLevel *level, PetscReal shift, const PetscInt position[], bool *factored)
 {
-  const PetscInt *degree = level->slots->layout->grid->degree;
+  const PetscInt *degree = level->layout->grid->degree;
   const PetscInt lines = (2 * degree[1] + 1) * (2 * degree[2] + 1) / 2 + 1;
 
   PetscCall(KwIccReset(&level->icc, level->count, lines * (2 * degree[0] / KW_LANES + 1) * 3 / 2));
-  for (PetscInt i = 0; i < level->count; i++) {
-    PetscInt row;
-    const KwSparse *matrix = KwLevelRow(level, &level->smoothed[i], &row);
-    PetscCall(KwIccAppendRow(&level->icc, matrix, row, position));
-  }
+  for (PetscInt i = 0; i < level->count; i++) PetscCall(KwIccAppendRow(&level->icc, level->smoothed[i].row, position));
   return KwIccFactor(&level->icc, shift, factored);
 }
 

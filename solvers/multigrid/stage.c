@@ -170,7 +170,7 @@ PetscErrorCode KwStageFactor(KwStage *stage, PetscReal shift)
   for (; !factored && shift < 1e4; shift = PetscMax(4 * shift, 1e-4)) {
     PetscCall(KwIccReset(&stage->icc, stage->rows.rows, stage->basis->grid->degree[1] + 2));
     for (PetscInt i = 0; i < stage->rows.rows; i++)
-      PetscCall(KwIccAppendRow(&stage->icc, &stage->rows, i, stage->position));
+      PetscCall(KwIccAppendSparseRow(&stage->icc, &stage->rows, i, stage->position));
     PetscCall(KwIccFactor(&stage->icc, shift, &factored));
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &factored, 1, MPI_C_BOOL, MPI_LAND, Comm(stage)));

@@ -39,7 +39,7 @@ static void SortCellsByTile(const KwLayout *layout, PetscInt first, PetscInt cou
 static PetscErrorCode ListMembers(const KwLevel *level, PetscInt cell_count, const TiledCell cells[],
                                   const PetscInt position[], bool listed[], KwList *members)
 {
-  const KwLayout *layout = level->slots->layout;
+  const KwLayout *layout = level->layout;
   const KwSparse *extraction = &layout->extraction;
   PetscInt line_count = cell_count * layout->lines, *lines, *found, count = 0;
 
@@ -51,7 +51,7 @@ static PetscErrorCode ListMembers(const KwLevel *level, PetscInt cell_count, con
   for (PetscInt end = layout->piece_count; line_count--; end = lines[line_count]) {
     end = PetscMin(end, lines[line_count] + layout->grid->degree[0] + 1);
     for (PetscInt k = extraction->start[end] - 1; k >= extraction->start[lines[line_count]]; k--) {
-      const PetscInt node = position[level->slots->slot[extraction->column[k]]];
+      const PetscInt node = position[extraction->column[k]];
       if (node < 0 || listed[node]) continue;
       listed[node] = true;
       found[count++] = node;
@@ -65,7 +65,7 @@ static PetscErrorCode ListMembers(const KwLevel *level, PetscInt cell_count, con
 
 PetscErrorCode KwTilesCreate(KwLevel *level, const PetscInt position[])
 {
-  const KwLayout *layout = level->slots->layout;
+  const KwLayout *layout = level->layout;
   const PetscInt first_cell = layout->first_cell[level->number];
   const PetscInt cell_count = layout->first_cell[level->number + 1] - first_cell;
   KwTiles *tiles = &level->tiles;
@@ -101,17 +101,23 @@ PetscErrorCode KwTilesDestroy(KwTiles *tiles)
 PetscErrorCode KwTileFactor(const KwLevel *level, KwTile *tile, PetscReal shift, PetscInt position[], bool *factored)
 {
   const KwList members = tile->members;
-  KwRowOf *rows;
+  KwStripRow *rows;
 
   PetscCall(PetscMalloc1(members.count, &rows));
   for (PetscInt i = 0; i < members.count; i++) {
     const KwSmoothed *member = &level->smoothed[members.items[i]];
-    position[member->slot] = i;
-    rows[i].matrix = KwLevelRow(level, member, &rows[i].row);
+    position[member->node] = i;
+    rows[i] = *member->row;
   }
   PetscCall(KwCholeskyFactor(members.count, rows, position, shift, &tile->factors, factored));
-  for (PetscInt i = 0; i < members.count; i++) position[level->smoothed[members.items[i]].slot] = -1;
+  for (PetscInt i = 0; i < members.count; i++) position[level->smoothed[members.items[i]].node] = -1;
   return PetscFree(rows);
+}
+
+KW_VECTORISED static void UpdateResidual(const KwLevel *level, const KwTile *tile, PetscReal residual[])
+{
+  for (PetscInt i = 0; i < tile->members.count; i++)
+    KwRowSpread(level->smoothed[tile->members.items[i]].row, -level->tiles.values[i], residual);
 }
 
 void KwTilesSweep(const KwLevel *level, KwSweep sweep, PetscReal x[], PetscReal residual[])
@@ -119,16 +125,13 @@ void KwTilesSweep(const KwLevel *level, KwSweep sweep, PetscReal x[], PetscReal 
   const KwSmoothed *smoothed = level->smoothed;
   const KwTiles *tiles = &level->tiles;
 
-  for (PetscInt i = 0; i < level->count; i++) residual[smoothed[i].slot] = x[i], x[i] = 0;
+  for (PetscInt i = 0; i < level->count; i++) residual[smoothed[i].node] = x[i], x[i] = 0;
   for (PetscInt t = 0, last = tiles->count - 1; t <= last; t++) {
     const KwTile *tile = &tiles->items[sweep == KW_FORWARD ? t : last - t];
     const PetscInt *members = tile->members.items;
-    for (PetscInt i = 0; i < tile->members.count; i++) tiles->values[i] = residual[smoothed[members[i]].slot];
+    for (PetscInt i = 0; i < tile->members.count; i++) tiles->values[i] = residual[smoothed[members[i]].node];
     KwCholeskySolve(&tile->factors, tiles->values, tiles->work);
     for (PetscInt i = 0; i < tile->members.count; i++) x[members[i]] += tiles->values[i];
-    for (PetscInt i = 0, row; i < tile->members.count && t < last; i++) {
-      const KwSparse *matrix = KwLevelRow(level, &smoothed[members[i]], &row);
-      KwSparseSpread(matrix, row, -tiles->values[i], residual);
-    }
+    if (t < last) UpdateResidual(level, tile, residual);
   }
 }

@@ -77,7 +77,8 @@ static bool Mentions(const char options[], const char *const words[])
 
 static PetscErrorCode GetWishes(Wishes *wishes)
 {
-  const char *const entries[] = {"pc_", "_mat", "-mat_", "-dirichlet_", "-coarse_", "-ksp_type", "-ksp_diagonal", NULL};
+  const char *const entries[] = {"pc_",      "_mat",      "_pmat",         "-mat_", "-dirichlet_",
+                                 "-coarse_", "-ksp_type", "-ksp_diagonal", NULL};
   const char *const accuracy[] = {"-ksp_rtol", "-coarse_ksp_type", "-coarse_pc_type", NULL};
   const char *const anything[] = {"ksp_", "pc_", NULL};
   char *options;
@@ -146,17 +147,32 @@ static PetscErrorCode RefuseHazards(KSP ksp, PC pc, bool parallel)
 PetscErrorCode KwLinearSolverSetUp(KwLinearSolver *linear, KwOperator *op)
 {
   PetscBool direct, is_local;
+  Wishes wishes;
   PC pc;
 
   PetscCall(KSPGetPC(linear->ksp, &pc));
   PetscCall(RefuseHazards(linear->ksp, pc, op->quadrature.layout->ghosts));
   PetscCall(PetscObjectTypeCompare((PetscObject)pc, KW_PC_LOCAL, &is_local));
+  PetscCall(GetWishes(&wishes));
+  if ((!is_local || linear->lent || wishes.entries) && op->ops->provide_entries)
+    PetscCall(op->ops->provide_entries(op));
   if (!is_local && op->ops->make_room) PetscCall(op->ops->make_room(op));
   PetscCall(PetscObjectTypeCompare((PetscObject)linear->ksp, KSPPREONLY, &direct));
   PetscCall(KSPSetInitialGuessNonzero(linear->ksp, direct ? PETSC_FALSE : PETSC_TRUE));
   linear->ready = true;
   PetscCall(KSPSetOperators(linear->ksp, op->matrix, op->matrix));
   return KSPSetUp(linear->ksp);
+}
+
+PetscErrorCode KwLinearSolverLend(KwLinearSolver *linear, KwOperator *op, KSP *ksp)
+{
+  const bool had_shell = linear->ready && !linear->lent && op->ops->provide_entries;
+
+  linear->lent = true;
+  *ksp = linear->ksp;
+  if (!had_shell) return 0;
+  PetscCall(op->ops->provide_entries(op));
+  return KSPSetOperators(linear->ksp, op->matrix, op->matrix);
 }
 
 /* Measuring the load, as KSP's own test does, would cost a cycle. */

@@ -6,10 +6,12 @@
 #include <petscmat.h>
 
 typedef struct {
+  KwStripRow *rows;    /* of this rank's nodes, with all their columns; empty for the fixed ones */
+  KwArena store;       /* what the rows point to, and the multigrid's too */
+  KwAssembly assembly; /* until it is taken */
+  /* Made on demand, for aij.c: */
   KwSparse own, other; /* the matrix's arrays: this rank's columns, and the others */
-  KwSparse coupling;   /* by node: the columns of the fixed nodes, and those of `other` again */
-  KwStencils stencils; /* until they are taken */
-  /* For differences.c, made on demand: */
+  /* and for differences.c: */
   PetscReal *row_sums, *work;
   PetscErrorCode (*plain_product)(Mat, Vec, Vec);
 } KwAssembled;

@@ -1,5 +1,6 @@
 #include "solvers/system/assembled.h"
 
+#include "solvers/system/aij.h"
 #include "solvers/system/constraints.h"
 #include "solvers/system/differences.h"
 
@@ -11,128 +12,72 @@ static PetscInt UnknownOf(const KwOperator *op, PetscInt node)
   return KwHasFlags(layout->node_flags[node], KW_MINE) && !op->fixed[node] ? layout->row[node] - layout->first_row : -1;
 }
 
-/* Share the last row of `own`, which is by nodes, among the three kinds of column. */
-static PetscErrorCode SplitRow(KwOperator *op, const PetscInt unknown[])
-{
-  KwAssembled *rows = op->data;
-  KwSparse *own = &rows->own;
-  const PetscInt end = own->start[own->rows];
-  PetscInt kept = own->start[own->rows - 1], others = 0, couplings = 0;
-  KwRowBuffer other, coupling;
-
-  /* Up to the first column that leaves, the values stay where they are. */
-  for (PetscInt *column = own->column; kept < end && unknown[column[kept]] >= 0; kept++)
-    column[kept] = unknown[column[kept]];
-  PetscCall(KwSparseBeginRow(&rows->other, end - kept, &other));
-  PetscCall(KwSparseBeginRow(&rows->coupling, end - kept, &coupling));
-  for (PetscInt k = kept; k < end; k++) {
-    const PetscInt node = own->column[k];
-    if (unknown[node] >= 0) {
-      own->column[kept] = unknown[node];
-      own->value[kept++] = own->value[k];
-      continue;
-    }
-    coupling.column[couplings] = node;
-    coupling.value[couplings++] = own->value[k];
-    if (!op->fixed[node]) {
-      other.column[others] = op->quadrature.layout->row[node];
-      other.value[others++] = own->value[k];
-    }
-  }
-  own->start[own->rows] = kept;
-  if (others) PetscCall(PetscSortIntWithScalarArray(others, other.column, other.value));
-  KwSparseEndRow(&rows->other, others);
-  KwSparseEndRow(&rows->coupling, couplings);
-  return 0;
-}
-
-static PetscErrorCode AppendIdentityRow(KwAssembled *rows)
-{
-  KwRowBuffer row;
-
-  PetscCall(KwSparseBeginRow(&rows->own, 1, &row));
-  row.column[0] = rows->own.rows;
-  row.value[0] = 1;
-  KwSparseEndRow(&rows->own, 1);
-  KwSparseEndRow(&rows->other, 0);
-  KwSparseEndRow(&rows->coupling, 0);
-  return 0;
-}
-
 static PetscErrorCode BuildRows(KwOperator *op, KwLoad *load)
 {
   const KwLayout *layout = op->quadrature.layout;
-  KwAssembled *rows = op->data;
-  KwStencils *stencils = &rows->stencils;
-  PetscInt *unknown;
+  KwAssembled *data = op->data;
+  KwAssembly *assembly = &data->assembly;
 
-  PetscCall(KwAssembleActive(op->quadrature, load, stencils));
-  PetscCall(KwSparseCreate(layout->row_count, (size_t)layout->row_count * stencils->lines * stencils->width * 3 / 2,
-                           &rows->own));
-  PetscCall(KwSparseCreate(layout->row_count, 0, &rows->other));
-  PetscCall(KwSparseCreate(layout->row_count, 0, &rows->coupling));
-  PetscCall(KwMalloc(layout->node_count, &unknown));
-  for (PetscInt node = 0; node < layout->node_count; node++) unknown[node] = UnknownOf(op, node);
+  PetscCall(KwAssembleActive(op->quadrature, load, &data->store, assembly));
+  PetscCall(KwMalloc(layout->row_count, &data->rows));
   for (PetscInt node = 0; node < layout->node_count; node++) {
-    if (unknown[node] >= 0) {
-      PetscCall(KwStencilsAppendRow(stencils, node, layout->piece_count, &rows->own));
-      PetscCall(SplitRow(op, unknown));
-    } else if (KwHasFlags(layout->node_flags[node], KW_MINE)) {
-      PetscCall(AppendIdentityRow(rows));
-    }
+    if (!KwHasFlags(layout->node_flags[node], KW_MINE)) continue;
+    KwStripRow *row = &data->rows[layout->row[node] - layout->first_row];
+    if (op->fixed[node]) *row = (KwStripRow){.node = node};
+    else PetscCall(KwExtractRow(&assembly->extractor, &assembly->stencils, node, layout->piece_count, row));
   }
-  PetscCall(PetscFree(unknown));
-  return KwSparseShrink(&rows->own);
+  return 0;
 }
 
-/* PETSc uses the arrays as they are, so the matrix takes exactly the room of its entries. */
-static PetscErrorCode WrapMatrix(KwOperator *op)
+static PetscErrorCode GetDiagonal(Mat matrix, Vec diagonal)
 {
-  const KwLayout *layout = op->quadrature.layout;
-  const KwSparse *own = &KwAssembledOf(op)->own, *other = &KwAssembledOf(op)->other;
-  const PetscInt n = layout->row_count;
+  KwOperator *op;
+  PetscReal *values;
 
-  if (layout->ghosts)
-    PetscCall(MatCreateMPIAIJWithSplitArrays(layout->comm, n, n, layout->global_row_count, layout->global_row_count,
-                                             own->start, own->column, own->value, other->start, other->column,
-                                             other->value, &op->matrix));
-  else PetscCall(MatCreateSeqAIJWithArrays(layout->comm, n, n, own->start, own->column, own->value, &op->matrix));
-  PetscCall(MatSetOption(op->matrix, MAT_SPD, PETSC_TRUE));
-  /* An entry that cancels to 0 is left out, while its mirror image may keep a rounding error. PETSc's nested dissection
-     never ends if it trusts such a pattern to be symmetric. */
-  PetscCall(MatSetOption(op->matrix, MAT_STRUCTURALLY_SYMMETRIC, PETSC_FALSE));
-  return 0;
+  PetscCall(KwOperatorOfMatrix(matrix, &op));
+  const KwStripRow *rows = KwAssembledOf(op)->rows;
+  PetscCall(VecGetArrayWrite(diagonal, &values));
+  for (PetscInt i = 0; i < op->quadrature.layout->row_count; i++)
+    values[i] = op->fixed[rows[i].node] ? 1 : KwRowDiagonal(&rows[i]);
+  return VecRestoreArrayWrite(diagonal, &values);
 }
 
 static PetscErrorCode SetUp(KwOperator *op, KwLoad *load)
 {
+  const KwLayout *layout = op->quadrature.layout;
+
   PetscCall(KwSpaceRequireMatrixMemory(op->space));
   PetscCall(PetscCalloc(sizeof(KwAssembled), &op->data));
   PetscCall(KwAgree(op->space->comm, BuildRows(op, load)));
-  return WrapMatrix(op);
+  PetscCall(MatCreateShell(layout->comm, layout->row_count, layout->row_count, layout->global_row_count,
+                           layout->global_row_count, NULL, &op->matrix));
+  PetscCall(MatShellSetOperation(op->matrix, MATOP_MULT, (void (*)(void))KwMultiplyDifferences));
+  PetscCall(MatShellSetOperation(op->matrix, MATOP_GET_DIAGONAL, (void (*)(void))GetDiagonal));
+  return MatSetOption(op->matrix, MAT_SPD, PETSC_TRUE);
 }
 
 static PetscErrorCode Destroy(KwOperator *op)
 {
-  KwAssembled *rows = op->data;
+  KwAssembled *data = op->data;
 
-  if (!rows) return 0;
-  PetscCall(KwSparseDestroy(&rows->own));
-  PetscCall(KwSparseDestroy(&rows->other));
-  PetscCall(KwSparseDestroy(&rows->coupling));
-  PetscCall(PetscFree(rows->row_sums));
-  PetscCall(PetscFree(rows->work));
-  PetscCall(KwStencilsDestroy(&rows->stencils));
+  if (!data) return 0;
+  PetscCall(PetscFree(data->rows));
+  PetscCall(KwArenaDestroy(&data->store));
+  PetscCall(KwAssemblyDestroy(&data->assembly));
+  PetscCall(KwSparseDestroy(&data->own));
+  PetscCall(KwSparseDestroy(&data->other));
+  PetscCall(PetscFree(data->row_sums));
+  PetscCall(PetscFree(data->work));
   return PetscFree(op->data);
 }
 
-PetscErrorCode KwAssembledTakeStencils(const KwOperator *op, KwStencils *stencils)
+PetscErrorCode KwAssembledTakeAssembly(const KwOperator *op, KwAssembly *assembly)
 {
-  KwAssembled *rows = op->data;
+  KwAssembled *data = op->data;
 
-  *stencils = rows->stencils;
-  rows->stencils = (KwStencils){0};
-  return stencils->values ? 0 : KwAssembleActive(op->quadrature, NULL, stencils);
+  *assembly = data->assembly;
+  data->assembly = (KwAssembly){0};
+  return assembly->takes_matrix ? 0 : KwAssembleActive(op->quadrature, NULL, &data->store, assembly);
 }
 
 static PetscErrorCode Gather(const KwOperator *op, const PetscReal nodes[], Vec unknowns)
@@ -157,22 +102,24 @@ static PetscErrorCode Scatter(const KwOperator *op, Vec unknowns, PetscReal node
   return KwGhostsUpdate(op->quadrature.layout->ghosts, MPIU_REAL, nodes);
 }
 
-static PetscErrorCode Lift(const KwOperator *op, const PetscReal load[], const PetscReal nodes[], Vec right_side)
+KW_VECTORISED static void SubtractProduct(PetscInt count, const KwStripRow rows[], const PetscReal x[], PetscReal y[])
 {
-  const KwSparse *coupling = &KwAssembledOf(op)->coupling;
-  PetscReal *values;
-
-  PetscCall(Gather(op, load, right_side));
-  PetscCall(VecGetArray(right_side, &values));
-  for (PetscInt row = 0; row < coupling->rows; row++)
-    for (PetscInt k = coupling->start[row]; k < coupling->start[row + 1]; k++)
-      if (op->fixed[coupling->column[k]]) values[row] -= coupling->value[k] * nodes[coupling->column[k]];
-  return VecRestoreArray(right_side, &values);
+  for (PetscInt i = 0; i < count; i++) y[i] -= KwRowDot(&rows[i], x, 0);
 }
 
-static PetscErrorCode MakeRoom(KwOperator *op)
+static PetscErrorCode Lift(const KwOperator *op, const PetscReal load[], const PetscReal nodes[], Vec right_side)
 {
-  return KwStencilsDestroy(&KwAssembledOf(op)->stencils);
+  const KwLayout *layout = op->quadrature.layout;
+  PetscReal *values, *given;
+
+  PetscCall(Gather(op, load, right_side));
+  PetscCall(KwCalloc(layout->node_count + KW_LANES, &given));
+  for (PetscInt node = 0; node < layout->node_count; node++)
+    if (op->fixed[node] && layout->node_flags[node] & KW_ACTIVE) given[node] = nodes[node];
+  PetscCall(VecGetArray(right_side, &values));
+  SubtractProduct(layout->row_count, KwAssembledOf(op)->rows, given, values);
+  PetscCall(PetscFree(given));
+  return VecRestoreArray(right_side, &values);
 }
 
 const KwOperatorOps kw_assembled_operator = {.set_up = SetUp,
@@ -182,5 +129,6 @@ const KwOperatorOps kw_assembled_operator = {.set_up = SetUp,
                                              .gather = Gather,
                                              .gather_moments = Gather,
                                              .scatter = Scatter,
-                                             .make_room = MakeRoom,
+                                             .provide_entries = KwAijProvide,
+                                             .make_room = KwAijShareValues,
                                              .use_differences = KwOperatorUseDifferences};

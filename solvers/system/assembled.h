@@ -1,7 +1,7 @@
 /* The operator as a matrix on the nodes' coefficients.
 
-   Each rank integrates all that its rows need, so assembly sends nothing. A fixed node keeps a row of the identity, and
-   its column is set apart, to move into each load. */
+   Each rank integrates all that its rows need, so assembly sends nothing. PETSc sees a shell around the rows, until
+   their entries are asked for. */
 #ifndef KW_SOLVERS_SYSTEM_ASSEMBLED_H
 #define KW_SOLVERS_SYSTEM_ASSEMBLED_H
 
@@ -15,7 +15,7 @@ static inline KwAssembled *KwAssembledOf(const KwOperator *op)
   return op->data;
 }
 
-/* Stencils of the active cells, for the caller to use up and destroy: those of the assembly, or else new ones. */
-PetscErrorCode KwAssembledTakeStencils(const KwOperator *op, KwStencils *stencils);
+/* Stencils of the active cells, for the caller to use up and destroy: those of the rows, or else new ones. */
+PetscErrorCode KwAssembledTakeAssembly(const KwOperator *op, KwAssembly *assembly);
 
 #endif

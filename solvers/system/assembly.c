@@ -129,62 +129,101 @@ static void FormMatrices(Kernel *kernel)
 
 typedef struct {
   Kernel kernel;
-  KwStencils *stencils;
+  KwAssembly *assembly;
   KwLoad *load;
-  bool floating;
-} Assembly;
-
-/* A floating problem's matrix is made definite by a spring, which doubles the diagonal entry at the first corner of the
-   first patch. A load that sums to 0 leaves it slack. */
-static void AddSpring(const KwBatch *batch, KwLanes *corner)
-{
-  for (PetscInt lane = 0; lane < batch->count; lane++) {
-    const KwCell *cell = &batch->layout->cells[batch->cells[lane]];
-    if (!cell->patch && !cell->at[0] && !cell->at[1] && !cell->at[2]) (*corner)[lane] *= 2;
-  }
-}
+} Visit;
 
 static PetscErrorCode AddMatrices(KwForm *form, void *context)
 {
-  Assembly *assembly = context;
-  Kernel *kernel = &assembly->kernel;
+  Visit *visit = context;
+  const KwBatch *batch = form->batch;
 
-  if (form->batch->loads == 1) PetscCall(CreateKernel(form, kernel));
-  if (assembly->load) PetscCall(KwLoadAdd(form, assembly->load));
+  if (batch->loads == 1) visit->kernel.form = NULL;
+  if (visit->load) PetscCall(KwLoadAdd(form, visit->load));
+  if (batch->side == KW_INTERIOR && visit->assembly->kronecker.patches[batch->patch_number].serves) return 0;
   PetscCall(KwFormPrepareTerms(form));
-  if (form->batch->side != KW_INTERIOR && !KwFormHasTerm(form, KW_VALUE, KW_VALUE)) return 0;
-  if (!RepeatsLastBatch(kernel)) FormMatrices(kernel);
-  const KwLanes corner = kernel->matrix[0];
-  if (assembly->floating) AddSpring(form->batch, &kernel->matrix[0]);
-  KwStencilsAdd(assembly->stencils, form->batch, kernel->matrix);
-  kernel->matrix[0] = corner;
+  if (batch->side != KW_INTERIOR && !KwFormHasTerm(form, KW_VALUE, KW_VALUE)) return 0;
+  if (!visit->kernel.form) PetscCall(CreateKernel(form, &visit->kernel));
+  if (!RepeatsLastBatch(&visit->kernel)) FormMatrices(&visit->kernel);
+  KwStencilsAdd(&visit->assembly->stencils, batch, visit->kernel.matrix);
   return 0;
 }
 
-static PetscErrorCode Assemble(KwQuadrature quadrature, const KwList *cells, KwLoad *load, KwStencils *stencils)
+/* Whether a cell's matrix, or that of one of its faces, has to be integrated. */
+static bool TakesMatrix(const KwAssembly *assembly, const KwCell *cell)
 {
-  Assembly assembly = {.stencils = stencils, .load = load, .floating = KwProblemIsSingular(quadrature.problem)};
+  KwTerm condition;
 
-  return KwWalk(quadrature, (KwRoute){KW_WEAK_FORM, KW_GRADIENTS, KW_ACTIVE, cells}, AddMatrices, &assembly);
+  for (PetscInt side = 0; cell->sides >> side; side++)
+    if (cell->sides >> side & 1 && KwProblemGetCondition(assembly->quadrature.problem, cell->patch, side, &condition) &&
+        condition == KW_ROBIN)
+      return true;
+  return !assembly->kronecker.patches[cell->patch].serves;
 }
 
-PetscErrorCode KwAssembleActive(KwQuadrature quadrature, KwLoad *load, KwStencils *stencils)
+/* A floating problem's matrix is made definite by a spring, which doubles the diagonal entry at the first corner of the
+   first patch. A load that sums to 0 leaves it slack. No other piece shares that stencil, and it has only one cell. */
+static void AddSpring(const KwStencils *stencils, PetscInt first_cell, PetscInt end, unsigned active)
 {
-  PetscCall(KwStencilsCreate(quadrature.layout, stencils));
-  PetscCall(Assemble(quadrature, NULL, load, stencils));
-  KwStencilsClear(stencils, quadrature.layout->piece_count);
+  const KwLayout *layout = stencils->layout;
+
+  for (PetscInt i = 0; i < layout->side_cell_count; i++) {
+    const PetscInt index = layout->side_cells[i];
+    const KwCell *cell = &layout->cells[index];
+    if (index < first_cell || index >= end || (cell->flags & KW_ACTIVE) != active) continue;
+    if (!cell->patch && !cell->at[0] && !cell->at[1] && !cell->at[2])
+      stencils->values[layout->line_start[(size_t)index * layout->lines]][stencils->lines * stencils->width / 2] *= 2;
+  }
+}
+
+/* Add those cells of some levels that are active, or those that are not. A load needs all active ones. */
+static PetscErrorCode AddCells(KwAssembly *assembly, PetscInt first_level, PetscInt end_level, unsigned active,
+                               KwLoad *load)
+{
+  const KwLayout *layout = assembly->quadrature.layout;
+  const PetscInt first = layout->first_cell[first_level], end = layout->first_cell[end_level];
+  Visit visit = {.assembly = assembly, .load = load};
+  KwList cells = {0};
+
+  PetscCall(KwMalloc(load ? 0 : end - first, &cells.items));
+  for (PetscInt cell = first; cell < end && !load; cell++)
+    if (assembly->takes_matrix[cell] && (layout->cells[cell].flags & KW_ACTIVE) == active)
+      cells.items[cells.count++] = cell;
+  const PetscErrorCode status =
+      KwWalk(assembly->quadrature, (KwRoute){KW_WEAK_FORM, KW_GRADIENTS, KW_ACTIVE, load ? NULL : &cells}, AddMatrices,
+             &visit);
+  PetscCall(PetscFree(cells.items));
+  PetscCall(status);
+  KwStencilsClear(&assembly->stencils, NULL);
+  for (PetscInt level = first_level; level < end_level; level++)
+    PetscCall(KwKroneckerAdd(&assembly->kronecker, level, !active, &assembly->stencils));
+  if (KwProblemIsSingular(assembly->quadrature.problem)) AddSpring(&assembly->stencils, first, end, active);
   return 0;
 }
 
-PetscErrorCode KwAssembleRefined(KwQuadrature quadrature, PetscInt level, KwStencils *stencils)
+PetscErrorCode KwAssembleActive(KwQuadrature quadrature, KwLoad *load, KwArena *store, KwAssembly *assembly)
 {
   const KwLayout *layout = quadrature.layout;
-  KwList refined = {0};
 
-  PetscCall(KwMalloc(layout->first_cell[level + 1] - layout->first_cell[level], &refined.items));
-  for (PetscInt cell = layout->first_cell[level]; cell < layout->first_cell[level + 1]; cell++)
-    if (!(layout->cells[cell].flags & KW_ACTIVE)) refined.items[refined.count++] = cell;
-  const PetscErrorCode status = Assemble(quadrature, &refined, NULL, stencils);
-  PetscCall(PetscFree(refined.items));
-  return status;
+  *assembly = (KwAssembly){.quadrature = quadrature};
+  PetscCall(KwKroneckerCreate(quadrature, &assembly->kronecker));
+  PetscCall(KwMalloc(layout->cell_count, &assembly->takes_matrix));
+  for (PetscInt cell = 0; cell < layout->cell_count; cell++)
+    assembly->takes_matrix[cell] = TakesMatrix(assembly, &layout->cells[cell]);
+  PetscCall(KwStencilsCreate(layout, assembly->takes_matrix, store, &assembly->stencils));
+  PetscCall(KwExtractorCreate(layout, &assembly->extractor));
+  return AddCells(assembly, 0, layout->levels, KW_ACTIVE, load);
+}
+
+PetscErrorCode KwAssembleRefined(KwAssembly *assembly, PetscInt level)
+{
+  return AddCells(assembly, level, level + 1, 0, NULL);
+}
+
+PetscErrorCode KwAssemblyDestroy(KwAssembly *assembly)
+{
+  PetscCall(KwKroneckerDestroy(&assembly->kronecker));
+  PetscCall(KwStencilsDestroy(&assembly->stencils));
+  PetscCall(KwExtractorDestroy(&assembly->extractor));
+  return PetscFree(assembly->takes_matrix);
 }

@@ -3,48 +3,15 @@
 #include "solvers/system/arrays.h"
 #include <petsc/private/matimpl.h>
 
-/* As KwSparseDot, with `own` taken from each x. */
-static inline PetscReal DotDifferences(const KwSparse *matrix, PetscInt row, const PetscReal x[], PetscReal own)
-{
-  const PetscInt *column = matrix->column + matrix->start[row], *end = matrix->column + matrix->start[row + 1];
-  const PetscReal *value = matrix->value + matrix->start[row];
-  PetscReal sums[4] = {0};
-
-  for (; end - column >= 4; column += 4, value += 4)
-    for (int k = 0; k < 4; k++) sums[k] += value[k] * (x[column[k]] - own);
-  for (; column < end; column++, value++) sums[0] += *value * (x[*column] - own);
-  return (sums[0] + sums[1]) + (sums[2] + sums[3]);
-}
-
-static PetscErrorCode Multiply(Mat matrix, Vec input, Vec output)
-{
-  const PetscReal *x;
-  KwOperator *op;
-  PetscReal *y;
-
-  PetscCall(KwOperatorOfMatrix(matrix, &op));
-  const KwAssembled *rows = op->data;
-  if (op->quadrature.layout->ghosts) PetscCall(op->ops->scatter(op, input, rows->work));
-  PetscCall(VecGetArrayRead(input, &x));
-  PetscCall(VecGetArrayWrite(output, &y));
-  for (PetscInt row = 0; row < rows->own.rows; row++) {
-    KwSparsePrefetch(&rows->own, row);
-    y[row] = DotDifferences(&rows->own, row, x, x[row]) + DotDifferences(&rows->coupling, row, rows->work, x[row]) +
-             rows->row_sums[row] * x[row];
-  }
-  PetscCall(VecRestoreArrayWrite(output, &y));
-  return VecRestoreArrayRead(input, &x);
-}
-
 /* The spring of a floating problem is the one sum that is more than rounding. */
-static PetscReal Spring(const KwAssembled *rows, PetscInt row)
+static PetscReal Spring(const KwStripRow *row)
 {
-  const KwSparse *parts[] = {&rows->own, &rows->coupling};
   PetscReal sum = 0, size = 0;
 
-  for (int i = 0; i < 2; i++)
-    for (PetscInt k = parts[i]->start[row]; k < parts[i]->start[row + 1]; k++)
-      sum += parts[i]->value[k], size += fabs(parts[i]->value[k]);
+  for (PetscInt s = 0; s < row->count; s++) {
+    const PetscReal *values = row->values + row->strips[s].first;
+    for (PetscInt i = 0; i < row->strips[s].length; i++) sum += values[i], size += fabs(values[i]);
+  }
   return sum > 1e-13 * size ? sum : 0;
 }
 
@@ -52,28 +19,45 @@ static PetscErrorCode FindRowSums(KwOperator *op)
 {
   const KwLayout *layout = op->quadrature.layout;
   const bool floating = KwProblemIsSingular(op->quadrature.problem);
-  KwAssembled *rows = op->data;
+  KwAssembled *data = op->data;
 
-  PetscCall(KwCalloc(layout->node_count, &rows->work));
-  PetscCall(KwCalloc(layout->row_count, &rows->row_sums));
-  PetscCall(KwApplyToOne(op->quadrature, rows->work));
-  for (PetscInt node = 0; node < layout->node_count; node++) {
-    const PetscInt row = layout->row[node] - layout->first_row;
-    if (KwHasFlags(layout->node_flags[node], KW_MINE))
-      rows->row_sums[row] = op->fixed[node] ? 1 : floating ? Spring(rows, row) : rows->work[node];
-    rows->work[node] = 0;
+  PetscCall(KwCalloc(layout->node_count + KW_LANES, &data->work));
+  PetscCall(KwMalloc(layout->row_count, &data->row_sums));
+  PetscCall(KwApplyToOne(op->quadrature, data->work));
+  for (PetscInt i = 0; i < layout->row_count; i++) {
+    const KwStripRow *row = &data->rows[i];
+    data->row_sums[i] = op->fixed[row->node] ? 1 : floating ? Spring(row) : data->work[row->node];
   }
-  return 0;
+  return PetscArrayzero(data->work, layout->node_count);
+}
+
+KW_VECTORISED static void Multiply(const KwAssembled *data, PetscInt count, const PetscReal x[], PetscReal y[])
+{
+  for (PetscInt i = 0; i < count; i++) y[i] = KwRowDot(&data->rows[i], data->work, x[i]) + data->row_sums[i] * x[i];
+}
+
+PetscErrorCode KwMultiplyDifferences(Mat matrix, Vec input, Vec output)
+{
+  const PetscReal *x;
+  KwOperator *op;
+  PetscReal *y;
+
+  PetscCall(KwOperatorOfMatrix(matrix, &op));
+  const KwAssembled *data = op->data;
+  if (!data->row_sums) PetscCall(FindRowSums(op));
+  PetscCall(op->ops->scatter(op, input, data->work));
+  PetscCall(VecGetArrayRead(input, &x));
+  PetscCall(VecGetArrayWrite(output, &y));
+  Multiply(data, op->quadrature.layout->row_count, x, y);
+  PetscCall(VecRestoreArrayWrite(output, &y));
+  return VecRestoreArrayRead(input, &x);
 }
 
 PetscErrorCode KwOperatorUseDifferences(KwOperator *op, bool differences)
 {
-  KwAssembled *rows = op->data;
+  KwAssembled *data = op->data;
 
-  if (!rows->row_sums) {
-    PetscCall(FindRowSums(op));
-    rows->plain_product = op->matrix->ops->mult;
-  }
-  op->matrix->ops->mult = differences ? Multiply : rows->plain_product;
+  if (differences) data->plain_product = op->matrix->ops->mult;
+  op->matrix->ops->mult = differences ? KwMultiplyDifferences : data->plain_product;
   return 0;
 }

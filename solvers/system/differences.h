@@ -5,7 +5,10 @@
 
 #include "solvers/system/operator.h"
 
-/* Have MatMult work so, or as PETSc does again. Collective. */
+/* A MatMult for the assembled operator's matrix. Collective. */
+PetscErrorCode KwMultiplyDifferences(Mat matrix, Vec input, Vec output);
+
+/* Have an AIJ matrix's MatMult work so, or as PETSc does again. Collective. */
 PetscErrorCode KwOperatorUseDifferences(KwOperator *op, bool differences);
 
 #endif

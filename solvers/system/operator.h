@@ -24,7 +24,9 @@ typedef struct {
   PetscErrorCode (*gather_moments)(const KwOperator *op, const PetscReal moments[], Vec right_side);
   /* Set the nodes that are not fixed, on all ranks that see them. */
   PetscErrorCode (*scatter)(const KwOperator *op, Vec unknowns, PetscReal nodes[]);
-  /* These two may be NULL. Free what only the local multigrid would take; and as KwOperatorUseDifferences. */
+  /* The rest may be NULL. Make `matrix` one with entries; after that, free what only the local multigrid would take;
+     and as KwOperatorUseDifferences. */
+  PetscErrorCode (*provide_entries)(KwOperator *op);
   PetscErrorCode (*make_room)(KwOperator *op);
   PetscErrorCode (*use_differences)(KwOperator *op, bool differences);
 } KwOperatorOps;
@@ -43,6 +45,9 @@ struct KwOperator {
 PetscErrorCode KwOperatorCreate(const KwOperatorOps *ops, KwSpace space, KwQuadrature quadrature, const bool fixed[],
                                 KwLoad *load, KwOperator *op);
 PetscErrorCode KwOperatorDestroy(KwOperator *op);
+
+/* Take over a matrix in place of the present one. NULL leaves none. */
+PetscErrorCode KwOperatorSetMatrix(KwOperator *op, Mat matrix);
 
 /* The operator that a matrix belongs to, or NULL. */
 PetscErrorCode KwOperatorOfMatrix(Mat matrix, KwOperator **op);

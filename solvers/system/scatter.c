@@ -78,17 +78,14 @@ KW_INLINE void AddStretch(KwStencils *stencils, const KwBatch *batch, Stretch st
                           PetscInt n, bool vectors)
 {
   const PetscInt lines = batch->layout->lines, width = 2 * n - 1, *start = KwBatchLines(batch, stretch.lane);
-  const size_t stencil_lines = (size_t)stencils->lines, slots = stencil_lines * width;
+  const size_t slots = (size_t)stencils->lines * width;
 
   for (PetscInt b = 0; b < lines; b++) {
     for (PetscInt a = 0; a < lines; a++) {
-      const size_t line = start[a] * stencil_lines + stencils->pair_line[a * lines + b];
       const KwLanes *block = matrices + stencils->pair_entry[a * lines + b];
-      PetscInt *neighbours = stencils->neighbours + line;
-      for (PetscInt i = 0, last = start[b] + n - 1; i < stretch.count + n - 1; i++)
-        neighbours[i * stencil_lines] = last + i;
-      if (vectors) AddVectors(block, stretch, n, slots, stencils->values + line * width);
-      else AddEntries(block, stretch, n, slots, stencils->values + line * width);
+      PetscReal *values = stencils->values[start[a]] + stencils->pair_line[a * lines + b] * width;
+      if (vectors) AddVectors(block, stretch, n, slots, values);
+      else AddEntries(block, stretch, n, slots, values);
     }
   }
 }
@@ -117,7 +114,8 @@ void KwStencilsAdd(KwStencils *stencils, const KwBatch *batch, const KwLanes *ma
   for (Stretch stretch = {0}; stretch.lane + stretch.count < batch->count;) {
     stretch = FindStretch(batch, stretch.lane + stretch.count);
     const PetscInt last_line = KwBatchLines(batch, stretch.lane)[batch->layout->lines - 1]; /* the lines rise */
-    KwStencilsClear(stencils, last_line + stretch.count + batch->basis.size[0] - 1);
+    const size_t pieces = (size_t)stretch.count + batch->basis.size[0] - 1;
+    KwStencilsClear(stencils, stencils->values[last_line] + pieces * stencils->lines * stencils->width);
     (narrow && stretch.count > 2 ? AddNarrow : AddAny)(stencils, batch, stretch, matrices);
   }
 }

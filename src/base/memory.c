@@ -45,6 +45,45 @@ PetscErrorCode KwReallocate(size_t count, size_t size, void *array)
   return 0;
 }
 
+PetscErrorCode KwArenaReserve(KwArena *arena, size_t bytes, void *array)
+{
+  enum { LINE = 64, SMALLEST = 1 << 16, LARGEST = 1 << 22 };
+
+  if (bytes > arena->left || !arena->block) {
+    const size_t size = PetscMax(bytes, PetscClipInterval(arena->total / 4, SMALLEST, LARGEST));
+    char *block;
+    PetscCall(KwMalloc(LINE + size + LINE, &block));
+    memcpy(block, &arena->block, sizeof arena->block);
+    *arena = (KwArena){block, block + LINE, size, arena->total + size};
+  }
+  memcpy(array, &arena->free, sizeof arena->free);
+  return 0;
+}
+
+void KwArenaKeep(KwArena *arena, size_t bytes)
+{
+  bytes += -bytes % sizeof(double);
+  arena->free += bytes;
+  arena->left -= PetscMin(bytes, arena->left);
+}
+
+PetscErrorCode KwArenaAllocate(KwArena *arena, size_t bytes, void *array)
+{
+  PetscCall(KwArenaReserve(arena, bytes, array));
+  KwArenaKeep(arena, bytes);
+  return 0;
+}
+
+PetscErrorCode KwArenaDestroy(KwArena *arena)
+{
+  for (void *block = arena->block; block; block = arena->block) {
+    memcpy(&arena->block, block, sizeof arena->block);
+    PetscCall(PetscFree(block));
+  }
+  *arena = (KwArena){0};
+  return 0;
+}
+
 void KwKeepMemory(void)
 {
 #if defined(__GLIBC__) && !defined(__SANITIZE_ADDRESS__)

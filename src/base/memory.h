@@ -14,6 +14,21 @@ PetscErrorCode KwAllocate(size_t count, size_t size, bool clear, void *array);
 #define KwRealloc(count, array) KwReallocate((size_t)(count), sizeof **(array), array)
 PetscErrorCode KwReallocate(size_t count, size_t size, void *array);
 
+/* Arrays that never move, and are released together. Start with all zero. A cache line may be read beyond each. */
+typedef struct {
+  void *block; /* the latest, which begins with a pointer to the one before */
+  char *free;
+  size_t left, total;
+} KwArena;
+
+#define KwArenaTake(arena, count, array) KwArenaAllocate(arena, (size_t)(count) * sizeof **(array), array)
+PetscErrorCode KwArenaAllocate(KwArena *arena, size_t bytes, void *array);
+PetscErrorCode KwArenaDestroy(KwArena *arena);
+
+/* The same in two steps, for an array whose size is known only once it is written. */
+PetscErrorCode KwArenaReserve(KwArena *arena, size_t bytes, void *array);
+void KwArenaKeep(KwArena *arena, size_t bytes);
+
 /* For a program, not a library: keep freed memory for the next step instead of returning it to the system, on huge
    pages. Does nothing without glibc. */
 void KwKeepMemory(void);

@@ -61,17 +61,22 @@ PetscErrorCode KwSparseTranspose(const KwSparse *matrix, PetscInt columns, KwSpa
 
 PetscErrorCode KwAccumulatorCreate(PetscInt columns, KwAccumulator *sum)
 {
-  const PetscInt words = columns / 64 + 2;
+  const size_t words = (size_t)columns / 64 + 3;
+  PetscReal *value;
+  uint64_t *bits;
 
-  sum->word_count = 0;
-  PetscCall(KwCalloc(64 * (size_t)words, &sum->value));
-  PetscCall(KwCalloc(words, &sum->bits));
-  PetscCall(KwMalloc(words, &sum->words));
-  return 0;
+  *sum = (KwAccumulator){0};
+  PetscCall(KwCalloc(64 * words, &value));
+  sum->value = value + 64;
+  PetscCall(KwCalloc(words, &bits));
+  sum->bits = bits + 1;
+  return KwMalloc(2 * words, &sum->words);
 }
 
 PetscErrorCode KwAccumulatorDestroy(KwAccumulator *sum)
 {
+  if (sum->value) sum->value -= 64;
+  if (sum->bits) sum->bits--;
   PetscCall(PetscFree(sum->value));
   PetscCall(PetscFree(sum->bits));
   PetscCall(PetscFree(sum->words));
@@ -79,8 +84,11 @@ PetscErrorCode KwAccumulatorDestroy(KwAccumulator *sum)
 }
 
 /* The words are few, and mostly in order already. */
-static void SortWords(PetscInt count, PetscInt words[])
+void KwAccumulatorSort(KwAccumulator *sum)
 {
+  const PetscInt count = sum->word_count;
+  PetscInt *words = sum->words;
+
   for (PetscInt i = 1; i < count; i++) {
     const PetscInt word = words[i];
     PetscInt j = i;
@@ -93,7 +101,7 @@ PetscInt KwAccumulatorFlush(KwAccumulator *sum, KwRowBuffer row)
 {
   PetscInt length = 0;
 
-  SortWords(sum->word_count, sum->words);
+  KwAccumulatorSort(sum);
   for (PetscInt w = 0; w < sum->word_count; w++) {
     const PetscInt word = sum->words[w];
     for (uint64_t bits = sum->bits[word]; bits; bits &= bits - 1) {

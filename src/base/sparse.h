@@ -86,7 +86,8 @@ static inline void KwSparseSpread(const KwSparse *matrix, PetscInt row, PetscRea
   for (; column < end; column++, value++) y[*column] += factor * *value;
 }
 
-/* A dense row with a bit for each column in use, so that the columns come out in order without being sorted. */
+/* A dense row with a bit for each column in use, so that the columns come out in order without being sorted.
+   It has a word to spare at each end, for the zeros of whole vectors. */
 typedef struct {
   PetscReal *value;
   uint64_t *bits;
@@ -103,6 +104,21 @@ static inline void KwAccumulatorTouch(KwAccumulator *sum, PetscInt word, uint64_
 
   if (!before) sum->words[sum->word_count++] = word;
   sum->bits[word] = before | mask;
+}
+
+/* For a count from 1 to 64. */
+static inline uint64_t KwLowBits(PetscInt count)
+{
+  return UINT64_MAX >> (64 - count);
+}
+
+/* Note from 1 to 64 consecutive columns in use. */
+static inline void KwAccumulatorTouchRange(KwAccumulator *sum, PetscInt first, PetscInt count)
+{
+  const PetscInt bit = first & 63;
+
+  KwAccumulatorTouch(sum, first >> 6, KwLowBits(count) << bit);
+  if (bit + count > 64) KwAccumulatorTouch(sum, (first >> 6) + 1, KwLowBits(bit + count - 64));
 }
 
 static inline void KwAccumulatorAdd(KwAccumulator *sum, PetscInt column, PetscReal value)
@@ -128,6 +144,9 @@ static inline void KwAccumulatorAddRow(KwAccumulator *sum, PetscReal factor, con
     KwAccumulatorTouch(sum, word, mask);
   }
 }
+
+/* Put the words in order. */
+void KwAccumulatorSort(KwAccumulator *sum);
 
 /* Move the entries to `row` by rising column, and return their number. The accumulator is empty afterwards. */
 PetscInt KwAccumulatorFlush(KwAccumulator *sum, KwRowBuffer row);

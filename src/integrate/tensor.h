@@ -13,6 +13,7 @@ typedef PetscReal KwLanes
 typedef PetscReal KwHalf __attribute__((vector_size(sizeof(KwLanes) / 2), aligned(sizeof(PetscReal)), may_alias));
 
 typedef int64_t KwMask __attribute__((vector_size(sizeof(KwLanes)), aligned(sizeof(int64_t)), may_alias));
+typedef int64_t KwHalfMask __attribute__((vector_size(sizeof(KwHalf)), aligned(sizeof(int64_t)), may_alias));
 
 /* Eight of the sixteen lanes of a and b. */
 #ifdef __clang__
