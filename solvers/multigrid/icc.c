@@ -100,60 +100,109 @@ PetscErrorCode KwIccAppendSparseRow(KwIcc *icc, const KwSparse *matrix, PetscInt
   return 0;
 }
 
-/* In halves, since a wider comparison is done lane by lane with AVX2. */
-KW_INLINE void SubtractWithoutFill(PetscReal factor, const PetscReal from[], KwLanes *chunk)
+/* Consecutive rows reach nearly the same rows below them. So a few pivots are eliminated together, which visits each of
+   those once. */
+enum { PIVOTS = 4 };
+
+typedef struct {
+  PetscInt first;
+  PetscInt beyond;          /* no column of theirs reaches this */
+  PetscReal *dense[PIVOTS]; /* their rows, spread out */
+  PetscReal inverse[PIVOTS];
+  PetscReal *removed; /* from each row's diagonal so far */
+} Pivots;
+
+/* Subtract some of the pivots' rows from row j, where it has entries. In halves, since a wider comparison is done lane
+   by lane with AVX2. */
+KW_INLINE void SubtractWithoutFill(const KwIcc *icc, const Pivots *pivots, int count, PetscInt j)
 {
-  for (int half = 0; half < 2; half++) {
-    KwHalf *entries = (KwHalf *)chunk + half;
-    *entries -= (KwHalf)((KwHalfMask)(factor * ((const KwHalf *)from)[half]) & (*entries != 0));
+  const PetscInt *column = icc->column;
+  KwHalf *halves = (KwHalf *)icc->value;
+  PetscReal factor[PIVOTS], removed = 0;
+
+  for (int k = 0; k < count; k++) {
+    factor[k] = pivots->dense[k][j] * pivots->inverse[k];
+    removed += factor[k] * pivots->dense[k][j];
+  }
+  if (removed == 0) return;
+  pivots->removed[j] += removed;
+  for (size_t c = icc->start[j], end = icc->start[j + 1]; c < end && column[c] < pivots->beyond; c++) {
+    const PetscInt at = column[c];
+    for (int half = 0; half < 2; half++) {
+      KwHalf sum = {0}, *entries = halves + 2 * c + half;
+      for (int k = 0; k < count; k++) sum += factor[k] * ((const KwHalf *)(pivots->dense[k] + at))[half];
+      *entries -= (KwHalf)((KwHalfMask)sum & (*entries != 0));
+    }
   }
 }
 
-/* Subtract row i from the rows below it, where these have entries. It lies spread out in `dense`. */
-KW_VECTORISED static void Eliminate(const KwIcc *icc, PetscInt i, PetscReal *dense, PetscReal *removed)
+/* Finish the k-th pivot's row, and spread it out. Returns whether the pivot is safely positive. */
+KW_INLINE bool TakePivot(const KwIcc *icc, Pivots *pivots, int k, PetscReal shift)
 {
-  const size_t *start = icc->start, first = start[i], end = start[i + 1];
-  const PetscInt *column = icc->column;
-  const PetscReal inverse = icc->diagonal[i];
-  KwLanes *value = icc->value;
+  const PetscInt i = pivots->first + k;
 
-  if (first == end) return;
-  const PetscInt beyond = column[end - 1] + KW_LANES;
-  const size_t fresh =
-      start[PetscMin(beyond + KW_LANES, icc->rows)]; /* the next rows to be reached for the first time */
-  for (size_t c = first; c < end; c++) {
-    __builtin_prefetch(value + PetscMin(fresh + c - first, icc->capacity), 1);
-    *(KwLanes *)(dense + column[c]) = value[c];
+  SubtractWithoutFill(icc, pivots, k, i);
+  const PetscReal pivot = (1 + shift) * icc->diagonal[i] - pivots->removed[i];
+  if (!(pivot > 1e-12 * icc->diagonal[i])) return false;
+  pivots->inverse[k] = icc->diagonal[i] = 1 / pivot;
+  for (size_t c = icc->start[i], end = icc->start[i + 1]; c < end; c++) {
+    pivots->beyond = PetscMax(pivots->beyond, icc->column[c] + KW_LANES);
+    *(KwLanes *)(pivots->dense[k] + icc->column[c]) = icc->value[c];
+    icc->value[c] *= pivots->inverse[k];
   }
-  for (size_t c = first; c < end; c++) {
-    for (PetscInt j = column[c]; j < column[c] + KW_LANES; j++) {
-      if (dense[j] == 0) continue;
-      const PetscReal factor = dense[j] * inverse;
-      const size_t last = start[j + 1];
-      removed[j] += factor * dense[j];
-      for (size_t m = start[j]; m < last && column[m] < beyond; m++)
-        SubtractWithoutFill(factor, dense + column[m], &value[m]);
-    }
-    value[c] *= inverse;
+  return true;
+}
+
+/* The rows below the pivots that they reach, found by merging their chunks. */
+KW_INLINE void UpdateBelow(const KwIcc *icc, const Pivots *pivots)
+{
+  const size_t *start = icc->start + pivots->first;
+  size_t next[PIVOTS];
+
+  for (int k = 0; k < PIVOTS; k++) next[k] = start[k];
+  /* The next rows to be reached for the first time. */
+  const size_t fresh = icc->start[PetscMin(pivots->beyond + KW_LANES, icc->rows)];
+  for (size_t c = fresh; c < PetscMin(fresh + start[PIVOTS] - start[0], icc->capacity); c++)
+    __builtin_prefetch(icc->value + c, 1);
+  for (PetscInt j = pivots->first + PIVOTS; j < pivots->beyond;) {
+    PetscInt first = pivots->beyond, end = 0;
+    for (int k = 0; k < PIVOTS; k++)
+      if (next[k] < start[k + 1]) first = PetscMin(first, icc->column[next[k]]);
+    for (int k = 0; k < PIVOTS; k++)
+      if (next[k] < start[k + 1] && icc->column[next[k]] <= first + KW_LANES)
+        end = PetscMax(end, icc->column[next[k]] + KW_LANES), next[k]++;
+    for (j = PetscMax(j, first); j < end; j++) SubtractWithoutFill(icc, pivots, PIVOTS, j);
   }
-  for (size_t c = first; c < end; c++) *(KwLanes *)(dense + column[c]) = (KwLanes){0};
+}
+
+KW_VECTORISED static bool Eliminate(const KwIcc *factors, PetscReal shift, PetscReal work[], size_t length)
+{
+  const KwIcc copy = *factors, *icc = &copy; /* which the stores cannot touch */
+  Pivots pivots = {.removed = work};
+
+  for (int k = 0; k < PIVOTS; k++) pivots.dense[k] = work + (1 + k) * length;
+  for (; pivots.first < icc->rows; pivots.first += PIVOTS) {
+    const int count = (int)PetscMin(PIVOTS, icc->rows - pivots.first);
+    pivots.beyond = 0;
+    for (int k = 0; k < count; k++)
+      if (!TakePivot(icc, &pivots, k, shift)) return false;
+    if (count == PIVOTS) UpdateBelow(icc, &pivots);
+    for (int k = 0; k < count; k++)
+      for (size_t c = icc->start[pivots.first + k]; c < icc->start[pivots.first + k + 1]; c++)
+        *(KwLanes *)(pivots.dense[k] + icc->column[c]) = (KwLanes){0};
+  }
+  return true;
 }
 
 PetscErrorCode KwIccFactor(KwIcc *icc, PetscReal shift, bool *factored)
 {
-  PetscReal *removed;
+  const size_t length = (size_t)icc->rows + KW_LANES;
+  PetscReal *work;
 
   PetscCall(Resize(icc, icc->start[icc->rows], icc->start[icc->rows]));
-  PetscCall(KwCalloc(2 * (size_t)icc->rows + KW_LANES, &removed));
-  *factored = true;
-  for (PetscInt i = 0; i < icc->rows && *factored; i++) {
-    const PetscReal pivot = (1 + shift) * icc->diagonal[i] - removed[i];
-    *factored = pivot > 1e-12 * icc->diagonal[i];
-    icc->diagonal[i] = 1 / pivot;
-    Eliminate(icc, i, removed + icc->rows, removed);
-  }
-  PetscCall(PetscFree(removed));
-  return 0;
+  PetscCall(KwCalloc((1 + PIVOTS) * length, &work));
+  *factored = Eliminate(icc, shift, work, length);
+  return PetscFree(work);
 }
 
 KW_VECTORISED static void Substitute(const KwIcc *icc, PetscReal x[])
