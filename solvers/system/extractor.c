@@ -110,43 +110,57 @@ KW_INLINE void AddStencil(KwAccumulator *sum, const KwStencils *stencils, PetscI
     if (neighbours[line] >= 0) AddLine(sum, neighbours[line] - width / 2, width, factor, values + line * width);
 }
 
+enum { LONGEST = 2 * KW_LANES }; /* of the pieces that are passed on together; they have at most p more parents */
+
 /* A piece that is no node has its parents' rows of E. The two-scale relation, one direction at a time, is far less work
    than those rows. */
 KW_INLINE void PassToParents(KwAccumulator *sum, const KwTwoScale *relation, PetscInt r, PetscInt first,
-                             PetscInt length)
+                             PetscInt length, const PetscReal values[])
 {
   const KwTwoScaleRun *run = &relation->runs[r];
   const KwSparse *along = &relation->along, *across = &relation->across;
   const PetscInt *start = along->start + run->first_row + (first - run->first_piece);
   const PetscInt origin = along->column[start[0]], parents = along->column[start[length] - 1] - origin + 1;
-  PetscReal line[64 + KW_LANES];
+  PetscReal line[LONGEST + 2 * KW_LANES];
 
-  memset(line, 0, sizeof line);
+  KwClearVectors(LONGEST / KW_LANES + 2, line);
   for (PetscInt i = 0; i < length; i++)
-    for (PetscInt k = start[i]; k < start[i + 1]; k++)
-      line[along->column[k] - origin] += along->value[k] * sum->value[first + i];
+    for (PetscInt k = start[i]; k < start[i + 1]; k++) line[along->column[k] - origin] += along->value[k] * values[i];
   for (PetscInt k = across->start[r]; k < across->start[r + 1]; k++)
     AddLine(sum, across->column[k] + origin - run->first_column, parents, across->value[k], line);
+}
+
+/* Move a word's 64 values out of the sum, and return the bits of those that are not 0. */
+KW_INLINE uint64_t TakeWord(KwAccumulator *sum, PetscInt word, PetscReal values[])
+{
+  typedef uint64_t Bits __attribute__((vector_size(sizeof(KwHalf))));
+  const KwHalf *from = (const KwHalf *)(sum->value + 64 * word);
+  KwHalfMask bits = {0};
+
+  for (int h = 15; h >= 0; h--) {
+    bits = (KwHalfMask)((Bits)bits << 4) | ((from[h] != 0) & (KwHalfMask){1, 2, 4, 8});
+    ((KwHalf *)values)[h] = from[h];
+  }
+  KwClearVectors(64 / KW_LANES, sum->value + 64 * word);
+  sum->bits[word] = 0;
+  return (uint64_t)(bits[0] | bits[1] | bits[2] | bits[3]);
 }
 
 /* Take one word of the pieces out of their sum. What goes to parents comes back, always before the piece itself. */
 KW_INLINE void ExtractWord(const KwExtractor *extractor, const KwLayout *layout, PetscInt word, KwAccumulator *pieces,
                            KwAccumulator *nodes)
 {
-  PetscReal *value = pieces->value;
-  uint64_t bits = 0;
+  PetscReal values[64 + KW_LANES];
 
-  for (uint64_t rest = pieces->bits[word]; rest; rest &= rest - 1)
-    bits |= value[64 * word + __builtin_ctzll(rest)] != 0 ? rest & -rest : 0;
-  pieces->bits[word] = 0;
-  while (bits) {
+  KwClearVectors(1, values + 64);
+  for (uint64_t bits = TakeWord(pieces, word, values); bits;) {
     const PetscInt bit = __builtin_ctzll(bits), first = 64 * word + bit, node = layout->piece_node[first];
-    const PetscInt length = __builtin_ctzll(~(bits >> bit) | (uint64_t)1 << PetscMin(extractor->alike[first], 32));
-    if (node >= 0) AddLine(nodes, node, length, 1, value + first);
-    else if (layout->multilevel) PassToParents(pieces, &layout->two_scale, extractor->run[first], first, length);
+    const PetscInt length = __builtin_ctzll(~(bits >> bit) | (uint64_t)1 << PetscMin(extractor->alike[first], LONGEST));
+    if (node >= 0) AddLine(nodes, node, length, 1, values + bit);
+    else if (layout->multilevel)
+      PassToParents(pieces, &layout->two_scale, extractor->run[first], first, length, values + bit);
     else
-      for (PetscInt i = first; i < first + length; i++) KwAccumulatorAddRow(nodes, value[i], &layout->extraction, i);
-    memset(value + first, 0, (size_t)length * sizeof *value);
+      for (PetscInt i = 0; i < length; i++) KwAccumulatorAddRow(nodes, values[bit + i], &layout->extraction, first + i);
     bits &= ~(KwLowBits(length) << bit);
   }
 }

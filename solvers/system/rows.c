@@ -17,7 +17,7 @@ KW_VECTORISED static void Drain(KwAccumulator *sum, PetscReal values[], KwStrip 
       length += more;
       end = column + more;
     }
-    memset(sum->value + 64 * word, 0, 64 * sizeof *sum->value);
+    KwClearVectors(64 / KW_LANES, sum->value + 64 * word);
     sum->bits[word] = 0;
   }
   sum->word_count = 0;

@@ -49,6 +49,13 @@ KW_INLINE void KwLoadSome(const PetscReal values[], PetscInt length, KwHalf halv
     halves[h] = (KwHalf)(((const KwHalfMask *)values)[h] & ((const KwHalfMask *)(window + KW_LANES - length))[h]);
 }
 
+/* Zero so many vectors, known at compile time. A memset of this size would become a slow string instruction. */
+KW_INLINE void KwClearVectors(int count, PetscReal values[])
+{
+#pragma GCC unroll 32
+  for (int h = 0; h < 2 * count; h++) ((KwHalf *)values)[h] = (KwHalf){0};
+}
+
 /* y += factor x, for up to KW_LANES entries. */
 KW_INLINE void KwAddSome(PetscInt length, PetscReal factor, const PetscReal x[], PetscReal y[])
 {
