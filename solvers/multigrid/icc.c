@@ -109,6 +109,7 @@ typedef struct {
   PetscInt beyond;          /* no column of theirs reaches this */
   PetscReal *dense[PIVOTS]; /* their rows, spread out */
   PetscReal inverse[PIVOTS];
+  bool *reached;      /* by column: a chunk that begins there meets one of theirs */
   PetscReal *removed; /* from each row's diagonal so far */
 } Pivots;
 
@@ -128,6 +129,7 @@ KW_INLINE void SubtractWithoutFill(const KwIcc *icc, const Pivots *pivots, int c
   pivots->removed[j] += removed;
   for (size_t c = icc->start[j], end = icc->start[j + 1]; c < end && column[c] < pivots->beyond; c++) {
     const PetscInt at = column[c];
+    if (!pivots->reached[at]) continue;
     for (int half = 0; half < 2; half++) {
       KwHalf sum = {0}, *entries = halves + 2 * c + half;
       for (int k = 0; k < count; k++) sum += factor[k] * ((const KwHalf *)(pivots->dense[k] + at))[half];
@@ -148,6 +150,7 @@ KW_INLINE bool TakePivot(const KwIcc *icc, Pivots *pivots, int k, PetscReal shif
   for (size_t c = icc->start[i], end = icc->start[i + 1]; c < end; c++) {
     pivots->beyond = PetscMax(pivots->beyond, icc->column[c] + KW_LANES);
     *(KwLanes *)(pivots->dense[k] + icc->column[c]) = icc->value[c];
+    memset(pivots->reached + icc->column[c] - KW_LANES, true, 2 * KW_LANES);
     icc->value[c] *= pivots->inverse[k];
   }
   return true;
@@ -175,12 +178,10 @@ KW_INLINE void UpdateBelow(const KwIcc *icc, const Pivots *pivots)
   }
 }
 
-KW_VECTORISED static bool Eliminate(const KwIcc *factors, PetscReal shift, PetscReal work[], size_t length)
+KW_VECTORISED static bool Eliminate(const KwIcc *factors, PetscReal shift, Pivots pivots)
 {
   const KwIcc copy = *factors, *icc = &copy; /* which the stores cannot touch */
-  Pivots pivots = {.removed = work};
 
-  for (int k = 0; k < PIVOTS; k++) pivots.dense[k] = work + (1 + k) * length;
   for (; pivots.first < icc->rows; pivots.first += PIVOTS) {
     const int count = (int)PetscMin(PIVOTS, icc->rows - pivots.first);
     pivots.beyond = 0;
@@ -188,8 +189,10 @@ KW_VECTORISED static bool Eliminate(const KwIcc *factors, PetscReal shift, Petsc
       if (!TakePivot(icc, &pivots, k, shift)) return false;
     if (count == PIVOTS) UpdateBelow(icc, &pivots);
     for (int k = 0; k < count; k++)
-      for (size_t c = icc->start[pivots.first + k]; c < icc->start[pivots.first + k + 1]; c++)
+      for (size_t c = icc->start[pivots.first + k]; c < icc->start[pivots.first + k + 1]; c++) {
         *(KwLanes *)(pivots.dense[k] + icc->column[c]) = (KwLanes){0};
+        memset(pivots.reached + icc->column[c] - KW_LANES, false, 2 * KW_LANES);
+      }
   }
   return true;
 }
@@ -197,12 +200,17 @@ KW_VECTORISED static bool Eliminate(const KwIcc *factors, PetscReal shift, Petsc
 PetscErrorCode KwIccFactor(KwIcc *icc, PetscReal shift, bool *factored)
 {
   const size_t length = (size_t)icc->rows + KW_LANES;
-  PetscReal *work;
+  Pivots pivots = {0};
+  bool *reached;
 
   PetscCall(Resize(icc, icc->start[icc->rows], icc->start[icc->rows]));
-  PetscCall(KwCalloc((1 + PIVOTS) * length, &work));
-  *factored = Eliminate(icc, shift, work, length);
-  return PetscFree(work);
+  PetscCall(KwCalloc((1 + PIVOTS) * length, &pivots.removed));
+  PetscCall(KwCalloc(KW_LANES + length, &reached));
+  for (int k = 0; k < PIVOTS; k++) pivots.dense[k] = pivots.removed + (1 + k) * length;
+  pivots.reached = reached + KW_LANES;
+  *factored = Eliminate(icc, shift, pivots);
+  PetscCall(PetscFree(reached));
+  return PetscFree(pivots.removed);
 }
 
 KW_VECTORISED static void Substitute(const KwIcc *icc, PetscReal x[])
