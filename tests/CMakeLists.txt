@@ -79,7 +79,6 @@ endfunction()
 add_reader(browser json)
 add_reader(field meshio,h5py)
 
-
 # The pages that a new user follows, as they stand. They need Python, which cannot load a sanitized library.
 if(Python3_FOUND AND NOT KNOTWORK_SANITIZE AND NOT KNOTWORK_FUZZ)
   foreach(page README docs/first-problem)

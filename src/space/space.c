@@ -54,7 +54,7 @@ static PetscErrorCode RequireMemory(KwSpace space, double functions, bool with_m
   PetscCall(PetscCommDestroy(&comm));
   double limit = KwMemoryLimit(neighbours) * size;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &limit, 1, MPI_DOUBLE, MPI_MIN, space->comm));
-  const double bytes = functions * (200 + 28 * row);
+  const double bytes = functions * (200 + 7 * row);
   KwRequire(bytes <= limit, "a space of %.3g functions needs over %.3g GB of memory, and there are %.3g GB", functions,
             bytes / 1e9, limit / 1e9);
   KwRequire(functions <= PETSC_MAX_INT / 4.0 && functions * row / size <= (double)PETSC_MAX_INT,
