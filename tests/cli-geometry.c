@@ -27,6 +27,8 @@ TEST(a_binary_mesh_restarts_without_its_file_and_on_other_ranks)
 
   assert_done(first);
   assert_contains(first.out, "only approximates");
+  assert_null(strstr(first.out, "straight"));
+  assert_contains(ScratchText("a/report.html"), "3 all, 2: a = 1<");
   assert_true(LastOf("a/history.csv", "cells") == 60);
   assert_int_equal(unlink(mesh), 0);
   assert_done(

@@ -29,6 +29,10 @@ TEST(a_list_of_dirichlet_sides_frees_the_others)
   assert_done(Knotwork("-problem_dirichlet_sides", "1", "-problem_dirichlet_2", "4", "-problem_periodic", "3,4",
                        "-probe", "0.25,0", SHORT, "-output", "listed"));
   assert_near(CsvValue(ScratchText("listed/probes.csv"), 0, "u"), 1, 1e-12);
+  assert_done(Knotwork("-problem_dirichlet_sides", "none", "-problem_robin_sides", "1", "-problem_source", "1",
+                       "-probe", "1,0", SHORT, "-output", "cooled"));
+  assert_near(CsvValue(ScratchText("cooled/probes.csv"), 0, "u"), 1.5, 1e-11);
+  assert_exit(Knotwork("-problem_robin_2", "1"), 2, "list it in -problem_robin_sides");
   assert_exit(Knotwork("-problem_dirichlet_sides", "1,2", "-problem_neumann_sides", "2"), 2,
               "side 2 has a Neumann condition too");
   assert_exit(Knotwork("-problem_dirichlet_sides", "5"), 2, "no side 5");

@@ -74,6 +74,8 @@ TEST(bad_input_gets_one_short_message_on_any_number_of_ranks)
 TEST(bad_input_is_caught_before_the_first_step)
 {
 #define DOOMED "-problem_source", "sqrt(-1 - x)"
+  assert_exit(Knotwork(DOOMED, "-problem_conductivity_wool", "1"), 2, "did you mean -problem_diffusion_wool?");
+  assert_exit(Knotwork(DOOMED, "-problem_difusion_wool", "1"), 2, "did you mean -problem_diffusion_wool?");
   assert_exit(Knotwork(DOOMED, "-ksp_rtoll", "1e-8"), 2, "did you mean -ksp_rtol?");
   assert_exit(Knotwork(DOOMED, "-pc_factor_levels", "2"), 2, "no use for this option");
   assert_exit(Knotwork(DOOMED, "-pc_type", "lu", "-pc_factor_mat_solver_type", "nonesuch"), 2, "nonesuch");

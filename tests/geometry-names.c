@@ -86,6 +86,7 @@ TEST(mistakes_with_names_are_refused)
   static const char *const mistakes[][2] = {
       {"-problem_dirichlet_outlet 1", "case.opts:1: -problem_dirichlet_outlet: the geometry has no side named"},
       {"-problem_robin_coeficient 1", "did you mean -problem_robin_coefficient?"},
+      {"-problem_robin_coeficient_inlet 1", "did you mean -problem_robin_coefficient_inlet?"},
       {"-problem_dirichlet_inlet 1\n-problem_dirichlet_1 2", "given twice"},
       {"-problem_neumann_sides inlet\n-problem_robin_sides 1,2", "side 1 is a Neumann side too"},
       {"-problem_neumann_sides 1", "could also be -problem_neumann on the side named \"sides\""}};

@@ -476,6 +476,7 @@ TEST(a_printed_interval_holds_the_true_one_and_is_not_much_wider)
 
   assert_string_equal(KwFormatInterval(42.49684825, 42.49684857).text, "42.4968484 ± 0.0000002");
   assert_string_equal(KwFormatInterval(-2.26539e-11, -2.26533e-11).text, "-2.26536e-11 ± 4e-16");
+  assert_string_equal(KwFormatInterval(15, 42).text, "30 ± 20");
   assert_string_equal(KwFormatInterval(-2.5e-15, 2e-15).text, "0 ± 3e-15");
   for (int i = 0; i < 2000; i++) {
     const double middle = (gsl_rng_uniform(random) - 0.5) * pow(10, 40 * gsl_rng_uniform(random) - 20);

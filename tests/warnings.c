@@ -1,4 +1,4 @@
-/* Problems that are not what their authors think: exact solutions with kinks, and slits that nobody named. */
+/* Problems that are not what their authors think: kinks, slits that nobody named, and forgotten data. */
 #include "support/solving.h"
 
 #include "solvers/guards/guards.h"
@@ -112,11 +112,34 @@ TEST(a_slit_is_reported_unless_something_names_it)
                1, &(Run){"", "side 1 of patch 1 and side 2 of patch 1 coincide"});
 }
 
+TEST(a_forgotten_material_or_side_is_reported)
+{
+  static const Run runs[] = {
+      {"", NULL},
+      {"-problem_diffusion_wool 2", "no diffusion is given for subdomain 2 (steel),"},
+      {"-problem_diffusion_wool 2 -problem_diffusion 1", NULL},
+      {"-problem_diffusion_wool 2 -problem_diffusion_xx_steel 3", NULL},
+      {"-problem_dirichlet_room y*(1-y)", "no value is given for side 2 (air), side 3, side 4 and 2 more,"},
+      {"-problem_dirichlet_room y*(1-y) -problem_dirichlet 0", NULL},
+      {"-problem_dirichlet_room 1 -problem_dirichlet_sides room", NULL},
+      {"-problem_dirichlet_sides none -problem_robin_sides room,air -problem_robin_coefficient_room 8 -problem_robin 1",
+       "no Robin coefficient is given for side 2 (air),"},
+      {"-problem_dirichlet_sides none -problem_robin_sides room,air -problem_robin_coefficient 8 -problem_robin_room 1",
+       "no Robin datum is given for side 2 (air),"}};
+  static const Run unnamed = {"-problem_diffusion_1 2 -problem_dirichlet_1 1 -problem_neumann_sides 2,3", NULL};
+  const char wall[] = "2 2 2 1 2\n" HALVES "INTERFACE 1\n1 2\n2 1\n1\nSUBDOMAIN 1 (wool)\n1\nSUBDOMAIN 2 (steel)\n2\n"
+                      "BOUNDARY 1 (room)\n1\n1 1\nBOUNDARY 2 (air)\n1\n2 2\n";
+
+  AssertRunsOn(wall, COUNT(runs), runs);
+  AssertRunsOn("2 2 2 1 0\n" HALVES "INTERFACE 1\n1 2\n2 1\n1\n", 1, &unnamed);
+}
+
 int main(void)
 {
   const struct CMUnitTest tests[] = {cmocka_unit_test(jumps_of_the_exact_solution_and_its_flux_are_measured),
                                      cmocka_unit_test(true_solutions_draw_no_warning),
                                      cmocka_unit_test(the_foot_of_a_small_cone_is_found),
-                                     cmocka_unit_test(a_slit_is_reported_unless_something_names_it)};
+                                     cmocka_unit_test(a_slit_is_reported_unless_something_names_it),
+                                     cmocka_unit_test(a_forgotten_material_or_side_is_reported)};
   return RUN_TESTS(tests);
 }

@@ -68,7 +68,7 @@ class _Plane:
         self._frame(ax, "Mesh")
 
     def solution(self, ax: Any) -> None:
-        x, y, u = self.section.triangles.reshape(-1, 3).T
+        x, y, u = _section.graded(self.section.triangles).reshape(-1, 3).T
         triangles = Triangulation(x, y, np.arange(len(u)).reshape(-1, 3))
         colours = ax.tripcolor(triangles, u, shading="gouraud", rasterized=True)
         ax.figure.colorbar(colours, cax=ax.inset_axes((1.03, 0, 0.04, 1)), label="u")

@@ -21,6 +21,11 @@ if TYPE_CHECKING:
 POINTS_AT_ONCE = 10_000  # Ctrl-C is heeded in between
 
 
+class _Quantities(dict[str, Quantity]):
+    def __missing__(self, name: str) -> NoReturn:
+        raise KeyError(f"the run was not asked for {name}; run.quantity({name!r}) computes it")
+
+
 class Run:
     """A solution with its history, as `solve` and `load` give it.
 
@@ -44,7 +49,7 @@ class Run:
     @cached_property
     def quantities(self) -> dict[str, Quantity]:
         """Those of the options `quantity` and `adapt_goal`."""
-        return {name: self.quantity(name) for name in call(self._job.quantity_names)}
+        return _Quantities((name, self.quantity(name)) for name in call(self._job.quantity_names))
 
     def quantity(self, name: str) -> Quantity:
         """Any quantity, such as "flux_2", also one that the run was not asked for."""

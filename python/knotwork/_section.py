@@ -7,6 +7,8 @@ import numpy as np
 
 from ._job import Array, Samples
 
+MOST_TRIANGLES = 1_000_000
+
 
 class Section(NamedTuple):
     triangles: Array  # (count, 3, 3): two coordinates and the value at each corner
@@ -81,3 +83,17 @@ def focus(samples: Samples) -> Array:
     middle = (points.min(axis=(0, 1)) + points.max(axis=(0, 1))) / 2
     nearest: Array = centres[np.linalg.norm(centres - middle, axis=1).argmin()]
     return nearest
+
+
+def graded(triangles: Array, shades: int = 12) -> Array:
+    """Split those that span more than one of so many shades. Matplotlib blends colours, and not values, between
+    the corners, which would give colours that are not on the scale."""
+    step = max(np.ptp(triangles[..., 2]) / shades, 1e-12 * abs(triangles[..., 2]).max())
+    while (steep := np.ptp(triangles[..., 2], axis=1) > step).any():
+        if len(triangles) + 3 * steep.sum() > MOST_TRIANGLES:
+            break
+        corners = triangles[steep]
+        middles = (corners + np.roll(corners, -1, axis=1)) / 2
+        outer = np.stack([corners, middles, np.roll(middles, 1, axis=1)], axis=2).reshape(-1, 3, 3)
+        triangles = np.concatenate([triangles[~steep], middles, outer])
+    return triangles

@@ -72,6 +72,13 @@ def test_panels_and_planes_can_be_chosen(pyplot):
             run.plot(*panels, **keywords)
 
 
+def test_steep_triangles_are_split_without_changing_the_picture():
+    triangles = _section.graded(np.array([[[0, 0, 0], [1, 0, 2], [0, 1, 3]], [[1, 0, 2], [0, 1, 3], [1, 1, 5.0]]]), 10)
+    assert np.ptp(triangles[..., 2], axis=1).max() <= 0.5
+    assert area(_section.Section(triangles, None)) == pytest.approx(1)
+    assert_allclose(triangles[..., 2], triangles[..., :2] @ [2, 3])
+
+
 def test_only_plots_need_matplotlib(script):
     assert "needs Matplotlib" in script("""
         import sys

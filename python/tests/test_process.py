@@ -42,6 +42,7 @@ def test_a_thousand_solves_leak_nothing(script):
         def use_after(rounds):
             for _ in range(rounds):
                 one_round()
+            knotwork._worker.call(lambda: None)  # so that it holds the last error no more, and with that a run
             gc.collect()
             knotwork._worker.call(lambda: None)  # the runs are destroyed in turn
             counts = libc.mallinfo2().counts

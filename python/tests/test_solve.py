@@ -25,6 +25,8 @@ def read_csv(path):
 def test_the_l_shape_has_its_known_energy_and_values():
     run = knotwork.solve("lshape", space_degree=4, adapt_rtol=1e-5, quantity="energy")
     energy = run.quantities["energy"]
+    with pytest.raises(KeyError, match=r"run.quantity\('mean'\)"):
+        run.quantities["mean"]
     # |grad u|^2 = 4/9 r^(-2/3), integrated along r and then over six eighths of a square
     nodes, weights = np.polynomial.legendre.leggauss(30)
     exact = math.pi / 4 * weights @ np.cos((nodes + 1) * math.pi / 8) ** (-4 / 3)

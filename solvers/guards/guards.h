@@ -19,6 +19,9 @@ PetscErrorCode KwWarnOfKink(KwProblem problem, KwWarnings *warnings);
 /* slits.c: warn of sides that coincide and are not joined, unless a record or a condition names one of them. */
 PetscErrorCode KwWarnOfUnnamedSlit(KwProblem problem, KwWarnings *warnings);
 
+/* omissions.c: warn of named materials and sides that are left to the defaults, while others have data of their own. */
+PetscErrorCode KwWarnOfOmittedData(KwProblem problem, KwWarnings *warnings);
+
 /* finer-rule.c: second opinions from as many Gauss points as a fixed effort allows. */
 
 /* Refuse a floating problem whose data surely do not balance. `doubt` is the imbalance if it is large, and else 0. */

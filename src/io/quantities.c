@@ -35,8 +35,9 @@ KwVerdict KwFormatInterval(PetscReal lower, PetscReal upper)
     radius = ceill(fabsl(middle / unit - centre) + half / unit);
   } while (radius > 10);
   const int first = centre != 0 ? last + (int)floorl(log10l(fabsl(centre) + 0.5L)) : last;
-  if (first >= -4 && last <= 0)
-    (void)snprintf(out.text, sizeof out.text, "%.*Lf ± %.*Lf", -last, centre * unit, -last, radius * unit);
+  const int decimals = PetscMax(-last, 0);
+  if (first >= -4 && (last <= 0 || first < 4))
+    (void)snprintf(out.text, sizeof out.text, "%.*Lf ± %.*Lf", decimals, centre * unit, decimals, radius * unit);
   else if (centre == 0) (void)snprintf(out.text, sizeof out.text, "0 ± %.0Le", radius * unit);
   else (void)snprintf(out.text, sizeof out.text, "%.*Le ± %.0Le", first - last, centre * unit, radius * unit);
   return out;

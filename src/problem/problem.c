@@ -473,8 +473,11 @@ PetscErrorCode KwProblemCheck(KwProblem problem)
         continue;
       }
       KwRequire(!IsSet(&data[side]) || problem->conditions[side] == condition,
-                "%s: side %" PetscInt_FMT " has a %s condition, not a %s one", KwProblemLabel(&data[side], term), side,
-                KwProblemConditionName(problem, side), KwConditionName(condition));
+                "%s: side %" PetscInt_FMT " has a %s condition, not a %s one%s", KwProblemLabel(&data[side], term),
+                side, KwProblemConditionName(problem, side), KwConditionName(condition),
+                problem->conditions[side] != KW_DIRICHLET ? ""
+                : condition == KW_ROBIN                   ? "; list it in -problem_robin_sides"
+                                                          : "; list it in -problem_neumann_sides");
     }
     KwRequire(used || term == KW_DIRICHLET || !IsSet(data), "%s: no side has a %s condition",
               KwProblemLabel(data, term), KwConditionName(condition));

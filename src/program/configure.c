@@ -84,9 +84,11 @@ static PetscErrorCode RefuseSecondCondition(KwProblem problem, PetscInt side)
 static PetscErrorCode LimitDirichletSides(const char list[], KwProblem problem)
 {
   const KwDatum *common = KwProblemFind(problem, KW_DIRICHLET, KW_EVERYWHERE);
-  PetscInt count, *sides;
-  PetscErrorCode status = KwGeometryFindRegions(problem->geometry, KW_SIDES, list, &count, &sides);
+  PetscInt count = 0, *sides = NULL;
+  PetscErrorCode status = 0;
 
+  if (!strcmp(list, "unlisted")) return 0;
+  if (strcmp(list, "none") != 0) status = KwGeometryFindRegions(problem->geometry, KW_SIDES, list, &count, &sides);
   for (PetscInt side = 1; side <= problem->geometry->side_count && !status; side++) {
     const bool fixed = problem->conditions[side] == KW_DIRICHLET;
     bool listed = false;
@@ -117,7 +119,7 @@ static PetscErrorCode ConfigureProblem(KwSettings settings, KwProblem problem)
   }
   PetscCall(KwConfigurePointLoads(settings, problem));
   const char *fixed = KwSettingsString(settings, "-problem_dirichlet_sides");
-  if (fixed) PetscCall(KwSettingsBlame(settings, "-problem_dirichlet_sides", LimitDirichletSides(fixed, problem)));
+  PetscCall(KwSettingsBlame(settings, "-problem_dirichlet_sides", LimitDirichletSides(fixed, problem)));
   return KwProblemCheck(problem);
 }
 

@@ -89,7 +89,7 @@ static PetscErrorCode Resolve(KwSettings settings, KwSetting setting, KwGeometry
   if (setting.ours && KwSettingInForce(&setting)) {
     PetscCall(Blame(&setting, RefuseAmbiguity(&setting, geometry)));
     /* Numbers alone keep their order, unless one is that of a group which spans several. */
-    if (setting.option->kind == KW_VALUE_SIDES &&
+    if (setting.option->kind == KW_VALUE_SIDES && KwOptionFindWord(setting.option, setting.value) < 0 &&
         (geometry->name_count || setting.value[strspn(setting.value, "0123456789,")]))
       PetscCall(Blame(&setting, NumberList(settings, &setting, geometry)));
   }

@@ -54,8 +54,9 @@ const KwOption kw_options[] = {
     {"-problem_reaction", "FORMULA", "c >= 0, everywhere or in subdomain N", "0", .kind = KW_VALUE_FORMULA,
      .numbered = true, TO_DOMAIN_TERM(KW_REACTION)},
     {"-problem_dirichlet_sides", "N,N,...",
-     "the sides where u = g, which makes the unlisted ones Neumann sides; unless given, all unlisted ones",
-     .kind = KW_VALUE_SIDES, .low = 1, .to.destination = KW_TO_PROGRAM},
+     "the sides where u = g; a list, or none, makes the unlisted ones Neumann sides", "unlisted",
+     .kind = KW_VALUE_SIDES, WORDS("unlisted", "none"), .low = 1, .default_unsaved = true,
+     .to.destination = KW_TO_PROGRAM},
     {"-problem_dirichlet", "FORMULA", "g on the Dirichlet sides, or on side N; unless given, from u or else 0",
      .kind = KW_VALUE_FORMULA, .numbered = true, TO_SIDE_TERM(KW_DIRICHLET)},
     {"-problem_neumann_sides", "N,N,...", "the sides where a du/dn = g", .kind = KW_VALUE_SIDES, .low = 1,
@@ -201,14 +202,35 @@ const KwOption *KwOptionFind(const char name[])
   return ours ? ours : KwOptionOfPetsc(name);
 }
 
+/* What the fields call the diffusion. Returns whether the name holds one of these words. */
+static bool SuggestDiffusion(KwSuggestion *suggestion)
+{
+  static const char *const words[] = {"conductivity", "diffusivity", "permittivity", "permeability", NULL};
+
+  for (const char *const *word = words; *word; word++) {
+    const char *found = strstr(suggestion->misspelt, *word);
+    if (!found) continue;
+    (void)snprintf(suggestion->name, sizeof suggestion->name, "-problem_diffusion%s", found + strlen(*word));
+    suggestion->distance = KW_SLIP + 1;
+    if (strcmp(suggestion->name, suggestion->misspelt) != 0) return true;
+    *suggestion->name = 0;
+  }
+  return false;
+}
+
 void KwSuggestOurs(KwSuggestion *suggestion)
 {
-  const char *digits = suggestion->misspelt + strlen(suggestion->misspelt);
+  const char *misspelt = suggestion->misspelt, *digits = misspelt + strlen(misspelt), *last = strrchr(misspelt, '_');
 
-  while (digits > suggestion->misspelt && isdigit((unsigned char)digits[-1])) digits--;
-  for (const KwOption *option = kw_options; option->name; option++) {
+  if (SuggestDiffusion(suggestion)) return;
+  while (digits > misspelt && isdigit((unsigned char)digits[-1])) digits--;
+  /* A third word may be the name of a region. */
+  const char *region = *digits ? digits : last && last != strchr(misspelt, '_') ? last + 1 : NULL;
+  for (const KwOption *option = kw_options; option->name; option++)
+    if (!option->numbered || !*digits) KwSuggest(suggestion, option->name);
+  for (const KwOption *option = kw_options; option->name && region; option++) {
     char member[KW_NAME_SIZE];
-    (void)snprintf(member, sizeof member, "%s_%.9s", option->name, digits);
-    KwSuggest(suggestion, option->numbered && *digits ? member : option->name);
+    (void)snprintf(member, sizeof member, "%s_%.40s", option->name, region);
+    if (option->numbered && strcmp(member, misspelt) != 0) KwSuggest(suggestion, member);
   }
 }

@@ -10,7 +10,7 @@
 #include "io/writing.h"
 #include "solvers/run.h"
 
-enum { MAX_TABLE_ROWS = 1000, MAX_LISTED_SIDES = 60 };
+enum { MAX_TABLE_ROWS = 1000, MAX_LISTED_REGIONS = 60 };
 
 static void PrintFact(FILE *stream, const char name[], KwColumn format, PetscReal value)
 {
@@ -141,17 +141,36 @@ static void PrintSides(FILE *stream, KwProblem problem)
 {
   KwGeometry geometry = problem->geometry;
 
-  KwPut(stream, "<p class=\"sides\"><span>Sides:</span>");
-  for (PetscInt number = 1, count = 0; number <= geometry->side_count && count < MAX_LISTED_SIDES; number++) {
+  KwPut(stream, "<span>Sides:</span>");
+  for (PetscInt number = 1, count = 0; number <= geometry->side_count && count < MAX_LISTED_REGIONS; number++) {
     if (!KwGeometryHasRegion(geometry, KW_SIDES, number)) continue;
     const KwNames names = KwGeometryNamesOf(geometry, KW_SIDES, number);
     KwPut(stream, "<span><b data-side=\"%d\" style=\"background:%s\">%d</b> ", (int)number, KwSideColour(number).text,
           (int)number);
     KwPutText(stream, names.text);
     KwPut(stream, "%s%s</span>%s", *names.text ? ": " : "", KwProblemConditionName(problem, number),
-          ++count == MAX_LISTED_SIDES ? "&#8230;" : " ");
+          ++count == MAX_LISTED_REGIONS ? "&#8230;" : " ");
   }
-  KwPut(stream, "</p>\n");
+}
+
+/* The options go by the subdomains' numbers. */
+static void PrintSubdomains(FILE *stream, KwProblem problem)
+{
+  KwGeometry geometry = problem->geometry;
+
+  for (PetscInt number = 1, count = 0; number <= geometry->subdomain_count && count < MAX_LISTED_REGIONS; number++) {
+    const KwNames names = KwGeometryNamesOf(geometry, KW_SUBDOMAINS, number);
+    const KwDatum *diffusion = KwProblemFind(problem, KW_DIFFUSION, number);
+    if (!*names.text) continue;
+    KwPut(stream, "%s<span>%d ", count++ ? " " : "<span>Subdomains:</span>", (int)number);
+    KwPutText(stream, names.text);
+    KwPut(stream, ": a = ");
+    KwPutText(stream, KwProblemIsAnisotropic(problem, number) ? "a tensor"
+                      : !diffusion                            ? "1"
+                      : diffusion->formula                    ? KwFormulaText(diffusion->formula)
+                                                              : "a callback");
+    KwPut(stream, "</span>%s", count == MAX_LISTED_REGIONS ? "&#8230;" : "");
+  }
 }
 
 static PetscErrorCode DrawSubject(FILE *stream, const KwSubject *subject)
@@ -170,7 +189,11 @@ static PetscErrorCode DrawSubject(FILE *stream, const KwSubject *subject)
   const PetscErrorCode status = KwSceneDraw(stream, &scene);
   PetscCall(KwSceneDestroy(&scene));
   if (!stream) return status;
+  KwPut(stream, "<p class=\"sides\">");
   PrintSides(stream, subject->solution.problem);
+  KwPut(stream, "</p>\n<p class=\"sides\">");
+  PrintSubdomains(stream, subject->solution.problem);
+  KwPut(stream, "</p>\n");
   KwPut(stream, "<p>Each view has its own scales. Where cells are too small or too thin, some or all of their lines "
                 "are left out.</p></section>\n");
   return status;

@@ -357,8 +357,11 @@ static PetscErrorCode Build(Builder *builder)
       PetscCall(Cover(builder, element));
   (void)snprintf(draft->remark, sizeof draft->remark,
                  "The domain is a mesh of %d element%s of order %d. The solution and its error bound hold for this "
-                 "domain, which only approximates curved CAD surfaces.",
-                 builder->cell_count, builder->cell_count == 1 ? "" : "s", builder->highest_order);
+                 "domain, which only approximates curved CAD surfaces.%s",
+                 builder->cell_count, builder->cell_count == 1 ? "" : "s", builder->highest_order,
+                 builder->highest_order > 1 || draft->dim == 1
+                     ? ""
+                     : "\nAll its edges are straight. If your shape is curved, mesh it again with gmsh -order 4.");
   return KwGmshAddGroups(mesh, &builder->cover, draft);
 }
 
