@@ -3,7 +3,7 @@
 #define KW_EQUILIBRATED_NETWORK_LEVEL_H
 
 #include "base/sparse.h"
-#include "estimators/equilibrated/network.h"
+#include <petscsf.h>
 
 /* An edge between ranks has a port at each end, on all levels. Column `count + port` is the node beyond it. */
 typedef struct KwNetworkLevel {
@@ -31,9 +31,9 @@ struct KwNetwork_ {
 };
 
 /* Fill the values beyond the ports. */
-PetscErrorCode KwNetworkExchange(KwNetwork network, const KwNetworkLevel *level, PetscReal values[]);
+PetscErrorCode KwNetworkExchange(struct KwNetwork_ *network, const KwNetworkLevel *level, PetscReal values[]);
 
 /* Sum a supply over each aggregate, into that of the coarser level. */
-PetscErrorCode KwNetworkRestrict(KwNetwork network, const KwNetworkLevel *level, const PetscReal supply[]);
+PetscErrorCode KwNetworkRestrict(struct KwNetwork_ *network, const KwNetworkLevel *level, const PetscReal supply[]);
 
 #endif

@@ -1,5 +1,6 @@
 /* Flows that carry a supply to the ground exactly, from the coarsest level of a network to the finest. */
 #include "estimators/equilibrated/network-level.h"
+#include "estimators/equilibrated/network.h"
 
 /* Flows over conductances, by entry and by node. They need not come from a potential. */
 typedef struct {

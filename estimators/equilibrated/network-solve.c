@@ -1,5 +1,6 @@
 /* Multigrid on the hierarchy of a network, with Krylov cycles. */
 #include "estimators/equilibrated/network-level.h"
+#include "estimators/equilibrated/network.h"
 
 enum { MOST_ITERATIONS = 100 };
 

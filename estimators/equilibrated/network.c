@@ -1,5 +1,7 @@
 /* The hierarchy, by pairwise aggregation (Notay, Electron. Trans. Numer. Anal. 37, 2010). Nodes merge within their
    rank, until few are left; then every rank gets them all. */
+#include "estimators/equilibrated/network.h"
+
 #include "estimators/equilibrated/network-level.h"
 
 enum { FEW_NODES = 512 };

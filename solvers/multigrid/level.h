@@ -7,29 +7,9 @@
 #ifndef KW_SOLVERS_MULTIGRID_LEVEL_H
 #define KW_SOLVERS_MULTIGRID_LEVEL_H
 
-#include "solvers/multigrid/cholesky.h"
 #include "solvers/multigrid/icc.h"
+#include "solvers/multigrid/tiles.h"
 #include "solvers/system/assembled.h"
-
-/* A complete node that is not fixed. */
-typedef struct {
-  const KwStripRow *row;
-  PetscInt node;
-  bool owned, goes_on; /* the second: it lives on finer cells too */
-} KwSmoothed;
-
-/* The smoothed nodes that live on a block of the level's cells, and the factors of their matrix. */
-typedef struct {
-  KwList members;
-  KwCholesky factors;
-} KwTile;
-
-typedef struct {
-  PetscInt count;
-  KwTile *items;
-  PetscReal *values; /* scratch space for one tile */
-  KwHalf *work;
-} KwTiles;
 
 typedef struct {
   const KwOperator *op;
@@ -51,21 +31,6 @@ PetscErrorCode KwLevelDestroy(KwLevel *level);
 
 /* Build the rows, by adding the level's refined cells to the stencils. That spoils them for finer levels. */
 PetscErrorCode KwLevelAssemble(KwLevel *level, KwAssembly *assembly);
-
-/* tiles.c */
-
-/* Each is the transpose of the other. */
-typedef enum { KW_FORWARD, KW_BACKWARD } KwSweep;
-
-/* `position` has each node's place among the smoothed nodes, or -1. */
-PetscErrorCode KwTilesCreate(KwLevel *level, const PetscInt position[]);
-PetscErrorCode KwTilesDestroy(KwTiles *tiles);
-
-/* As KwCholeskyFactor. For each node `position` is -1, as it is afterwards. */
-PetscErrorCode KwTileFactor(const KwLevel *level, KwTile *tile, PetscReal shift, PetscInt position[], bool *factored);
-
-/* Turn the residual x, by smoothed nodes, into a correction. `residual` is scratch space, by nodes. */
-void KwTilesSweep(const KwLevel *level, KwSweep sweep, PetscReal x[], PetscReal residual[]);
 
 /* smoother.c */
 

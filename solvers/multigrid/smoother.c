@@ -24,7 +24,7 @@ static PetscErrorCode FactorTile(const KwLevel *level, KwTile *tile, PetscReal s
   for (bool factored = false; !factored; shift = PetscMax(SHIFT_GROWTH * shift, FIRST_SHIFT)) {
     PetscCheck(shift < LAST_SHIFT, PETSC_COMM_SELF, PETSC_ERR_MAT_CH_ZRPVT,
                "the matrix of level %" PetscInt_FMT " is not positive definite", level->number);
-    PetscCall(KwTileFactor(level, tile, shift, position, &factored));
+    PetscCall(KwTileFactor(&level->tiles, tile, shift, position, &factored));
     if (!factored) PetscCall(PetscInfo(NULL, "A tile needs a shift above %g\n", shift));
   }
   return 0;
@@ -42,7 +42,7 @@ PetscErrorCode KwLevelFactor(KwLevel *level, KwCaution caution, PetscInt positio
   if (!factored) {
     PetscCall(PetscInfo(NULL, "Level %" PetscInt_FMT " is smoothed by tiles\n", level->number));
     PetscCall(KwIccDestroy(&level->icc));
-    PetscCall(KwTilesCreate(level, position));
+    PetscCall(KwTilesCreate(level->layout, level->number, level->count, level->smoothed, position, &level->tiles));
   }
   SetPositions(level, false, position);
   for (PetscInt t = 0; t < level->tiles.count; t++)
@@ -53,5 +53,5 @@ PetscErrorCode KwLevelFactor(KwLevel *level, KwCaution caution, PetscInt positio
 void KwLevelSmooth(const KwLevel *level, KwSweep sweep, PetscReal work[])
 {
   if (level->icc.rows) KwIccSolve(&level->icc, level->correction);
-  else KwTilesSweep(level, sweep, level->correction, work);
+  else KwTilesSweep(&level->tiles, sweep, level->correction, work);
 }

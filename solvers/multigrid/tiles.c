@@ -1,8 +1,4 @@
-/* The smoother for high degrees: the multiplicative Schwarz method, with exact solves on overlapping tiles.
-
-   Smooth B-splines of high degree are so nearly dependent that some combinations of neighbours have hardly any energy.
-   Coarser levels do not hold these, and incomplete factors miss them. But each is local, so a tile holds it. */
-#include "solvers/multigrid/level.h"
+#include "solvers/multigrid/tiles.h"
 
 /* The B-splines that begin on a tile, along each direction, by dimension. Smaller tiles are mostly overlap, and the
    work on larger ones grows with their band. */
@@ -36,14 +32,13 @@ static void SortCellsByTile(const KwLayout *layout, PetscInt first, PetscInt cou
 }
 
 /* List the smoothed nodes that live on some cells. Going by their last piece keeps the band of their matrix narrow. */
-static PetscErrorCode ListMembers(const KwLevel *level, PetscInt cell_count, const TiledCell cells[],
+static PetscErrorCode ListMembers(const KwLayout *layout, PetscInt most, PetscInt cell_count, const TiledCell cells[],
                                   const PetscInt position[], bool listed[], KwList *members)
 {
-  const KwLayout *layout = level->layout;
   const KwSparse *extraction = &layout->extraction;
   PetscInt line_count = cell_count * layout->lines, *lines, *found, count = 0;
 
-  PetscCall(PetscMalloc2(line_count, &lines, level->count, &found));
+  PetscCall(PetscMalloc2(line_count, &lines, most, &found));
   for (PetscInt i = 0; i < cell_count; i++)
     PetscCall(PetscArraycpy(lines + (size_t)i * layout->lines,
                             layout->line_start + (size_t)cells[i].cell * layout->lines, layout->lines));
@@ -63,24 +58,24 @@ static PetscErrorCode ListMembers(const KwLevel *level, PetscInt cell_count, con
   return PetscFree2(lines, found);
 }
 
-PetscErrorCode KwTilesCreate(KwLevel *level, const PetscInt position[])
+PetscErrorCode KwTilesCreate(const KwLayout *layout, PetscInt level, PetscInt count, const KwSmoothed smoothed[],
+                             const PetscInt position[], KwTiles *tiles)
 {
-  const KwLayout *layout = level->layout;
-  const PetscInt first_cell = layout->first_cell[level->number];
-  const PetscInt cell_count = layout->first_cell[level->number + 1] - first_cell;
-  KwTiles *tiles = &level->tiles;
+  const PetscInt first_cell = layout->first_cell[level];
+  const PetscInt cell_count = layout->first_cell[level + 1] - first_cell;
   PetscInt most = 0;
   TiledCell *cells;
   bool *listed;
 
-  PetscCall(PetscCalloc2(cell_count, &cells, level->count, &listed));
+  *tiles = (KwTiles){.smoothed_count = count, .smoothed = smoothed};
+  PetscCall(PetscCalloc2(cell_count, &cells, count, &listed));
   SortCellsByTile(layout, first_cell, cell_count, cells);
   for (PetscInt first = 0, end = 0; first < cell_count; first = end) {
     while (end < cell_count && !CompareTiles(&cells[first], &cells[end])) end++;
     PetscCall(KwRealloc(tiles->count + 1, &tiles->items));
     KwTile *tile = &tiles->items[tiles->count++];
     *tile = (KwTile){0};
-    PetscCall(ListMembers(level, end - first, cells + first, position, listed, &tile->members));
+    PetscCall(ListMembers(layout, count, end - first, cells + first, position, listed, &tile->members));
     most = PetscMax(most, tile->members.count);
   }
   PetscCall(PetscMalloc2(most + KW_LANES, &tiles->values, most + KW_LANES, &tiles->work));
@@ -98,40 +93,39 @@ PetscErrorCode KwTilesDestroy(KwTiles *tiles)
   return PetscFree(tiles->items);
 }
 
-PetscErrorCode KwTileFactor(const KwLevel *level, KwTile *tile, PetscReal shift, PetscInt position[], bool *factored)
+PetscErrorCode KwTileFactor(const KwTiles *tiles, KwTile *tile, PetscReal shift, PetscInt position[], bool *factored)
 {
   const KwList members = tile->members;
   KwStripRow *rows;
 
   PetscCall(PetscMalloc1(members.count, &rows));
   for (PetscInt i = 0; i < members.count; i++) {
-    const KwSmoothed *member = &level->smoothed[members.items[i]];
+    const KwSmoothed *member = &tiles->smoothed[members.items[i]];
     position[member->node] = i;
     rows[i] = *member->row;
   }
   PetscCall(KwCholeskyFactor(members.count, rows, position, shift, &tile->factors, factored));
-  for (PetscInt i = 0; i < members.count; i++) position[level->smoothed[members.items[i]].node] = -1;
+  for (PetscInt i = 0; i < members.count; i++) position[tiles->smoothed[members.items[i]].node] = -1;
   return PetscFree(rows);
 }
 
-KW_VECTORISED static void UpdateResidual(const KwLevel *level, const KwTile *tile, PetscReal residual[])
+KW_VECTORISED static void UpdateResidual(const KwTiles *tiles, const KwTile *tile, PetscReal residual[])
 {
   for (PetscInt i = 0; i < tile->members.count; i++)
-    KwRowSpread(level->smoothed[tile->members.items[i]].row, -level->tiles.values[i], residual);
+    KwRowSpread(tiles->smoothed[tile->members.items[i]].row, -tiles->values[i], residual);
 }
 
-void KwTilesSweep(const KwLevel *level, KwSweep sweep, PetscReal x[], PetscReal residual[])
+void KwTilesSweep(const KwTiles *tiles, KwSweep sweep, PetscReal x[], PetscReal residual[])
 {
-  const KwSmoothed *smoothed = level->smoothed;
-  const KwTiles *tiles = &level->tiles;
+  const KwSmoothed *smoothed = tiles->smoothed;
 
-  for (PetscInt i = 0; i < level->count; i++) residual[smoothed[i].node] = x[i], x[i] = 0;
+  for (PetscInt i = 0; i < tiles->smoothed_count; i++) residual[smoothed[i].node] = x[i], x[i] = 0;
   for (PetscInt t = 0, last = tiles->count - 1; t <= last; t++) {
     const KwTile *tile = &tiles->items[sweep == KW_FORWARD ? t : last - t];
     const PetscInt *members = tile->members.items;
     for (PetscInt i = 0; i < tile->members.count; i++) tiles->values[i] = residual[smoothed[members[i]].node];
     KwCholeskySolve(&tile->factors, tiles->values, tiles->work);
     for (PetscInt i = 0; i < tile->members.count; i++) x[members[i]] += tiles->values[i];
-    if (t < last) UpdateResidual(level, tile, residual);
+    if (t < last) UpdateResidual(tiles, tile, residual);
   }
 }
