@@ -83,7 +83,7 @@ add_reader(field meshio,h5py)
 if(Python3_FOUND AND NOT KNOTWORK_SANITIZE AND NOT KNOTWORK_FUZZ)
   foreach(page README docs/first-problem)
     get_filename_component(name ${page} NAME)
-    add_test(NAME manual-${name} COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/manual/check
+    add_test(NAME manual-${name} COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/manual/follow
              ${PROJECT_BINARY_DIR} ${PROJECT_SOURCE_DIR}/${page}.md)
     set_test_environment(manual-${name})
     set_tests_properties(manual-${name} PROPERTIES SKIP_RETURN_CODE 77)

@@ -119,7 +119,7 @@ TEST(cells_share_points_only_where_the_gradient_is_continuous)
   } spaces[] = {{"2", "1", 3 * 9 * 9}, {"2", "0", 3 * 12 * 12}, {"1", "0", 3 * 12 * 12}};
 
   for (PetscInt s = 0; s < COUNT(spaces); s++) {
-    KwSolver solver = SOLVE("-geometry", EXAMPLE("geometry/lshape.txt"), "-problem_dirichlet", "abs(x)",
+    KwSolver solver = SOLVE("-geometry", (EXAMPLE("geometry/lshape.txt")), "-problem_dirichlet", "abs(x)",
                             "-space_degree", spaces[s].degree, "-space_regularity", spaces[s].regularity,
                             "-space_cells", "4", "-adapt_max_steps", "0");
     assert_ok(KwFieldWrite(solver, 3, folder.text));
@@ -157,7 +157,8 @@ TEST(the_field_keeps_small_cells_small_variations_and_extreme_units)
     KwTable error = ReadField(folder.text, "error");
     for (size_t q = 0; q < points.rows; q++) {
       const double x = ((double *)points.values)[3 * q] - 1e6, excess = q % 3 == 1 ? 1.0 / (64 * 64) : 0;
-      assert_near(x, (double)(q - q / 3) / 64, 1e-9);
+      const size_t half_cells = q - q / 3;
+      assert_near(x, (double)half_cells / 64, 1e-9);
       assert_near((((double *)u.values)[q] - cases[c].offset) / cases[c].unit, x * x + excess, 1e-6);
       assert_near(((double *)error.values)[q] / cases[c].unit, -excess, 1e-6);
     }

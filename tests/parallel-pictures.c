@@ -192,9 +192,9 @@ static void CheckBricks(const KwBricks *bricks)
 
 TEST(bricks_fill_the_solid_however_few_they_are)
 {
-  KwSolver solver = SOLVE("-geometry", EXAMPLE("geometry/thick-l.txt"), "-problem_exact", "x^2 + y*z", "-space_degree",
-                          "2", "-space_cells", "3", "-refine_where", "hypot(x, y) + z < 0.5", "-refine_times", "2",
-                          "-adapt_max_steps", "0");
+  KwSolver solver = SOLVE("-geometry", (EXAMPLE("geometry/thick-l.txt")), "-problem_exact", "x^2 + y*z",
+                          "-space_degree", "2", "-space_cells", "3", "-refine_where", "hypot(x, y) + z < 0.5",
+                          "-refine_times", "2", "-adapt_max_steps", "0");
   const PetscInt budgets[] = {9000, 250, 100, 30, 1};
   KwSubject subject;
   KwBricks bricks;

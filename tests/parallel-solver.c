@@ -26,8 +26,8 @@ TEST(runs_are_the_same_on_any_number_of_ranks)
 TEST(multigrid_keeps_its_counts_across_ranks)
 {
   const char *const problems[] = {
-      "-problem_exact atan(100*(hypot(x+0.05,y+0.05)-0.7)) -space_cells 8 -space_degree 8 -adapt_max_dofs 3000 "
-      "-error_bound none",
+      ("-problem_exact atan(100*(hypot(x+0.05,y+0.05)-0.7)) -space_cells 8 -space_degree 8 -adapt_max_dofs 3000 "
+       "-error_bound none"),
       "wavefront -space_degree 5 -adapt_max_dofs 2000", "smooth -space_cells 110 -adapt_max_steps 0",
       "lshape -space_degree 4 -space_gap 2 -refine_where x==0&&y==0 -refine_times 40 -adapt_max_steps 0"};
 

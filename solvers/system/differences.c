@@ -21,6 +21,7 @@ static PetscErrorCode FindRowSums(KwOperator *op)
   const bool floating = KwProblemIsSingular(op->quadrature.problem);
   KwAssembled *data = op->data;
 
+  if (data->row_sums) return 0;
   PetscCall(KwCalloc(layout->node_count + KW_LANES, &data->work));
   PetscCall(KwMalloc(layout->row_count, &data->row_sums));
   PetscCall(KwApplyToOne(op->quadrature, data->work));
@@ -43,8 +44,8 @@ PetscErrorCode KwMultiplyDifferences(Mat matrix, Vec input, Vec output)
   PetscReal *y;
 
   PetscCall(KwOperatorOfMatrix(matrix, &op));
+  PetscCall(FindRowSums(op));
   const KwAssembled *data = op->data;
-  if (!data->row_sums) PetscCall(FindRowSums(op));
   PetscCall(op->ops->scatter(op, input, data->work));
   PetscCall(VecGetArrayRead(input, &x));
   PetscCall(VecGetArrayWrite(output, &y));

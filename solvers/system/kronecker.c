@@ -277,7 +277,7 @@ static PetscErrorCode AddRun(KwKronecker *kronecker, PetscInt level, const KwRun
 {
   const KwAxis *axes = stencils->layout->grid->axes[run->patch];
   const PetscInt p = axes->degree, first = stencils->layout->first_piece[level] + (PetscInt)run->place;
-  Key key = {run->patch, level, {-1}, {0}};
+  Key key = {run->patch, level, {0}, {0}};
   PetscReal *values = NULL;
   KwIndex end;
 
@@ -289,7 +289,7 @@ static PetscErrorCode AddRun(KwKronecker *kronecker, PetscInt level, const KwRun
     if (n - last_added > p) continue;
     const Beginnings *cells = (stencils->alone[first + n] ? added : all) + n;
     const KwIndex typical = run->at[0] + n < end ? key.at[0] : TypicalFunction(axes, level, run->at[0] + n, &end);
-    bool same = typical == key.at[0];
+    bool same = values && typical == key.at[0];
     for (PetscInt i = 0; i <= p; i++) same &= key.cells[i] == cells[-i];
     if (!same) {
       key.at[0] = typical;

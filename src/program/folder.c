@@ -19,7 +19,7 @@ static const struct {
                             [KW_SWEEP_FILE] = {"sweep.csv", ",step,dofs,levels,estimator,"},
                             [KW_DOMAIN_FILE] = {"geometry.html", "Knotwork</title>"},
                             [KW_REPORT_FILE] = {"report.html", "Knotwork</title>"},
-                            [KW_FIELD_DATA_FILE] = {"field.h5"},
+                            [KW_FIELD_DATA_FILE] = {"field.h5", NULL},
                             [KW_FIELD_FILE] = {"field.xdmf", "<Grid Name=\"knotwork\""}};
 
 KwFolder KwFolderOf(KwSettings settings)

@@ -50,12 +50,12 @@ static void PrintHeading(const Picture *picture)
   FILE *stream = picture->stream;
 
   KwPut(stream, "<text x=\"%d\" y=\"%d\" fill=\"#5b6573\" font-size=\"15\">", LEFT, TOP - 12);
-  if (scene->dim == 3) KwPut(stream, "<tspan>slice %c = %.4g</tspan>", *("xyz" + scene->axes[2]), scene->focus[2]);
+  if (scene->dim == 3) KwPut(stream, "<tspan>slice %c = %.4g</tspan>", 'x' + (int)scene->axes[2], scene->focus[2]);
   if (picture->frame)
     KwPut(stream, "<tspan dx=\"%d\">zoom &#215;%s</tspan>", scene->dim == 3 ? 14 : 0, Factor(zoom).text);
   if (fabs(log(stretch)) > 0.05)
     KwPut(stream, "<tspan dx=\"%d\">%c stretched &#215;%s</tspan>", scene->dim == 3 || picture->frame ? 14 : 0,
-          *("xyz" + scene->axes[stretch > 1]), Factor(fmax(stretch, 1 / stretch)).text);
+          'x' + (int)scene->axes[stretch > 1], Factor(fmax(stretch, 1 / stretch)).text);
   KwPut(stream, "</text>\n");
 }
 
