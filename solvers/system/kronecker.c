@@ -289,9 +289,9 @@ static PetscErrorCode AddRun(KwKronecker *kronecker, PetscInt level, const KwRun
     if (n - last_added > p) continue;
     const Beginnings *cells = (stencils->alone[first + n] ? added : all) + n;
     const KwIndex typical = run->at[0] + n < end ? key.at[0] : TypicalFunction(axes, level, run->at[0] + n, &end);
-    bool same = values && typical == key.at[0];
+    bool same = typical == key.at[0];
     for (PetscInt i = 0; i <= p; i++) same &= key.cells[i] == cells[-i];
-    if (!same) {
+    if (!values || !same) {
       key.at[0] = typical;
       for (PetscInt i = 0; i <= p; i++) key.cells[i] = cells[-i];
       PetscCall(Find(kronecker, &key, stencils, &values));
