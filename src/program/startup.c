@@ -13,13 +13,21 @@ const char *KwLauncherRank(void)
   return NULL;
 }
 
-/* Without a launcher, OpenMPI needs neither its daemon nor a search for networks, which take half a second. */
+static bool AllRanksAreHere(void)
+{
+  const char *all = getenv("OMPI_COMM_WORLD_SIZE"), *here = getenv("OMPI_COMM_WORLD_LOCAL_SIZE");
+
+  return !KwLauncherRank() || (all && here && !strcmp(all, here));
+}
+
+/* On one machine OpenMPI need not search for networks, and without a launcher it needs no daemon. These take half a
+   second. */
 static void TuneEnvironment(void)
 {
   (void)setenv("OPENBLAS_NUM_THREADS", "1", 0);
+  if (AllRanksAreHere()) (void)setenv("OMPI_MCA_pml", "ob1", 0);
   if (KwLauncherRank()) return;
   (void)setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
-  (void)setenv("OMPI_MCA_pml", "ob1", 0);
   /* All such processes would share one session folder, and one that ends could remove it under one that starts. */
   (void)setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
 }

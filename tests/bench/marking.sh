@@ -4,7 +4,8 @@
 REPEATS=${REPEATS:-2}
 
 printf '%-8s %9s %8s %8s | %11s %11s\n' case tolerance dofs seconds dofs_ratio time_ratio
-for entry in front2d:1e-3 front2d:2e-4 peak3d:2e-2 peak3d:8e-3 lshape:5e-6 lshape:5e-7; do
+for entry in front2d:1e-3 front2d:2e-4 peak3d:3e-2 peak3d:2e-2 peak3d:1.5e-2 peak3d:1e-2 peak3d:8e-3 peak3d:6e-3 \
+  lshape:5e-6 lshape:5e-7; do
   IFS=: read -r name tolerance <<<"$entry"
   case=$bench/cases/$name.opts
   [ -f "$case" ] || case=$name
