@@ -9,15 +9,10 @@ static void ClearShared(const KwLevel *level, PetscReal values[])
 static void Prolong(const KwLevel *level, PetscReal correction[], PetscReal pieces[])
 {
   const KwLayout *layout = level->layout;
-  const KwSparse *extraction = &layout->extraction;
   const PetscInt l = level->number;
 
-  for (PetscInt piece = layout->first_piece[l - 1]; piece < layout->first_piece[l]; piece++) {
-    PetscReal sum = 0;
-    for (PetscInt k = extraction->start[piece]; k < extraction->start[piece + 1]; k++)
-      sum += extraction->value[k] * correction[extraction->column[k]];
-    pieces[piece] = sum;
-  }
+  for (PetscInt piece = layout->first_piece[l - 1]; piece < layout->first_piece[l]; piece++)
+    pieces[piece] = KwSparseDot(&layout->extraction, piece, correction);
   KwTwoScaleProlong(&layout->two_scale, l, pieces);
   for (PetscInt node = layout->first_node[l]; node < layout->first_node[l + 1]; node++)
     correction[node] = pieces[layout->node_piece[node]];
@@ -26,7 +21,6 @@ static void Prolong(const KwLevel *level, PetscReal correction[], PetscReal piec
 static void Restrict(const KwLevel *level, PetscReal residual[], PetscReal pieces[])
 {
   const KwLayout *layout = level->layout;
-  const KwSparse *extraction = &layout->extraction;
   const PetscInt l = level->number;
 
   for (PetscInt piece = layout->first_piece[l - 1]; piece < layout->first_piece[l + 1]; piece++) pieces[piece] = 0;
@@ -34,8 +28,7 @@ static void Restrict(const KwLevel *level, PetscReal residual[], PetscReal piece
     pieces[layout->node_piece[node]] = residual[node];
   KwTwoScaleRestrict(&layout->two_scale, l, pieces);
   for (PetscInt piece = layout->first_piece[l - 1]; piece < layout->first_piece[l]; piece++)
-    for (PetscInt k = extraction->start[piece]; k < extraction->start[piece + 1]; k++)
-      residual[extraction->column[k]] += extraction->value[k] * pieces[piece];
+    KwSparseSpread(&layout->extraction, piece, pieces[piece], residual);
 }
 
 KW_VECTORISED static void UpdateResidual(const KwLevel *level, PetscReal residual[])

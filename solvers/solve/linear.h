@@ -27,10 +27,10 @@ PetscErrorCode KwLinearSolverNoteChoices(KwLinearSolver *linear);
 
 /* Make the preconditioner; and drop it, before the operator goes. */
 PetscErrorCode KwLinearSolverSetUp(KwLinearSolver *linear, KwOperator *op);
+PetscErrorCode KwLinearSolverReset(KwLinearSolver *linear);
 
 /* Hand the KSP to a user, who may want the entries of its matrix, now and in later steps. */
 PetscErrorCode KwLinearSolverLend(KwLinearSolver *linear, KwOperator *op, KSP *ksp);
-PetscErrorCode KwLinearSolverReset(KwLinearSolver *linear);
 
 typedef struct {
   PetscInt iterations;

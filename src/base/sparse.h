@@ -43,17 +43,6 @@ static inline void KwSparseEndRow(KwSparse *matrix, PetscInt length)
   matrix->rows++;
 }
 
-/* For a sweep over long rows: ask for the entries that lie a little beyond this row's. */
-static inline void KwSparsePrefetch(const KwSparse *matrix, PetscInt row)
-{
-  const size_t ahead = 256, end = PetscMin((size_t)matrix->start[row + 1] + ahead, matrix->capacity);
-
-  for (size_t k = (size_t)matrix->start[row] + ahead; k < end; k += 8) {
-    __builtin_prefetch(matrix->value + k);
-    __builtin_prefetch(matrix->column + k);
-  }
-}
-
 /* One row times x. Four sums hide the latency of addition. */
 static inline PetscReal KwSparseDot(const KwSparse *matrix, PetscInt row, const PetscReal x[])
 {
