@@ -6,11 +6,6 @@
 
 enum { MOST_LISTED = 3, LIST_SIZE = 256 };
 
-static KwRegionKind KindOf(KwTerm term)
-{
-  return KwTermIsOnSides(term) ? KW_SIDES : KW_SUBDOMAINS;
-}
-
 static bool HasNames(KwGeometry geometry, KwRegionKind kind)
 {
   for (PetscInt i = 0; i < geometry->name_count; i++)
@@ -31,7 +26,7 @@ static bool IsGivenByRegion(KwProblem problem, KwRegionKind kind)
 
 static bool IsOmitted(KwProblem problem, KwTerm term, PetscInt region)
 {
-  if (KwProblemFind(problem, term, region) || !KwGeometryHasRegion(problem->geometry, KindOf(term), region))
+  if (KwProblemFind(problem, term, region) || !KwGeometryHasRegion(problem->geometry, KwTermRegionKind(term), region))
     return false;
   if (term == KW_DIFFUSION) return !KwProblemIsAnisotropic(problem, region);
   return problem->conditions[region] == (term == KW_DIRICHLET ? KW_DIRICHLET : KW_ROBIN) &&
@@ -43,13 +38,14 @@ static bool ListOmitted(KwProblem problem, KwTerm term, char text[LIST_SIZE])
 {
   int count = 0;
 
-  if (!HasNames(problem->geometry, KindOf(term)) || !IsGivenByRegion(problem, KindOf(term))) return false;
+  if (!HasNames(problem->geometry, KwTermRegionKind(term)) || !IsGivenByRegion(problem, KwTermRegionKind(term)))
+    return false;
   *text = 0;
   for (PetscInt region = 1; region <= KwProblemLastRegion(problem, term); region++) {
     if (!IsOmitted(problem, term, region) || ++count > MOST_LISTED) continue;
-    const KwNames names = KwGeometryNamesOf(problem->geometry, KindOf(term), region);
+    const KwNames names = KwGeometryNamesOf(problem->geometry, KwTermRegionKind(term), region);
     (void)snprintf(text + strlen(text), LIST_SIZE - strlen(text), "%s%s %d%s%.40s%s", count > 1 ? ", " : "",
-                   KwRegionWord(KindOf(term)), (int)region, *names.text ? " (" : "", names.text,
+                   KwRegionWord(KwTermRegionKind(term)), (int)region, *names.text ? " (" : "", names.text,
                    *names.text ? ")" : "");
   }
   if (count > MOST_LISTED)

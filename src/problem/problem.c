@@ -125,7 +125,7 @@ PetscErrorCode KwProblemDestroy(KwProblem *handle)
 
 static PetscErrorCode RequireRegion(KwProblem problem, KwTerm term, PetscInt region)
 {
-  KwRequire(KwGeometryHasRegion(problem->geometry, KwTermIsOnSides(term) ? KW_SIDES : KW_SUBDOMAINS, region),
+  KwRequire(KwGeometryHasRegion(problem->geometry, KwTermRegionKind(term), region),
             "the geometry has no %s %" PetscInt_FMT "; its numbers go up to %" PetscInt_FMT " (see -geometry_view)",
             KwTermIsOnSides(term) ? "side" : "subdomain", region, KwProblemLastRegion(problem, term));
   return 0;

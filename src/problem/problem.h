@@ -101,6 +101,11 @@ static inline bool KwTermIsOnSides(KwTerm term)
   return term >= KW_DIRICHLET && term <= KW_ROBIN_COEFFICIENT;
 }
 
+static inline KwRegionKind KwTermRegionKind(KwTerm term)
+{
+  return KwTermIsOnSides(term) ? KW_SIDES : KW_SUBDOMAINS;
+}
+
 /* Whether it is the diffusion or an entry of its tensor; and whether it is one of these that must be positive. */
 static inline bool KwTermIsDiffusion(KwTerm term)
 {
